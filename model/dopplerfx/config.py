@@ -1,0 +1,183 @@
+"""The one validated configuration behind the model, the RTL parameters and the vectors."""
+
+import dataclasses
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from .errors import DopplerfxError
+from .formats import Formats, Tables
+from .settings import (
+    check_choice,
+    check_int,
+    check_keys,
+    check_real,
+    check_version,
+    read_toml,
+    suggestion,
+)
+from .widths import check_widths
+
+FORMAT_VERSION = 1
+METHODS = ("paper", "refined")
+ROUNDING_MODES = ("half_even", "half_up", "half_away", "floor", "to_zero")
+MIN_PILOTS, MAX_PILOTS = 8, 512
+
+_INT_RANGES = {
+    "fft_size": (8, 32768),
+    "cp_length": (0, 32768),
+    "pilots": (MIN_PILOTS, MAX_PILOTS),
+    "max_rank": (2, 16),
+    "beta": (1, 3),
+    "loading_shift": (4, 40),
+    "warmup": (0, 65535),
+    "lanes": (1, 64),
+}
+_REAL_RANGES = {"sample_rate": (1.0, 1e11), "alpha": (0.5, 0.9999)}
+_PAPER_SYMBOLS = {
+    "n": "fft_size",
+    "cp": "cp_length",
+    "p": "pilots",
+    "lm": "max_rank",
+    "bw": "sample_rate",
+}
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "small": {
+        "fft_size": 64, "cp_length": 8, "sample_rate": 625e3, "pilots": 8, "max_rank": 2,
+        "alpha": 0.98, "lanes": 2,
+    },
+    "odd": {
+        "fft_size": 128, "cp_length": 16, "sample_rate": 1.25e6, "pilots": 13, "max_rank": 3,
+        "alpha": 0.97, "beta": 3, "loading_shift": 10, "warmup": 20, "rounding": "half_up",
+        "lanes": 3,
+        "formats": {
+            "rx": "fxp-s12/11", "pilot": "fxp-s10/8", "h": "fxp-s13/12", "z": "fxp-s16/13",
+            "c": "fxp-s17/15", "alpha": "fxp-u14/14", "coef": "fxp-s16/15", "a": "fxp-s15/14",
+            "work": "fxp-s17/16", "proj": "fxp-s15/13", "rsqrt": "fxp-u16/16", "q": "fxp-s16/14",
+            "diag": "fxp-u30/26", "log": "fxp-u15/9", "corr": "fxp-u18/18", "eta": "fxp-u21/20",
+            "doppler": "fxp-u15/16",
+        },
+        "tables": {"rsqrt_index_bits": 6, "log_index_bits": 3, "j0_index_bits": 3},
+    },
+}  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """Defaults are the paper's link. docs/configuration.md gives each key and its range."""
+
+    method: str = "paper"
+    fft_size: int = 512
+    cp_length: int = 64
+    sample_rate: float = 5e6
+    pilots: int = 64
+    max_rank: int = 10
+    alpha: float = 0.995
+    beta: int = 1
+    loading_shift: int = 13
+    warmup: int = 32
+    rounding: str = "half_even"
+    lanes: int = 8
+    formats: Formats = field(default_factory=Formats)
+    tables: Tables = field(default_factory=Tables)
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, METHODS)
+        check_choice("rounding", self.rounding, ROUNDING_MODES)
+        for name, limits in _INT_RANGES.items():
+            object.__setattr__(self, name, check_int(name, getattr(self, name), *limits))
+        for name, bounds in _REAL_RANGES.items():
+            object.__setattr__(self, name, check_real(name, getattr(self, name), *bounds))
+        for name, kind in (("formats", Formats), ("tables", Tables)):
+            if not isinstance(getattr(self, name), kind):
+                object.__setattr__(self, name, _updated(name, kind(), getattr(self, name)))
+        for name, size in (("pilots", self.pilots), ("cp_length", self.cp_length)):
+            if size > self.fft_size:
+                raise DopplerfxError(f"{name} ({size}) must not exceed fft_size ({self.fft_size})")
+        if self.max_rank >= self.pilots:
+            raise DopplerfxError(
+                f"max_rank ({self.max_rank}) must be less than pilots ({self.pilots})"
+            )
+        if self.alpha_word > self.formats.alpha.max:
+            raise DopplerfxError(
+                f"alpha = {self.alpha} rounds to 1 in formats.alpha = {self.formats.alpha}"
+            )
+        check_widths(self)
+
+    @property
+    def symbol_period(self) -> float:
+        return (self.fft_size + self.cp_length) / self.sample_rate
+
+    @property
+    def memory(self) -> int:
+        """Symbols that the tracker remembers; the most snapshots that MDL counts."""
+        return round(1 / (1 - self.alpha))
+
+    @property
+    def alpha_word(self) -> int:
+        return round(self.alpha * 2**self.formats.alpha.frac)
+
+    @property
+    def gain_shift(self) -> int:
+        """The core weights a new symbol by 2**-gain_shift, the power of two below 1 - alpha."""
+        return math.ceil(-math.log2(1 - self.alpha))
+
+    def replace(self, **changes: Any) -> "Config":
+        """A changed copy. `formats` and `tables` may be dicts of only the entries that change."""
+        for key in changes:
+            if key.lower() in _PAPER_SYMBOLS:
+                name = _PAPER_SYMBOLS[key.lower()]
+                raise DopplerfxError(f"unknown key {key!r}; did you mean {name!r}?")
+        check_keys("the configuration", changes, [f.name for f in fields(self)])
+        for name in ("formats", "tables"):
+            if name in changes and not isinstance(changes[name], (Formats, Tables)):
+                changes[name] = _updated(name, getattr(self, name), changes[name])
+        return dataclasses.replace(self, **changes)
+
+    @classmethod
+    def load(cls, source: "str | os.PathLike[str]") -> "Config":
+        """A preset by name, or a TOML file."""
+        if isinstance(source, str) and source in PRESETS:
+            return cls().replace(**PRESETS[source])
+        path = Path(source)
+        if not path.exists() and not path.suffix:
+            raise DopplerfxError(
+                f"{str(source)!r} is neither a file nor a preset; {suggestion(source, PRESETS)}"
+            )
+        table = read_toml(path)
+        try:
+            return cls.from_dict(table)
+        except DopplerfxError as error:
+            raise DopplerfxError(f"{path}: {error}") from error
+
+    @classmethod
+    def from_dict(cls, table: Mapping[str, Any]) -> "Config":
+        """The inverse of `to_dict`. Keys left out come from `preset`, or else the defaults."""
+        if not isinstance(table, Mapping):
+            raise DopplerfxError(f"a configuration must be a table, not {table!r}")
+        changes = dict(table)
+        version = changes.pop("format_version", FORMAT_VERSION)
+        check_version("the configuration", version, FORMAT_VERSION)
+        base = cls.load(check_choice("preset", changes.pop("preset", "default"), PRESETS))
+        return base.replace(**changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every setting, so that a stored copy never depends on a later default."""
+        table = {"format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
+        table["formats"] = {name: str(value) for name, value in self.formats.items()}
+        return table
+
+    def to_toml(self) -> str:
+        import tomli_w
+
+        return tomli_w.dumps(self.to_dict())
+
+
+def _updated(name: str, base: Any, changes: object) -> Any:
+    known = [f.name for f in fields(base)]
+    return dataclasses.replace(base, **check_keys(f"[{name}]", changes, known))

@@ -1,0 +1,1 @@
+"""Floating-point estimators: what the fixed-point core is measured against."""

@@ -89,7 +89,7 @@ class Paper:
             if rank == 0:
                 out.flags[i] |= Flag.NO_SIGNAL
                 continue
-            eta = np.linalg.norm(r_beta[:rank]) / np.linalg.norm(r_0[:rank])
+            eta = float(np.linalg.norm(r_beta[:rank]) / np.linalg.norm(r_0[:rank]))
             if not 0 < eta < 1:
                 out.flags[i] |= Flag.ETA_RANGE
             out.eta[i] = min(eta, 1)

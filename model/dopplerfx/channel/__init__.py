@@ -1,0 +1,8 @@
+"""A seeded OFDM link over a Clarke fading channel, and its fast pilot-only form."""
+
+from .link import Link, draw_link
+from .pilots import draw_pilots
+from .profiles import PROFILES
+from .scenario import Scenario
+
+__all__ = ["PROFILES", "Link", "Scenario", "draw_link", "draw_pilots"]

@@ -1,0 +1,86 @@
+"""The OFDM link sample by sample, so that ICI and ISI arise as they do on the air."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from ..config import Config
+from .fading import Complex, complex_normal
+from .paths import Paths, Seed, blocks, check_symbols, generators, pilot_tones, steering
+from .scenario import Scenario
+
+_QPSK = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / math.sqrt(2)
+_BPSK = np.array([1 + 0j, -1 + 0j])
+
+
+@dataclass(frozen=True)
+class Link:
+    received: Complex  # [symbols, pilots], lowest tone first
+    known: Complex  # [symbols, pilots], of unit modulus
+    samples: Complex  # [symbols, cp_length + fft_size], prefix first
+
+    @property
+    def estimates(self) -> Complex:
+        """Least-squares estimates, `[symbols, pilots]`."""
+        return self.received * self.known.conj()
+
+
+class _Transmitter:
+    """Random pilots and QPSK data, in a loop two symbols longer than the run.
+
+    The spare symbols are the neighbours that the first and the last symbol hear.
+    """
+
+    def __init__(
+        self, config: Config, modulation: str, symbols: int, rng: np.random.Generator
+    ) -> None:
+        self.tones = pilot_tones(config)
+        self.data = rng.integers(4, size=(symbols + 2, config.fft_size), dtype=np.uint8)
+        shape = (symbols + 2, config.pilots)
+        if modulation == "phase":
+            self.known = np.exp(2j * np.pi * rng.random(shape))
+        else:
+            self.known = rng.choice(_BPSK if modulation == "bpsk" else _QPSK, shape)
+
+    def spectra(self, symbol: NDArray[np.int64]) -> Complex:
+        rows = symbol % len(self.data)
+        spectra = _QPSK[self.data[rows]]
+        spectra[:, self.tones] = self.known[rows]
+        return spectra
+
+
+def draw_link(config: Config, scenario: Scenario, symbols: int, seed: Seed) -> Link:
+    """The channel has unit mean power, and `snr_db` holds per tone and per sample alike."""
+    length = config.fft_size + config.cp_length
+    symbols = check_symbols(symbols, length)
+    fading_rng, noise_rng, data_rng = generators(seed)
+    paths = Paths(config, scenario, symbols, fading_rng)
+    transmitter = _Transmitter(config, scenario.modulation, symbols, data_rng)
+    samples = np.empty((symbols, length), complex)
+    received = np.empty((symbols, config.pilots), complex)
+    for block in blocks(symbols, length):
+        time = np.arange(block.start * length, block.stop * length)
+        gains = paths.gains(time.astype(float))
+        signal = math.sqrt(scenario.noise_power) * complex_normal(noise_rng, 1, len(time))[0]
+        for tap in range(len(scenario.taps)):
+            signal += gains[:, tap] * _delayed(transmitter, paths, tap, time)
+        samples[block] = signal.reshape(-1, length)
+        spectra = fft.fft(samples[block, config.cp_length :], norm="ortho")
+        received[block] = spectra[:, transmitter.tones]
+    return Link(received, transmitter.known[:symbols], samples)
+
+
+def _delayed(transmitter: _Transmitter, paths: Paths, tap: int, time: NDArray[np.int64]) -> Complex:
+    """The continuous-time waveform, delayed and then sampled, which needs no interpolator."""
+    config = paths.config
+    sent = time - (paths.start_delays[tap] + paths.drift[tap] * time)
+    source = np.floor(sent / paths.length).astype(np.int64)
+    heard = np.arange(source[0], source[-1] + 1)
+    tones = fft.ifftshift(np.arange(config.fft_size) - config.fft_size // 2)
+    response = steering(config, tones, paths.delays(heard)[:, tap])
+    bodies = fft.ifft(transmitter.spectra(heard) * response, norm="ortho")
+    phase = (time - source * paths.length - config.cp_length) % config.fft_size
+    return bodies[source - source[0], phase]

@@ -1,0 +1,120 @@
+"""Maximum likelihood on the projected modes: the yardstick for the other methods."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numba import njit
+from scipy.optimize import minimize_scalar
+from scipy.special import j0
+
+from ..flags import Flag
+from ..track import Track
+from . import frame
+from .batch import Batch, delay_subspace
+from .paper import Complex, Real
+
+MAX_DOPPLER = 0.5  # cycles per symbol; beyond it the spectrum folds
+_NOISE_FLOOR = 1e-9  # of the strongest mode, so that clean input leaves the covariance regular
+
+
+class MaximumLikelihood(Batch):
+    """Each delay mode is Gaussian, with covariance `power * J0(2 pi fd Ts lag) + noise * I`.
+
+    Powers and noise come from the eigenvalues, which leaves one search over fd. The model has no
+    carrier offset, so an offset adds to the estimate. `eta` is J0 at the estimate and lag beta.
+    `process` solves at spaced symbols and holds the value between them; see `Batch`.
+    """
+
+    def _solve(self, block: Complex) -> Track:
+        config = self.config
+        live = block.any(axis=1)
+        symbols = np.count_nonzero(live)
+        basis, powers = delay_subspace(block[live], config.max_rank)
+        rank = len(powers)
+        if not rank:
+            return frame.flagged(Flag.NO_SIGNAL, config.beta)
+        # Fitting the subspace uses up `rank` degrees of freedom along each axis.
+        residual = np.vdot(block, block).real - symbols * powers.sum()
+        noise = residual / ((symbols - rank) * (config.pilots - rank))
+        noise = max(noise, _NOISE_FLOOR * powers[0])
+        snr = np.maximum(powers / noise - 1, _NOISE_FLOOR)
+        runs = _unbroken_runs(block @ basis.conj() / math.sqrt(noise), self.window)
+        lags = np.arange(max(run.shape[2] for run in runs))
+
+        def cost(doppler: float) -> float:
+            correlation = j0(2 * np.pi * doppler * lags)
+            return sum(negative_log_likelihood(correlation, snr, run) for run in runs)
+
+        doppler = _search(cost, resolution=1 / len(lags))
+        out = frame.flagged(Flag.ETA_RANGE if doppler > 0.99 * MAX_DOPPLER else 0, config.beta)
+        out.doppler[0], out.rank[0] = doppler, rank
+        out.eta[0] = max(j0(2 * np.pi * doppler * config.beta), 0)
+        out.snr_db[0] = 10 * math.log10(snr.sum() / config.pilots)
+        return out
+
+
+def _unbroken_runs(modes: Complex, longest: int) -> list[Real]:
+    """The stretches between silences, each `[mode, re/im, symbol]`; they count as independent.
+
+    Cutting them at `longest` keeps the time linear in the length of the block.
+    """
+    edges = np.flatnonzero(np.diff(modes.any(axis=1), prepend=False, append=False))
+    return [
+        np.ascontiguousarray(np.stack([run.real.T, run.imag.T], axis=1))
+        for start, stop in edges.reshape(-1, 2)
+        for run in np.array_split(modes[start:stop], math.ceil((stop - start) / longest))
+    ]
+
+
+def _search(cost: Callable[[float], float], resolution: float) -> float:
+    """The cost is a cliff below the true Doppler and a slope above, with ripples at the foot.
+
+    So three grids, each around the best point of the last, come before Brent's method.
+    """
+    octaves = math.ceil(math.log2(MAX_DOPPLER / resolution)) + 3
+    grid = np.append(0, MAX_DOPPLER * 2.0 ** np.arange(-octaves, 1))
+    for _ in range(3):
+        costs = [cost(doppler) for doppler in grid]
+        best = int(np.argmin(costs))
+        on_grid = float(grid[best])
+        low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        grid = np.linspace(low, high, 9)
+    found = minimize_scalar(
+        cost, bounds=(low, high), method="bounded", options={"xatol": 1e-4 * high}
+    )
+    return float(found.x) if found.fun < costs[best] else on_grid
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})
+def negative_log_likelihood(correlation: Real, snr: Real, run: Real) -> float:
+    """The sum over modes of `log det C + z^H C^-1 z`, `C = snr * toeplitz(correlation) + I`.
+
+    Durbin's recursion gives each symbol's prediction error and its variance in O(n^2) in all.
+    SciPy's Toeplitz solver does not return the determinant.
+    """
+    size = run.shape[2]
+    forward, mirror = np.empty(size), np.empty(size)
+    total = 0.0
+    for mode in range(len(snr)):
+        re, im = run[mode, 0], run[mode, 1]
+        variance = snr[mode] + 1
+        for n in range(size):
+            # The predictor of order n, newest symbol first, and the same reversed.
+            newest, oldest = forward[:n], mirror[size - n :]
+            error_re, error_im, explained = re[n], im[n], 0.0
+            later = correlation[1:]
+            for i in range(n):
+                error_re -= oldest[i] * re[i]
+                error_im -= oldest[i] * im[i]
+                explained += oldest[i] * later[i]
+            total += math.log(variance) + (error_re**2 + error_im**2) / variance
+            if n + 1 == size:
+                break
+            reflection = snr[mode] * (later[n] - explained) / variance
+            for i in range(n):
+                a, b = newest[i], oldest[i]
+                newest[i], oldest[i] = a - reflection * b, b - reflection * a
+            forward[n] = mirror[size - n - 1] = reflection
+            variance *= 1 - reflection**2
+    return total

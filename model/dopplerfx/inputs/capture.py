@@ -1,0 +1,172 @@
+"""A recording that has been checked from end to end, and can be streamed again and again."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..errors import DopplerfxError
+from .drift import Drift, Phases
+from .grid import Grid, unit_symbols
+from .ofdm import Framing
+
+Chunk = tuple[np.ndarray, np.ndarray | None]
+
+WATCHED_SYMBOLS = 1 << 16  # enough to warn by; removing drift takes the whole recording
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capture:
+    """`rms` (complex, over the symbols that are not all zero) and `peak` (the largest real or
+    imaginary part) describe the received values that `chunks` yields."""
+
+    symbols: int
+    pilots: int
+    rms: float
+    peak: float
+    warnings: tuple[str, ...] = ()
+    drift: Drift | None = None
+    _name: str
+    _chunks: Callable[[], Iterator[Chunk]] = field(repr=False)
+    _framing: Framing | None = field(default=None, repr=False)
+
+    def chunks(self) -> Iterator[Chunk]:
+        """`(received, known)`, each a fresh complex128 `[n, pilots]` array.
+
+        `known` has modulus 1, or is None where `received` holds LS estimates already.
+        """
+        return self._chunks()
+
+    @property
+    def symbol_period(self) -> float | None:
+        return self._framing.symbol_period if self._framing else None
+
+    def time_chunks(self) -> Iterator[np.ndarray]:
+        """The same symbols as recorded, drift and all: `[n, cp_length + fft_size]`."""
+        return self._iq().time_chunks()
+
+    @property
+    def fft_size(self) -> int:
+        return self._iq().fft_size
+
+    @property
+    def cp_length(self) -> int:
+        """The shortest prefix, where they differ."""
+        return min(self._iq().prefixes)
+
+    def _iq(self) -> Framing:
+        if self._framing is None:
+            raise DopplerfxError(
+                f"{self._name} holds pilots, but the cyclic prefix is only in time-domain IQ"
+            )
+        return self._framing
+
+
+def survey(
+    received: Grid,
+    known: Grid | None,
+    tones: np.ndarray | None,
+    *,
+    remove_drift: bool,
+    remedy: str,
+    tone_spacing: float | None = None,
+    framing: Framing | None = None,
+) -> Capture:
+    """Check every value, measure the level and look for drift. `remedy` spells `remove_drift`."""
+    size = min(received.block_rows, len(received.rows))
+    known_blocks = unit_symbols(known) if known else None
+
+    def chunks() -> Iterator[Chunk]:
+        symbols = known_blocks(size) if known_blocks else None
+        for block in received.finite_blocks(size):
+            yield block, None if symbols is None else next(symbols)[: len(block)]
+
+    rms, peak = _level(block for block, _ in chunks())
+    capture = Capture(
+        symbols=len(received.rows),
+        pilots=len(received.columns),
+        rms=rms,
+        peak=peak,
+        warnings=received.matrix.warnings + (known.matrix.warnings if known else ()),
+        _name=received.matrix.name,
+        _chunks=chunks,
+        _framing=framing,
+    )
+    if peak == 0:
+        return capture
+
+    positions = received.columns if tones is None else tones
+    phases = Phases(positions)
+    for block, symbols in chunks():
+        block = _scaled(block, peak)
+        phases.add(block if symbols is None else block * symbols.conj())
+        if phases.heard >= WATCHED_SYMBOLS and not remove_drift:
+            break
+    drift, strong = phases.drift()
+    if drift:
+        drift = replace(
+            drift,
+            per="pilot" if tones is None else "tone",
+            tone_spacing=tone_spacing,
+            period_in_ffts=framing.period_samples / framing.fft_size if framing else None,
+        )
+    found = _warnings(capture, phases.jumps(), drift, strong, remove_drift, remedy)
+    capture = replace(capture, warnings=capture.warnings + tuple(found))
+    return _without(drift, capture, positions) if drift and remove_drift else capture
+
+
+def _warnings(
+    capture: Capture, jumps: bool, drift: Drift | None, strong: bool, remove: bool, remedy: str
+) -> Iterator[str]:
+    if jumps:
+        yield (
+            "the phase jumps at every symbol, as in WiFi CSI, where each packet is synchronised "
+            f"afresh; that reads as Doppler, and {remedy} cannot undo it"
+        )
+    elif drift and strong and not remove:
+        yield (
+            f"the tones turn at different rates, as when the sampling clock drifts "
+            f"({drift.describe()}); that reads as Doppler unless {remedy} takes it out"
+        )
+    if remove and not drift:
+        yield "no drift was removed: successive symbols are too unlike to measure any"
+    if drift and strong and capture._framing:
+        slid = abs(drift.slope) / (2 * math.pi) * capture.fft_size * capture.symbols
+        if slid > max(1, capture.cp_length / 2):
+            yield (
+                f"the symbol timing slides by {slid:.0f} samples over the recording, against a "
+                f"prefix of {capture.cp_length}, and the FFT window does not follow; resample it"
+            )
+
+
+def _without(drift: Drift, capture: Capture, positions: np.ndarray) -> Capture:
+    rates = drift.rates(positions)
+
+    def chunks() -> Iterator[Chunk]:
+        done, turns = 0, None
+        for block, known in capture.chunks():
+            if turns is None:
+                turns = np.exp(-1j * np.outer(np.arange(len(block)), rates))
+            yield block * (turns[: len(block)] * np.exp(-1j * done * rates)), known
+            done += len(block)
+
+    rms, peak = _level(block for block, _ in chunks())
+    return replace(capture, rms=rms, peak=peak, drift=drift, _chunks=chunks)
+
+
+def _level(blocks: Iterable[np.ndarray]) -> tuple[float, float]:
+    """The rms and the peak. Energy is kept relative to the peak, so squares stay in range."""
+    peak, energy, count = 0.0, 0.0, 0
+    for block in blocks:
+        parts = block.view(np.float64)
+        top = max(peak, float(np.abs(parts).max()))
+        if top > 0:
+            energy = energy * (peak / top) ** 2 + float(np.square(parts / top).sum())
+            count += int(parts.any(axis=1).sum()) * block.shape[1]
+            peak = top
+    return (peak * math.sqrt(energy / count) if count else 0.0), peak
+
+
+def _scaled(block: np.ndarray, peak: float) -> np.ndarray:
+    return (block.view(np.float64) / peak).view(np.complex128)

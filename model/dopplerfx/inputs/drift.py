@@ -1,0 +1,152 @@
+"""Phase that a receiver adds to the channel: a drifting sampling clock, or a jump at each symbol.
+
+A clock error turns tone k by `common + slope * k` radians a symbol, so the correlation of that
+tone with itself `lag` symbols earlier has `lag` times that phase. Lag 1 finds the line without
+ambiguity; longer lags refine it for as long as the channel stays coherent.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+LAGS = (1, 2, 4, 8, 16, 32, 64)
+COHERENT = 0.7  # of lag 1's correlation; past this, fading sways the phase more than the lag gains
+SIGNIFICANT = 5.0  # standard deviations of what noise alone would give
+STRONG = 0.5  # drift's loss of correlation over fading's; Doppler then reads about 22 % high
+MIN_JUMPS = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drift:
+    """Phase rates in radians a symbol: `common` in the middle of the band, and `slope` more for
+    each step of one `per`, which is "tone" (an FFT bin) or, if the tones are unknown, "pilot"."""
+
+    slope: float
+    common: float
+    per: str = "pilot"
+    tone_spacing: float | None = None
+    period_in_ffts: float | None = None
+
+    def ppm(self, symbol_period: float | None = None) -> float | None:
+        """The clock error, positive if the symbols arrive ever earlier (a slow sampling clock).
+
+        Tones alone do not give it: the same slope comes from half the error at twice the period.
+        """
+        period = self.period_in_ffts
+        if period is None and self.tone_spacing and symbol_period:
+            period = self.tone_spacing * symbol_period
+        return None if period is None else 1e6 * self.slope / (2 * math.pi * period)
+
+    def as_dict(self, symbol_period: float | None = None) -> dict[str, float | str | None]:
+        offset = self.common / (2 * math.pi * symbol_period) if symbol_period else None
+        return {
+            "ppm": self.ppm(symbol_period),
+            "offset_hz": offset,
+            "slope_rad": self.slope,
+            "slope_per": self.per,
+            "common_rad": self.common,
+        }
+
+    def describe(self, symbol_period: float | None = None) -> str:
+        ppm = self.ppm(symbol_period)
+        text = (
+            f"{self.slope:+.3g} rad a symbol per {self.per}" if ppm is None else f"{ppm:+.3g} ppm"
+        )
+        if symbol_period:
+            text += f", common offset {self.common / (2 * math.pi * symbol_period):+.3g} Hz"
+        return text
+
+    def rates(self, tones: np.ndarray) -> np.ndarray:
+        return self.common + self.slope * _centred(tones)
+
+
+class Phases:
+    """Correlations of a stream of LS estimates, which must be scaled to about 1."""
+
+    def __init__(self, tones: np.ndarray) -> None:
+        self.heard = 0
+        self._tones = tones
+        self._past = np.zeros((LAGS[-1], len(tones)), np.complex128)
+        self._sums = np.zeros((len(LAGS), len(tones)), np.complex128)
+        self._norms = np.zeros(len(LAGS))  # what a constant channel's sums would add up to
+        self._variances = np.zeros(len(LAGS))  # of that total, for noise alone
+        self._steps = np.zeros(3, np.complex128)
+
+    def add(self, block: np.ndarray) -> None:
+        both = np.concatenate([self._past, block])
+        conjugate, norm = both.conj(), np.linalg.norm(both, axis=1)
+        now = slice(LAGS[-1], None)
+        for index, lag in enumerate(LAGS):
+            then = slice(LAGS[-1] - lag, -lag)
+            self._sums[index] += np.einsum("nk,nk->k", block, conjugate[then])
+            weights = norm[now] * norm[then]
+            self._norms[index] += weights.sum()
+            self._variances[index] += np.square(weights).sum() / len(self._tones)
+        self._add_steps(both[LAGS[-1] - 1 :])
+        self.heard += int(np.count_nonzero(norm[now]))
+        self._past = both[-LAGS[-1] :]
+
+    def _add_steps(self, block: np.ndarray) -> None:
+        pass
+
+    def jumps(self) -> bool:
+        return False
+
+    def drift(self) -> tuple[Drift | None, bool]:
+        """The best line, if the symbols are alike enough to give one, and whether it matters."""
+        usable = int(np.argmin(np.append(self._norms > 0, False)))
+        if not usable:
+            return None, False
+        sums = self._sums[:usable] / self._norms[:usable, None]
+        noise = SIGNIFICANT * np.sqrt(self._variances[:usable]) / self._norms[:usable]
+        tones = _centred(self._tones)
+        span = float(np.ptp(tones))
+
+        slope = _peak(sums[0], tones, _coarse_slope(sums[0], self._tones), math.pi / span)
+        first = _aligned(sums[0], tones, slope)
+        if abs(first) < noise[0]:
+            return None, False
+        common, last = float(np.angle(first)), 0
+        for index, lag in enumerate(LAGS[1:usable], 1):
+            turn = _peak(sums[index], tones, lag * slope, math.pi / span)
+            total = _aligned(sums[index], tones, turn)
+            if abs(total) < max(COHERENT * abs(first), noise[index]) or 2 * lag > self.heard:
+                break
+            common += float(np.angle(total * np.exp(-1j * lag * common))) / lag
+            slope, last = turn / lag, index
+
+        index = min(max(last, 1), usable - 1)
+        after = abs(_aligned(sums[index], tones, LAGS[index] * slope))
+        regained = after - abs(sums[index].sum())
+        # Over less than one turn between the band's edges, fading can pass for drift.
+        turned = abs(slope) * span * self.heard > 2 * math.pi
+        strong = turned and regained > max(STRONG * (abs(first) - after), noise[index])
+        return Drift(slope=slope, common=common), bool(strong)
+
+
+def _centred(tones: np.ndarray) -> np.ndarray:
+    return tones - (tones.min() + tones.max()) / 2
+
+
+def _aligned(sums: np.ndarray, tones: np.ndarray, slope: float) -> complex:
+    return complex(sums @ np.exp(-1j * slope * tones))
+
+
+def _coarse_slope(sums: np.ndarray, tones: np.ndarray) -> float:
+    """The periodogram's peak, among the slopes that the usual pilot gap can tell apart."""
+    comb = np.zeros(1 << int(4 * np.ptp(tones)).bit_length(), np.complex128)
+    comb[tones - tones.min()] = sums
+    slopes = 2 * math.pi * np.fft.fftfreq(len(comb))
+    distinct = np.abs(slopes) <= math.pi / np.median(np.diff(np.sort(tones)))
+    return float(slopes[np.argmax(np.abs(np.fft.fft(comb)) * distinct)])
+
+
+def _peak(sums: np.ndarray, tones: np.ndarray, near: float, reach: float) -> float:
+    """The slope within about `reach` of `near` that lines the sums up best."""
+    steps = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # 0 first, so that a tie stays put
+    for _ in range(10):
+        slopes = near + reach * steps
+        near = float(slopes[np.argmax(np.abs(np.exp(-1j * np.outer(slopes, tones)) @ sums))])
+        reach /= 4
+    return near

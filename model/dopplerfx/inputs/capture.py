@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..errors import DopplerfxError
-from .drift import Drift, Phases
+from .drift import Drift, DriftMeter
 from .grid import Grid, unit_symbols
+from .jumps import JumpMeter
 from .ofdm import Framing
 
 Chunk = tuple[np.ndarray, np.ndarray | None]
 
-WATCHED_SYMBOLS = 1 << 16  # enough to warn by; removing drift takes the whole recording
+WATCHED_SYMBOLS = 1 << 14  # enough to warn by; removing drift takes the whole recording
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,13 +98,15 @@ def survey(
         return capture
 
     positions = received.columns if tones is None else tones
-    phases = Phases(positions)
+    meter, jumps = DriftMeter(positions), JumpMeter(positions)
     for block, symbols in chunks():
-        block = _scaled(block, peak)
-        phases.add(block if symbols is None else block * symbols.conj())
-        if phases.heard >= WATCHED_SYMBOLS and not remove_drift:
+        block = _scaled(block, peak) if symbols is None else _scaled(block, peak) * symbols.conj()
+        if meter.heard < WATCHED_SYMBOLS:
+            jumps.add(block)
+        elif not remove_drift:
             break
-    drift, strong = phases.drift()
+        meter.add(block)
+    drift, strong = meter.drift()
     if drift:
         drift = replace(
             drift,
@@ -111,7 +114,7 @@ def survey(
             tone_spacing=tone_spacing,
             period_in_ffts=framing.period_samples / framing.fft_size if framing else None,
         )
-    found = _warnings(capture, phases.jumps(), drift, strong, remove_drift, remedy)
+    found = _warnings(capture, jumps.found(), drift, strong, remove_drift, remedy)
     capture = replace(capture, warnings=capture.warnings + tuple(found))
     return _without(drift, capture, positions) if drift and remove_drift else capture
 

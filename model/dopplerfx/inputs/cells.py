@@ -2,64 +2,72 @@
 
 import csv
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-# As people and word processors type them. The full stop of `1. 5` is not among the joins below.
-_TYPED = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\ufeff": None})
-_BRACKETED = re.compile(r"\(\s*([^()\s,]+)\s*,\s*([^()\s,ij]+)\s*\)")  # C++ and Fortran: (re,im)
+Delimiter = str | None  # None stands for runs of white space
+
+_DELIMITERS = (";", "\t", ",", "|", None)  # in a tie the first wins: "1, 2" is not 1.0 and 2.0
+_TYPESET = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\ufeff": None})
+_COMMENT = re.compile(r"(?:^|(?<=\s))(?:#(?!N/[AV]|NV|[A-Z/0]+[!?]|#+[,;\t])|%|//)")  # not #N/A
+_BRACKETED = re.compile(r"\( *([^()\s,]+) *, *([^()\s,ij]+) *\)")  # C++ and Fortran: (re,im)
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
-_SPACED_SIGN = re.compile(r"(?<=[\d.fFnN]) +([-+]) +(?=[\d.iIjJnN])")  # MATLAB's display: 1 + 2i
-_SPACED_NUMPY = re.compile(rf"(?<![^\s(\[])([-+]?{_NUMBER}) +(?=[-+]{_NUMBER} *[ij])")
-_LEADING_UNIT = re.compile(r"(^|[-+])j\*?([\d.]+(?:e[-+]?\d+)?)$")  # 1+j2
-_UNIT = re.compile(r"\*?(?:i|im)(?=\)?$)|\*j(?=\)?$)")
+_SPACED_SIGN = re.compile(r"(?<=[\d.fFnN]) +([-+]) +(?=[\d.iIjJnN])")  # MATLAB shows 1 + 2i
+_SPACED_PART = re.compile(rf"(?<![^\s(])([-+]?{_NUMBER}) +(?=[-+]{_NUMBER}[ij])")  # NumPy: 1. +2.j
+_LEADING_UNIT = re.compile(r"(^|[-+])[ij]\*?([\d.]+(?:e[-+]?\d+)?)$")  # 1+j2
+_UNIT = re.compile(r"(?<=[\d.fn]) ?\*?(?:im|i|j)(?=\)?$)|i$")
 
 
-@dataclass(frozen=True)
-class Dialect:
-    """`delimiter` is None for runs of white space."""
+def uncomment(line: str) -> tuple[str, str]:
+    """The line's content and its comment, with typeset minus signs and spaces made plain."""
+    line = (line if line.isascii() else line.translate(_TYPESET)).rstrip("\n\x1a")
+    mark = _COMMENT.search(line) if "#" in line or "%" in line or "/" in line else None
+    return (line[: mark.start()], line[mark.end() :]) if mark else (line, "")
 
-    delimiter: str | None
-    decimal_comma: bool = False
 
-    def split(self, line: str) -> list[str]:
-        """The cells, without the empty ones that end a spreadsheet's row."""
-        if "(" in line and not self.decimal_comma:
-            line = _BRACKETED.sub(r"\1+\2j", line)
-        if self.delimiter is None:
-            if not line.isascii() or " + " in line or " - " in line:
-                line = _SPACED_SIGN.sub(r"\1", line)
-            cells = _SPACED_NUMPY.sub(r"\1", line).replace('"', " ").split()
-        elif '"' in line:
-            cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
-        else:
-            cells = line.split(self.delimiter)
-        while cells and not cells[-1].strip():
-            cells.pop()
-        return cells
-
-    def number(self, cell: str) -> float | complex | None:
-        """A float unless the cell is written with an imaginary part; None if it is no number."""
-        if "_" in cell:  # Python would skip it
-            return None
-        if self.decimal_comma:
-            cell = cell.replace(",", ".")
+def split(line: str, delimiter: Delimiter) -> list[str]:
+    """The cells, without the empty ones that end a spreadsheet's row."""
+    if line.lstrip().startswith("[") or line.rstrip(" ;,").endswith("]"):
+        line = line.strip().rstrip(";,").strip("[]")
+    if "(" in line:
+        line = _BRACKETED.sub(r"\1+\2j", line)
+    if delimiter is None:
+        line = _SPACED_SIGN.sub(r"\1", line.replace('"', " "))
+        cells = _SPACED_PART.sub(r"\1", line).split()
+    elif '"' in line:
         try:
-            return complex(cell.replace("i", "j")) if "i" in cell or "j" in cell else float(cell)
-        except ValueError:
-            pass
-        cell = re.sub(r"\s*([-+*()])\s*", r"\1", cell.strip().lstrip("'").lower())
-        cell = re.sub(r"(?<=[\d.]) +(?=[ij]$)", "", cell)
-        cell = cell.replace("+-", "-").replace("++", "+")  # from printf("%f+%fi")
-        try:
-            return float(cell)
-        except ValueError:
-            pass
-        try:
-            return complex(_LEADING_UNIT.sub(r"\1\2j", _UNIT.sub("j", cell)))
-        except ValueError:
-            return None
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split(delimiter)
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return cells
 
 
-def tidy(line: str) -> str:
-    """The line without its end, and with typeset minus signs and spaces made plain."""
-    return (line if line.isascii() else line.translate(_TYPED)).rstrip("\r\n\x1a")
+def number(cell: str) -> float | complex | None:
+    """A float unless the cell is written with an imaginary part; None if it is no number."""
+    if "_" in cell:  # which Python would skip
+        return None
+    cell = cell.replace(",", ".")
+    try:
+        return complex(cell.replace("i", "j")) if "i" in cell or "j" in cell else float(cell)
+    except ValueError:
+        pass
+    cell = re.sub(r" ?([-+*()]) ?", r"\1", " ".join(cell.split()).strip("'").lower())
+    cell = cell.replace("+-", "-").replace("++", "+")  # as printf("%f+%fi") leaves it
+    cell = _UNIT.sub("j", _LEADING_UNIT.sub(r"\1\2j", cell))
+    try:
+        return complex(cell) if "j" in cell else float(cell)
+    except ValueError:
+        return None
+
+
+def numeric_share(cells: Sequence[str]) -> float:
+    filled = [cell for cell in cells if cell.strip()][:256]
+    return sum(number(cell) is not None for cell in filled) / max(1, len(filled))
+
+
+def find_delimiter(lines: Sequence[str]) -> Delimiter:
+    """The one under which the lines look most like numbers."""
+    return max(_DELIMITERS, key=lambda mark: sum(numeric_share(split(x, mark)) for x in lines))

@@ -1,4 +1,4 @@
-"""Phase that a receiver adds to the channel: a drifting sampling clock, or a jump at each symbol.
+"""Sampling-clock drift, measured from the pilots alone.
 
 A clock error turns tone k by `common + slope * k` radians a symbol, so the correlation of that
 tone with itself `lag` symbols earlier has `lag` times that phase. Lag 1 finds the line without
@@ -14,7 +14,6 @@ LAGS = (1, 2, 4, 8, 16, 32, 64)
 COHERENT = 0.7  # of lag 1's correlation; past this, fading sways the phase more than the lag gains
 SIGNIFICANT = 5.0  # standard deviations of what noise alone would give
 STRONG = 0.5  # drift's loss of correlation over fading's; Doppler then reads about 22 % high
-MIN_JUMPS = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,14 +28,14 @@ class Drift:
     period_in_ffts: float | None = None
 
     def ppm(self, symbol_period: float | None = None) -> float | None:
-        """The clock error, positive if the symbols arrive ever earlier (a slow sampling clock).
+        """The clock error, positive if the receiver samples too fast.
 
         Tones alone do not give it: the same slope comes from half the error at twice the period.
         """
         period = self.period_in_ffts
         if period is None and self.tone_spacing and symbol_period:
             period = self.tone_spacing * symbol_period
-        return None if period is None else 1e6 * self.slope / (2 * math.pi * period)
+        return None if period is None else -1e6 * self.slope / (2 * math.pi * period)
 
     def as_dict(self, symbol_period: float | None = None) -> dict[str, float | str | None]:
         offset = self.common / (2 * math.pi * symbol_period) if symbol_period else None
@@ -61,7 +60,7 @@ class Drift:
         return self.common + self.slope * _centred(tones)
 
 
-class Phases:
+class DriftMeter:
     """Correlations of a stream of LS estimates, which must be scaled to about 1."""
 
     def __init__(self, tones: np.ndarray) -> None:
@@ -71,7 +70,6 @@ class Phases:
         self._sums = np.zeros((len(LAGS), len(tones)), np.complex128)
         self._norms = np.zeros(len(LAGS))  # what a constant channel's sums would add up to
         self._variances = np.zeros(len(LAGS))  # of that total, for noise alone
-        self._steps = np.zeros(3, np.complex128)
 
     def add(self, block: np.ndarray) -> None:
         both = np.concatenate([self._past, block])
@@ -83,15 +81,8 @@ class Phases:
             weights = norm[now] * norm[then]
             self._norms[index] += weights.sum()
             self._variances[index] += np.square(weights).sum() / len(self._tones)
-        self._add_steps(both[LAGS[-1] - 1 :])
         self.heard += int(np.count_nonzero(norm[now]))
         self._past = both[-LAGS[-1] :]
-
-    def _add_steps(self, block: np.ndarray) -> None:
-        pass
-
-    def jumps(self) -> bool:
-        return False
 
     def drift(self) -> tuple[Drift | None, bool]:
         """The best line, if the symbols are alike enough to give one, and whether it matters."""

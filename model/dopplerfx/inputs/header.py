@@ -1,0 +1,95 @@
+"""What the names above a text table say about its columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..errors import DopplerfxError
+from .cells import number
+
+_SYMBOL = {"symbol", "sym", "n", "t", "time", "timestamp", "date", "frame", "slot", "packet"}
+_TONE = {"tone", "tones", "bin", "bins", "subcarrier", "subcarriers", "sc", "k"}
+_COUNTER = {"index", "idx", "id", "no", "nr", "row", "sample", "pilot", "unnamed"}
+_POLAR = {"abs", "mag", "magnitude", "amp", "amplitude", "phase", "angle", "arg"}
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`imag` pairs up with `values`, unless it is empty. `symbol` and `tone` label the rows."""
+
+    width: int
+    values: list[int]
+    imag: list[int] = field(default_factory=list)
+    symbol: int | None = None
+    tone: int | None = None
+    ignored: list[str] = field(default_factory=list)
+
+
+def counts_columns(first: Sequence[str], second: Sequence[str]) -> bool:
+    """Whether a row of numbers only numbers the columns, as pandas' header does."""
+    labels, below = _whole_numbers(first), _whole_numbers(second)
+    if labels is None or len(set(labels)) < len(labels):
+        return False
+    if len(labels) < 8:
+        return not first[0].strip() and bool(second[0].strip())
+    return below is None or (labels == sorted(labels) and below != sorted(below))
+
+
+def read_header(where: str, names: Sequence[str], row: Sequence[str], tones: bool) -> Columns:
+    """`row` is the first row of values."""
+    words = [_words(name) for name in names]
+    every = {word for name in words for word in name}
+    real_words = {"re", "real", "r", "inphase"} | ({"i"} if "q" in every else set())
+    imag_words = {"im", "imag", "imaginary", "q", "quadrature"} | ({"i"} - real_words)
+    real_cells = [at for at, cell in enumerate(row) if not isinstance(number(cell), complex)]
+    real = [at for at, name in enumerate(words) if real_words & {*name}]
+    imag = [at for at, name in enumerate(words) if imag_words & {*name} and at not in real]
+    if not real and not every & {"im", "imag"}:
+        imag = []
+    labels = [at for at in real_cells if _is_label(words[at]) and at not in real + imag]
+    symbol = next((at for at in labels if _SYMBOL & {*words[at]}), None)
+    tone = next((at for at in labels if (_TONE | {"pilot"}) & {*words[at]}), None)
+
+    if tones:
+        named = [at for at, name in enumerate(words) if _TONE & {*name}]
+        others = [at for at in range(len(names)) if at not in labels]
+        return Columns(len(names), named or others or labels[-1:])
+    if len(real_cells) < len(row) or not (real or imag):
+        if every & _POLAR and len(real_cells) == len(row):
+            raise DopplerfxError(
+                f"{where} names magnitude or phase, but real and imaginary parts are needed"
+            )
+        values = [at for at in range(len(names)) if at not in labels]
+        return Columns(len(names), values or labels[-1:], symbol=symbol, tone=tone)
+
+    if len(real) != len(imag):
+        raise DopplerfxError(
+            f"{where} names {len(real)} real and {len(imag)} imaginary columns, which do not pair up"
+        )
+    partners = {_stem(words[at], imag_words): at for at in imag}
+    stems = [_stem(words[at], real_words) for at in real]
+    if sorted(stems) == sorted(partners):
+        imag = [partners[stem] for stem in stems]
+    used = {*real, *imag, *labels}
+    ignored = [name.strip() for at, name in enumerate(names) if at not in used]
+    return Columns(len(names), real, imag, symbol, tone, ignored)
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|-?\d+", name)]
+
+
+def _stem(words: list[str], parts: set[str]) -> tuple[str, ...]:
+    return tuple(word for word in words if word not in parts)
+
+
+def _is_label(words: list[str]) -> bool:
+    if not words or words[0] == "unnamed":
+        return True
+    return words[0] in _SYMBOL | _TONE | _COUNTER and all(word.isalpha() for word in words)
+
+
+def _whole_numbers(cells: Sequence[str]) -> list[float] | None:
+    values = [value for value in map(number, cells) if value is not None]
+    whole = [value for value in values if isinstance(value, float) and value.is_integer()]
+    return whole if len(whole) == len(values) else None

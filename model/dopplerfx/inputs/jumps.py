@@ -1,0 +1,45 @@
+"""A phase that jumps at every symbol, as where each packet is synchronised afresh.
+
+From one symbol to the next, neighbouring tones then take the same step, but no two steps of one
+tone agree. In noise neither holds, and in fading that the core can follow both do. Only phases
+count, since CSI tools leave huge constant words on the tones that they do not use.
+"""
+
+import math
+
+import numpy as np
+
+MIN_STEPS = 16
+SIGNIFICANT = 5.0  # standard deviations of what noise alone would give
+MIN_AGREEMENT = 0.1  # across tones; low, because guard tones may be most of a row
+MAX_STEADINESS = 0.25  # of that agreement; Clarke fading at fd Ts = 0.1 gives 0.67 or more
+
+
+class JumpMeter:
+    def __init__(self, tones: np.ndarray) -> None:
+        self._order = np.argsort(tones)
+        self._last = np.zeros((1, len(tones)), np.complex128)
+        self._along = np.zeros(len(tones), np.complex128)
+        self._across = 0j
+        self._steps = 0
+        self._pairs = 0
+
+    def add(self, block: np.ndarray) -> None:
+        block = block[:, self._order]
+        modulus = np.abs(block)
+        unit = block / np.where(modulus > 1e-300, modulus, np.inf)
+        steps = unit * np.concatenate([self._last, unit[:-1]]).conj()
+        pairs = steps[:, 1:] * steps[:, :-1].conj()
+        self._along += steps.sum(axis=0)
+        self._across += complex(pairs.sum())
+        self._steps += int(np.count_nonzero(steps.any(axis=1)))
+        self._pairs += int(np.count_nonzero(pairs))
+        self._last = unit[-1:]
+
+    def found(self) -> bool:
+        if self._steps < MIN_STEPS or not self._pairs:
+            return False
+        agreement = abs(self._across) / self._pairs
+        steadiness = float(np.sum(np.abs(self._along) ** 2)) / (self._steps * self._pairs)
+        floor = max(MIN_AGREEMENT, SIGNIFICANT / math.sqrt(self._pairs))
+        return agreement > floor and steadiness < MAX_STEADINESS * agreement

@@ -20,8 +20,7 @@ _BLOCK_VALUES = 1 << 16
 
 def generators(seed: Seed) -> list[np.random.Generator]:
     """Separate streams for fading, noise and data, so that changing one leaves the others."""
-    listed = isinstance(seed, (list, tuple, range)) or np.ndim(seed) == 1
-    words = [check_int("seed", word, 0, 2**128) for word in (seed if listed else [seed])]  # type: ignore[union-attr]
+    words = [check_int("seed", word, 0, 2**128) for word in np.array(seed, object, ndmin=1)]
     # NumPy pads a seed with zeros, so without the length [7] and [7, 0] would draw alike.
     return np.random.default_rng([len(words), *words]).spawn(3)
 
@@ -51,7 +50,8 @@ def pilot_tones(config: Config) -> NDArray[np.int64]:
 
 def tap_delays(config: Config, scenario: Scenario) -> Real:
     """In samples, before any drift."""
-    return np.array(scenario.taps, float)[:, 0] * 1e-9 * config.sample_rate
+    # Rounded, or a delay of exactly the prefix could come out an ulp longer and cause ISI.
+    return np.round(np.array(scenario.taps, float)[:, 0] * 1e-9 * config.sample_rate, 9)
 
 
 def steering(config: Config, tones: NDArray[np.int64], delays: Real) -> Complex:
@@ -103,7 +103,8 @@ class Paths:
         return gains
 
     def window_centres(self, symbol: NDArray[np.int64]) -> Real:
-        return symbol * self.length + self.config.cp_length + (self.config.fft_size - 1) / 2
+        first = self.config.cp_length + (self.config.fft_size - 1) / 2
+        return symbol.astype(np.float64) * self.length + first
 
     def delays(self, symbol: NDArray[np.int64]) -> Real:
         """In samples, `[symbols, taps]`, or `[1, taps]` if none drifts. They move once a symbol."""

@@ -50,7 +50,7 @@ class Batch(ABC):
         beta, start = self.config.beta, len(self._history)
         block = np.concatenate([self._history, frame.checked_block(pilots, self.config.pilots)])
         self._history = block[-self.window :].copy()
-        held = frame.held_flags(block.any(axis=1), beta)
+        held = frame.held_flags(block, beta)
         results, shown = [self._latest], np.zeros(len(block) - start, np.int64)
         for n in range(start, len(block)):
             self._wait -= 1
@@ -70,7 +70,7 @@ class Batch(ABC):
         """One entry, from the whole block as one frame. The stream's state plays no part."""
         config = self.config
         block = frame.checked_block(pilots, config.pilots, least=1)
-        held = frame.held_flags(block.any(axis=1), config.beta)
+        held = frame.held_flags(block, config.beta)
         if held[-1] or np.count_nonzero(held == 0) <= config.warmup:
             return frame.flagged(held[-1] or Flag.WARMUP, config.beta)
         return self._solve(block / np.abs(block).max())

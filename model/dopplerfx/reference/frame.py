@@ -36,16 +36,16 @@ def checked_block(block: ArrayLike, width: int, least: int = 0) -> Complex:
     return array
 
 
-def held_flags(live: NDArray[np.bool_], lag: int) -> NDArray[np.int64]:
+def held_flags(block: Complex, lag: int) -> NDArray[np.int64]:
     """Zero for a symbol that is not silent and follows `lag` others that are not."""
-    index = np.arange(len(live))
+    live, index = np.count_nonzero(block, axis=1) > 0, np.arange(len(block))
     since_silence = index - np.maximum.accumulate(np.where(live, -1, index))
     return np.select([~live, since_silence <= lag], [int(SILENT), int(REFILLING)], 0)
 
 
 def lagged_pairs(block: Complex, lag: int) -> tuple[Complex, Complex]:
     """H(n) and H(n - lag) for every symbol that is not held."""
-    used = np.flatnonzero(held_flags(block.any(axis=1), lag) == 0)
+    used = np.flatnonzero(held_flags(block, lag) == 0)
     return block[used], block[used - lag]
 
 
@@ -66,7 +66,7 @@ def from_eta(eta: Real, lag: float) -> Track:
     return out
 
 
-def looks_like_noise(coherence: Real, products: ArrayLike) -> NDArray[np.bool_]:
+def looks_like_noise(coherence: Real, products: NDArray[np.int64]) -> NDArray[np.bool_]:
     """White noise exceeds this normalised correlation with probability exp(-16)."""
     return coherence**2 * products < 16
 

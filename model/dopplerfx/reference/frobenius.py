@@ -27,7 +27,7 @@ class Frobenius:
         beta = self.config.beta
         block = np.concatenate([self._history, frame.checked_block(pilots, self.config.pilots)])
         self._history = block[-beta:].copy()
-        held = frame.held_flags(block.any(axis=1), beta)[beta:]
+        held = frame.held_flags(block, beta)[beta:]
         ratios, counts = np.zeros((len(held), 2)), np.zeros(len(held), np.int64)
         for i in np.flatnonzero(held == 0):
             if self._count < self.window:
@@ -41,7 +41,7 @@ class Frobenius:
     def final(self, pilots: Complex) -> Track:
         """One entry, from the whole block as one frame. The stream's state plays no part."""
         block = frame.checked_block(pilots, self.config.pilots, least=1)
-        held = frame.held_flags(block.any(axis=1), self.config.beta)[-1:]
+        held = frame.held_flags(block, self.config.beta)[-1:]
         now, lagged = frame.lagged_pairs(block, self.config.beta)
         ratios = (0, 0) if held[0] else _ratios(now.T @ now.conj(), now.T @ lagged.conj())
         return self._track(np.array([ratios], float), np.array([len(now)]), held)

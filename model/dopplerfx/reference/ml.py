@@ -1,10 +1,10 @@
 """Maximum likelihood on the projected modes: the yardstick for the other methods."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numba import njit
+from scipy.linalg import toeplitz
 from scipy.optimize import minimize_scalar
 from scipy.special import j0
 
@@ -16,13 +16,15 @@ from .paper import Complex, Real
 
 MAX_DOPPLER = 0.5  # cycles per symbol; beyond it the spectrum folds
 _NOISE_FLOOR = 1e-9  # of the strongest mode, so that clean input leaves the covariance regular
+_REFIT_STEPS = 5
 
 
 class MaximumLikelihood(Batch):
     """Each delay mode is Gaussian, with covariance `power * J0(2 pi fd Ts lag) + noise * I`.
 
-    Powers and noise come from the eigenvalues, which leaves one search over fd. The model has no
-    carrier offset, so an offset adds to the estimate. `eta` is J0 at the estimate and lag beta.
+    Powers and noise come from the eigenvalues, which leaves a search over fd alone; it runs again
+    once the modes are refitted to its first answer. The model has no carrier offset, so an
+    offset adds to the estimate. `eta` is J0 at the estimate and lag beta.
     `process` solves at spaced symbols and holds the value between them; see `Batch`.
     """
 
@@ -40,13 +42,8 @@ class MaximumLikelihood(Batch):
         noise = max(noise, _NOISE_FLOOR * powers[0])
         snr = np.maximum(powers / noise - 1, _NOISE_FLOOR)
         runs = _unbroken_runs(block @ basis.conj() / math.sqrt(noise), self.window)
-        lags = np.arange(max(run.shape[2] for run in runs))
-
-        def cost(doppler: float) -> float:
-            correlation = j0(2 * np.pi * doppler * lags)
-            return sum(negative_log_likelihood(correlation, snr, run) for run in runs)
-
-        doppler = _search(cost, resolution=1 / len(lags))
+        rotation, mode_snr = _refit_modes(runs, snr, _search(runs, snr))
+        doppler = _search([run @ rotation.conj() for run in runs], mode_snr)
         out = frame.flagged(Flag.ETA_RANGE if doppler > 0.99 * MAX_DOPPLER else 0, config.beta)
         out.doppler[0], out.rank[0] = doppler, rank
         out.eta[0] = max(j0(2 * np.pi * doppler * config.beta), 0)
@@ -54,25 +51,56 @@ class MaximumLikelihood(Batch):
         return out
 
 
-def _unbroken_runs(modes: Complex, longest: int) -> list[Real]:
-    """The stretches between silences, each `[mode, re/im, symbol]`; they count as independent.
+def _unbroken_runs(modes: Complex, longest: int) -> list[Complex]:
+    """The stretches between silences, which count as independent.
 
     Cutting them at `longest` keeps the time linear in the length of the block.
     """
     edges = np.flatnonzero(np.diff(modes.any(axis=1), prepend=False, append=False))
     return [
-        np.ascontiguousarray(np.stack([run.real.T, run.imag.T], axis=1))
+        run
         for start, stop in edges.reshape(-1, 2)
         for run in np.array_split(modes[start:stop], math.ceil((stop - start) / longest))
     ]
 
 
-def _search(cost: Callable[[float], float], resolution: float) -> float:
+def _refit_modes(runs: list[Complex], snr: Real, doppler: float) -> tuple[Complex, Real]:
+    """The modes' axes and powers under a known Doppler, by expectation-maximisation.
+
+    The sample covariance treats symbols as independent. A frame holds few independent fades, so
+    its eigenvectors sort slow fading into the strong modes and fast fading into the weak, and
+    the Doppler reads high. Here every independent component in time counts once.
+    """
+    strengths, components = [], []
+    for run in runs:
+        values, vectors = np.linalg.eigh(toeplitz(j0(2 * np.pi * doppler * np.arange(len(run)))))
+        audible = values >= min(1 / snr[0], values[-1])
+        strengths.append(values[audible, None])
+        components.append(vectors[:, audible].T @ run)
+    strength, component = np.concatenate(strengths), np.concatenate(components)
+    rotation = np.eye(len(snr), dtype=complex)
+    for _ in range(_REFIT_STEPS):
+        variance = snr / (strength * snr + 1)
+        mean = variance * np.sqrt(strength) * (component @ rotation.conj())
+        covariance = mean.T @ mean.conj() / len(mean) + np.diag(variance.mean(axis=0))
+        values, turn = np.linalg.eigh(covariance)
+        snr, rotation = np.maximum(values, _NOISE_FLOOR), rotation @ turn
+    return rotation, snr
+
+
+def _search(runs: list[Complex], snr: Real) -> float:
     """The cost is a cliff below the true Doppler and a slope above, with ripples at the foot.
 
     So three grids, each around the best point of the last, come before Brent's method.
     """
-    octaves = math.ceil(math.log2(MAX_DOPPLER / resolution)) + 3
+    parts = [np.stack([run.real.T, run.imag.T], axis=1).copy() for run in runs]
+    lags = np.arange(max(map(len, runs)))
+
+    def cost(doppler: float) -> float:
+        correlation = j0(2 * np.pi * doppler * lags)
+        return sum(negative_log_likelihood(correlation, snr, part) for part in parts)
+
+    octaves = math.ceil(math.log2(MAX_DOPPLER * len(lags))) + 3
     grid = np.append(0, MAX_DOPPLER * 2.0 ** np.arange(-octaves, 1))
     for _ in range(3):
         costs = [cost(doppler) for doppler in grid]
@@ -90,8 +118,8 @@ def _search(cost: Callable[[float], float], resolution: float) -> float:
 def negative_log_likelihood(correlation: Real, snr: Real, run: Real) -> float:
     """The sum over modes of `log det C + z^H C^-1 z`, `C = snr * toeplitz(correlation) + I`.
 
-    Durbin's recursion gives each symbol's prediction error and its variance in O(n^2) in all.
-    SciPy's Toeplitz solver does not return the determinant.
+    `run` is `[mode, re/im, symbol]`. Durbin's recursion gives every prediction error and its
+    variance in O(n^2); SciPy's Toeplitz solver does not return the determinant.
     """
     size = run.shape[2]
     forward, mirror = np.empty(size), np.empty(size)

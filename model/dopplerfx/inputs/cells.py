@@ -8,19 +8,20 @@ Delimiter = str | None  # None stands for runs of white space
 
 _DELIMITERS = (";", "\t", ",", "|", None)  # in a tie the first wins: "1, 2" is not 1.0 and 2.0
 _TYPESET = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\ufeff": None})
-_COMMENT = re.compile(r"(?:^|(?<=\s))(?:#(?!N/[AV]|NV|[A-Z/0]+[!?]|#+[,;\t])|%|//)")  # not #N/A
+_COMMENT = re.compile(r"(?:^|(?<=\s))(?:#(?!N/[AV]|NV|[A-Z/0]+[!?]|#+[,;\t])|%|//|```)")
+_MISSING = re.compile(r"\s*(?:#\S+[!?]|#?n/?[av]|null|none|##+)\s*", re.IGNORECASE)
 _BRACKETED = re.compile(r"\( *([^()\s,]+) *, *([^()\s,ij]+) *\)")  # C++ and Fortran: (re,im)
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _SPACED_SIGN = re.compile(r"(?<=[\d.fFnN]) +([-+]) +(?=[\d.iIjJnN])")  # MATLAB shows 1 + 2i
 _SPACED_PART = re.compile(rf"(?<![^\s(])([-+]?{_NUMBER}) +(?=[-+]{_NUMBER}[ij])")  # NumPy: 1. +2.j
-_LEADING_UNIT = re.compile(r"(^|[-+])[ij]\*?([\d.]+(?:e[-+]?\d+)?)$")  # 1+j2
+_LEADING_UNIT = re.compile(r"(^|[-+])(?:j\*?|i\*|(?<=[-+])i)([\d.]+(?:e[-+]?\d+)?)$")  # 1+j2
 _UNIT = re.compile(r"(?<=[\d.fn]) ?\*?(?:im|i|j)(?=\)?$)|i$")
 
 
 def uncomment(line: str) -> tuple[str, str]:
     """The line's content and its comment, with typeset minus signs and spaces made plain."""
     line = (line if line.isascii() else line.translate(_TYPESET)).rstrip("\n\x1a")
-    mark = _COMMENT.search(line) if "#" in line or "%" in line or "/" in line else None
+    mark = _COMMENT.search(line) if any(mark in line for mark in "#%/`") else None
     return (line[: mark.start()], line[mark.end() :]) if mark else (line, "")
 
 
@@ -63,9 +64,26 @@ def number(cell: str) -> float | complex | None:
         return None
 
 
+def is_value(cell: str) -> bool:
+    """Whether the cell is a number, or marks the place of one as `#N/A` does."""
+    return number(cell) is not None or bool(_MISSING.fullmatch(cell))
+
+
+def is_word(cell: str) -> bool:
+    return bool(cell.strip()) and not is_value(cell) and not any(map(str.isdigit, cell))
+
+
 def numeric_share(cells: Sequence[str]) -> float:
     filled = [cell for cell in cells if cell.strip()][:256]
-    return sum(number(cell) is not None for cell in filled) / max(1, len(filled))
+    return sum(map(is_value, filled)) / max(1, len(filled))
+
+
+def is_data(cells: Sequence[str]) -> bool:
+    """Not a title, a header, a rule of dashes, or a setting such as `rate,5e6`."""
+    share = numeric_share(cells)
+    if share == 0.5:
+        return is_value(cells[0]) and any(map(str.isdigit, cells[0]))
+    return share > 0.5
 
 
 def find_delimiter(lines: Sequence[str]) -> Delimiter:

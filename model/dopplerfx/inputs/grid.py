@@ -21,6 +21,7 @@ class Grid:
     matrix: Matrix
     rows: range
     columns: np.ndarray
+    unpruned: np.ndarray | None = None  # the columns before `keep`
 
     @classmethod
     def of(cls, matrix: Matrix) -> "Grid":
@@ -62,7 +63,7 @@ class Grid:
         return live
 
     def keep(self, mask: np.ndarray) -> "Grid":
-        return replace(self, columns=self.columns[mask])
+        return replace(self, columns=self.columns[mask], unpruned=self.columns)
 
 
 def non_finite(value: complex) -> str:
@@ -71,12 +72,15 @@ def non_finite(value: complex) -> str:
 
 def matching_columns(received: Grid, width: int) -> np.ndarray | None:
     """Where the pilots are in a list of `width` entries: one a pilot, or one a grid column."""
-    if width == len(received.columns) and width != received.matrix.shape[1]:
-        return np.arange(width)
-    return received.columns if width == received.matrix.shape[1] else None
+    if width == received.matrix.shape[1]:
+        return received.columns
+    for listed in (received.columns, received.unpruned):
+        if listed is not None and width == len(listed):
+            return np.flatnonzero(np.isin(listed, received.columns))
+    return None
 
 
-def known_grid(known: Matrix, received: Grid) -> Grid:
+def known_grid(known: Matrix, received: Grid, hint: bool = False) -> Grid:
     if known.shape[1] == 1:
         known = known.transposed()
     count, width = known.shape
@@ -90,6 +94,8 @@ def known_grid(known: Matrix, received: Grid) -> Grid:
         raise DopplerfxError(
             f"{known.name} is {count} x {width}, but the known symbols must be one row of {pilots} "
             f"for all symbols, or {len(received.rows)} x {pilots}"
+            + "; --complex-columns pairs up real and imaginary columns"
+            * hint
         )
     return Grid(known, rows, columns)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..errors import DopplerfxError
-from .cells import number
+from .cells import is_word, number
 
 _SYMBOL = {"symbol", "sym", "n", "t", "time", "timestamp", "date", "frame", "slot", "packet"}
 _TONE = {"tone", "tones", "bin", "bins", "subcarrier", "subcarriers", "sc", "k"}
@@ -23,6 +23,7 @@ class Columns:
     symbol: int | None = None
     tone: int | None = None
     ignored: list[str] = field(default_factory=list)
+    certain: bool = False  # the names say what the values are, so the line is no title
 
 
 def counts_columns(first: Sequence[str], second: Sequence[str]) -> bool:
@@ -53,18 +54,20 @@ def read_header(where: str, names: Sequence[str], row: Sequence[str], tones: boo
     if tones:
         named = [at for at, name in enumerate(words) if _TONE & {*name}]
         others = [at for at in range(len(names)) if at not in labels]
-        return Columns(len(names), named or others or labels[-1:])
+        return Columns(len(names), named or others or labels[-1:], certain=bool(named))
     if len(real_cells) < len(row) or not (real or imag):
         if every & _POLAR and len(real_cells) == len(row):
             raise DopplerfxError(
                 f"{where} names magnitude or phase, but real and imaginary parts are needed"
             )
-        values = [at for at in range(len(names)) if at not in labels]
-        return Columns(len(names), values or labels[-1:], symbol=symbol, tone=tone)
+        notes = [at for at, cell in enumerate(row) if is_word(cell) and is_word(names[at])]
+        values = [at for at in range(len(names)) if at not in labels + notes]
+        ignored = [names[at].strip() for at in notes if at not in labels]
+        return Columns(len(names), values or [0], [], symbol, tone, ignored)
 
     if len(real) != len(imag):
         raise DopplerfxError(
-            f"{where} names {len(real)} real and {len(imag)} imaginary columns, which do not pair up"
+            f"{where} names {len(real)} real and {len(imag)} imaginary columns; they must pair up"
         )
     partners = {_stem(words[at], imag_words): at for at in imag}
     stems = [_stem(words[at], real_words) for at in real]
@@ -72,7 +75,7 @@ def read_header(where: str, names: Sequence[str], row: Sequence[str], tones: boo
         imag = [partners[stem] for stem in stems]
     used = {*real, *imag, *labels}
     ignored = [name.strip() for at, name in enumerate(names) if at not in used]
-    return Columns(len(names), real, imag, symbol, tone, ignored)
+    return Columns(len(names), real, imag, symbol, tone, ignored, certain=True)
 
 
 def _words(name: str) -> list[str]:

@@ -1,6 +1,9 @@
 """Time-domain recordings, raw or SigMF, as one column of samples. Integers have full scale 1."""
 
+# mypy: disable-error-code="import-untyped"
+
 import json
+import tarfile
 import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
@@ -22,6 +25,8 @@ RAW_SUFFIXES = {
 }  # fmt: skip
 _PARTS = {"cf32": "<f4", "cf64": "<f8", "ci16": "<i2", "ci8": "i1", "cu8": "u1"}
 
+_Dataset = tuple[Any, Path, int, int]  # metadata, and the data's file, first byte and size
+
 
 def read_raw(path: Path, iq_type: str | None) -> Matrix:
     part = np.dtype(_PARTS[iq_type or RAW_SUFFIXES[path.suffix.lower()]])
@@ -31,14 +36,17 @@ def read_raw(path: Path, iq_type: str | None) -> Matrix:
 def read_sigmf(path: Path) -> tuple[Matrix, float | None]:
     """The samples and their rate.
 
-    The package finds the data, checks the hash and knows the layout. The reads are ours, since its
-    own round to single precision and skip only the first capture's header.
+    The package knows the names, types and layout. The reads are ours, since its own
+    round to single precision and skip only the first capture's header.
     """
-    from sigmf.sigmffile import dtype_info
+    from sigmf.hashing import calculate_sha512
+    from sigmf.sigmffile import SigMFFile, dtype_info
 
     with parsing(path, "SigMF"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # what matters is checked below, with a clearer message
-        recording = _recording(path)
+        metadata, data, base, size = _unpack(path) if path.suffix == ".sigmf" else _pair(path)
+        recording = SigMFFile(metadata=metadata)
+        recording.data_size_bytes = size  # not `set_data_file`, which maps the file
         stated, captures = recording.get_global_info(), recording.get_captures()
         datatype, channels = str(stated["core:datatype"]), stated.get("core:num_channels", 1)
         info = dtype_info(datatype)
@@ -48,21 +56,37 @@ def read_sigmf(path: Path) -> tuple[Matrix, float | None]:
                 f"{'complex' if info['is_complex'] else 'real-valued'} samples ({datatype!r}), but "
                 "one channel of complex baseband IQ is needed, such as cf32_le or ci16_le"
             )
-        data = Path(recording.data_file)
-        samples = _samples(str(path), data, info["component_dtype"], _extents(path, recording))
-        if "core:sha512" in stated:
-            _check_hash(path, recording)
+        extents = [(base + start, base + stop) for start, stop in _extents(path, recording, size)]
+        samples = _samples(str(path), data, info["component_dtype"], extents)
+        digest = stated.get("core:sha512")
+        if digest and digest.lower() != calculate_sha512(filename=data, offset=base, size=size):
+            raise DopplerfxError(f"{path} is cut off or changed: its data do not match core:sha512")
         rate = stated.get("core:sample_rate")
         if rate is not None:
             rate = check_real(f"core:sample_rate in {path}", rate, 1.0, 1e11)
         return replace(samples, warnings=tuple(_breaks(path, captures))), rate
 
 
-def _recording(path: Path) -> Any:
-    from sigmf import SigMFFile, sigmffile
+def _unpack(path: Path) -> _Dataset:
+    with tarfile.open(path, "r:") as archive:
+        members = {member.name: member for member in archive if member.isfile()}
+        stems = [name.removesuffix("-meta") for name in members if name.endswith(".sigmf-meta")]
+        if len(stems) != 1 or f"{stems[0]}-data" not in members:
+            raise DopplerfxError(f"{path} does not hold exactly one recording; unpack it, name one")
+        meta, data = (members[f"{stems[0]}-{part}"] for part in ("meta", "data"))
+    with path.open("rb") as file:
+        file.seek(meta.offset_data)
+        return (
+            json.loads(file.read(min(meta.size, MAX_META_BYTES))),
+            path,
+            data.offset_data,
+            data.size,
+        )
 
-    if path.suffix == ".sigmf":
-        return sigmffile.fromarchive(path, skip_checksum=True)
+
+def _pair(path: Path) -> _Dataset:
+    from sigmf import sigmffile
+
     if path.suffix == ".sigmf-collection":
         raise DopplerfxError(f"{path} is a SigMF collection; name one of its recordings")
     if path.with_suffix("").suffix == ".sigmf" and not path.suffix.startswith(".sigmf"):
@@ -76,15 +100,11 @@ def _recording(path: Path) -> Any:
     data = sigmffile.get_dataset_filename_from_metadata(names["meta_fn"], metadata)
     if data is None:
         raise DopplerfxError(f"{path} has no samples: {names['data_fn']} is missing")
-    recording = SigMFFile(metadata=metadata)
-    recording.data_file = data  # `set_data_file` would map it, and fail on a file that is cut off
-    recording.data_offset, recording.data_size_bytes = 0, None
-    return recording
+    return metadata, Path(data), 0, Path(data).stat().st_size
 
 
-def _extents(path: Path, recording: Any) -> list[tuple[int, int]]:
-    """The byte ranges of the data file that hold samples."""
-    size = recording.data_size_bytes or Path(recording.data_file).stat().st_size
+def _extents(path: Path, recording: Any, size: int) -> list[tuple[int, int]]:
+    """The byte ranges of the data that hold samples."""
     captures = recording.get_captures()
     headers = [capture.get("core:header_bytes", 0) for capture in captures] or [0]
     trailer = recording.get_global_field("core:trailing_bytes", 0)
@@ -96,19 +116,7 @@ def _extents(path: Path, recording: Any) -> list[tuple[int, int]]:
         extents[-1] = (extents[-1][0], size - trailer)
     if any(not 0 <= start <= stop <= size for start, stop in extents):
         raise DopplerfxError(f"{path} is cut off: its captures reach past its {size:,} bytes")
-    base = recording.data_offset if recording.data_size_bytes else 0
-    return [(base + start, base + stop) for start, stop in extents]
-
-
-def _check_hash(path: Path, recording: Any) -> None:
-    from sigmf.error import SigMFFileError
-
-    try:
-        recording.calculate_hash()
-    except SigMFFileError as error:
-        raise DopplerfxError(
-            f"{path} is cut off or changed: its data do not match core:sha512"
-        ) from error
+    return extents
 
 
 def _breaks(path: Path, captures: Sequence[dict[str, Any]]) -> Iterator[str]:

@@ -66,7 +66,7 @@ class Matrix:
         """Real columns as complex ones: re, im, re, im ("pairs") or re, re, im, im ("halves")."""
         rows, width = self.shape
         if self.is_complex:
-            raise DopplerfxError(f"{self.name} is complex already; leave out --complex-columns")
+            return self
         if width % 2:
             raise DopplerfxError(
                 f"{self.name} has {width} columns, but --complex-columns needs an even number"

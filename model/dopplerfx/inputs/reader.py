@@ -72,31 +72,38 @@ def _open(path: Path, options: ReadOptions) -> Capture:
     kind = file_kind(path, raw=options.iq_type is not None)
     sample_rate = options.sample_rate
     if kind == "sigmf":
-        _refuse(options, f"{path} is SigMF", "variable", "complex_columns", "iq_type")
+        _refuse(options, f"{path} is SigMF", "variable", "iq_type")
         matrix, stated_rate = read_sigmf(path)
         sample_rate = sample_rate or stated_rate
     elif kind == "raw":
-        _refuse(options, f"{path} is raw IQ", "variable", "complex_columns")
+        _refuse(options, f"{path} is raw IQ", "variable")
         matrix = read_raw(path, options.iq_type)
     else:
         matrix = read_matrix(path, options.variable, "--variable", options.complex_columns)
         _check_complex(matrix)
 
     tone_list = read_matrix(options.tones, None, "", tones=True) if options.tones else None
-    tones: np.ndarray | None
+    framing = None
     if kind in ("sigmf", "raw") or (min(matrix.shape) == 1 and options.fft_size):
         framing = _framing(matrix, options, sample_rate)
-        received, tones = _bins(framing, options, tone_list)
+        received = _bins(framing, options, tone_list)
     else:
-        framing = None
         received = _pilots(matrix, options, kind)
-        tones = received.columns if options.pilot_columns else None
-        tones = tone_numbers(tone_list, received) if tone_list else tones
+    _check_size(matrix.name, len(received.rows), MIN_PILOTS, "")
+    if options.drop_null_tones and (live := received.live()).any():
+        received = received.keep(live)
     known = _known(path, options, received)
 
-    if options.drop_null_tones:
-        live = received.live() & (known.live() if known else True)
-        received, known = received.keep(live), known and known.keep(live)
+    tones = received.columns if options.pilot_columns else None
+    if framing:
+        tones = (
+            received.columns + framing.fft_size // 2
+        ) % framing.fft_size - framing.fft_size // 2
+    elif tone_list:
+        tones = tone_numbers(tone_list, received)
+    if options.drop_null_tones and known:
+        live = known.live()
+        received, known = received.keep(live), known.keep(live)
         tones = None if tones is None else tones[live]
     _check_size(matrix.name, len(received.rows), len(received.columns), _hint(received, options))
     return survey(
@@ -187,8 +194,7 @@ def _framing(samples: Matrix, options: ReadOptions, sample_rate: float | None) -
     )
 
 
-def _bins(framing: Framing, options: ReadOptions, tones: Matrix | None) -> tuple[Grid, np.ndarray]:
-    """The pilots of an IQ recording, and their tones with DC at 0."""
+def _bins(framing: Framing, options: ReadOptions, tones: Matrix | None) -> Grid:
     size = framing.fft_size
     if tones is None:
         bins = np.array(options.columns(size), np.intp)
@@ -200,8 +206,7 @@ def _bins(framing: Framing, options: ReadOptions, tones: Matrix | None) -> tuple
                 f"{tones.name} runs from {bins.min()} to {bins.max()}, but the bins of this FFT "
                 f"are {-(size // 2)} to {(size - 1) // 2}, or 0 to {size - 1}"
             )
-    grid = Grid(framing.spectra(), range(framing.symbols), bins % size)
-    return grid, (bins + size // 2) % size - size // 2
+    return Grid(framing.spectra(), range(framing.symbols), bins % size)
 
 
 def _known(path: Path, options: ReadOptions, received: Grid) -> Grid | None:
@@ -213,8 +218,7 @@ def _known(path: Path, options: ReadOptions, received: Grid) -> Grid | None:
         known = known.paired(options.complex_columns)
     if options.symbols_in == "columns" and min(known.shape) > 1:
         known = known.transposed()
-    _check_size(received.matrix.name, len(received.rows), MIN_PILOTS, "")
-    return known_grid(known, received)
+    return known_grid(known, received, hint=doubled and not known.is_complex)
 
 
 def _refuse(options: ReadOptions, reason: str, *names: str) -> None:

@@ -1,0 +1,124 @@
+"""The rows of a text table, checked as they come."""
+
+import re
+from array import array
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import DopplerfxError
+from .cells import Delimiter, number, split
+from .header import Columns
+from .matrix import check_loadable
+
+_GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    text: str
+    comment: str
+    ended: bool
+
+
+class Rows:
+    def __init__(self, path: Path, columns: Columns, delimiter: Delimiter, headed: bool) -> None:
+        self.is_complex = False
+        self.line_numbers = array("q")
+        self.gap = 0  # the first line of bare delimiters between rows: perhaps a lost symbol
+        self._blank = 0
+        self._path, self._columns, self._delimiter = path, columns, delimiter
+        self._used = columns.values + columns.imag
+        self._needed = max(self._used) + 1
+        self._indent = 0 if headed else self._used[0]
+        self._values = bytearray()
+        self._marks: dict[str, int] = {}  # the first line with a full stop, and with a comma
+        self._grouped: tuple[int, str] | None = None
+        self._has_fractions = False
+        self._has_integers = False
+        self._all_complex = True
+        self._labels = array("q")  # hashes of the symbol and the tone of each line
+
+    def add(self, line: Line) -> None:
+        cells = split(line.text, self._delimiter)
+        if not cells:
+            self._blank = self._blank or (line.number if line.text.strip() else 0)
+            return
+        self.gap = self.gap or self._blank
+        where = f"{self._path}, line {line.number}"
+        if not self._needed <= len(cells) <= self._columns.width:
+            cause = "" if line.ended else "; the file may be cut off"
+            raise DopplerfxError(
+                f"{where} has {len(cells)} cells where {self._columns.width} are expected: "
+                f"{line.text.strip()[:40]!r}{cause}"
+            )
+        if any(cell.strip() for cell in cells[: self._indent]):
+            raise DopplerfxError(f"{where} has a value in a column that is empty in the first row")
+        used = [cells[at] for at in self._used]
+        values = [number(cell) for cell in used]
+        if None in values:
+            at = self._used[values.index(None)]
+            cause = f"{cells[at].strip()[:40]!r} is not a number" if cells[at].strip() else "empty"
+            raise DopplerfxError(f"{where}, column {at + 1}: {cause}")
+        kinds = set(map(type, values))
+        if complex in kinds and self._columns.imag:
+            raise DopplerfxError(f"{where} has a complex number in a real or imaginary column")
+        if not line.ended and self._all_complex and self.is_complex and type(values[-1]) is float:
+            raise DopplerfxError(f"{where} is cut off: {used[-1]!r} has no imaginary part")
+        self.is_complex |= complex in kinds
+        self._all_complex &= float not in kinds
+        self._note_marks(line.number, used)
+        if len(self._columns.values) == 1 and self._columns.symbol is not None:
+            for label in (self._columns.symbol, self._columns.tone):
+                present = label is not None and label < len(cells)
+                self._labels.append(hash(cells[label or 0].strip()) if present else 0)
+        self.line_numbers.append(line.number)
+        check_loadable(str(self._path), (len(self.line_numbers), len(self._columns.values)))
+        self._values += np.array(values, np.complex128).tobytes()
+
+    def _note_marks(self, line: int, cells: list[str]) -> None:
+        text = "".join(cells)
+        for mark in ".,":
+            if mark in text:
+                self._marks.setdefault(mark, line)
+        for cell in () if self._has_fractions else cells:
+            if _GROUPED.fullmatch(cell):
+                self._grouped = self._grouped or (line, cell.strip())
+            elif "." in cell or "," in cell:
+                self._has_fractions = True
+            elif number(cell):
+                self._has_integers = True
+
+    def finish(self) -> np.ndarray:
+        if len(self._marks) > 1:
+            raise DopplerfxError(
+                f"{self._path} has numbers with a full stop (line {self._marks['.']}) and with a "
+                f"comma (line {self._marks[',']}); save it with one decimal mark and no "
+                "thousands separator"
+            )
+        doubtful = "," in self._marks or self._delimiter == ";"
+        if self._grouped and doubtful and self._has_integers and not self._has_fractions:
+            raise DopplerfxError(
+                f"{self._path}, line {self._grouped[0]}: {self._grouped[1]!r} may be a fraction or "
+                "have a thousands separator; save it without separators, or with more decimals"
+            )
+        return np.frombuffer(self._values, np.complex128).reshape(-1, len(self._used))
+
+    def run_length(self) -> int:
+        """The values in a symbol, where each line is one value under a `symbol` column."""
+        symbol, tone = np.array(self._labels, np.int64).reshape(-1, 2).T
+        begins = np.append(True, symbol[1:] != symbol[:-1])
+        run = int(np.argmax(begins[1:])) + 1 if len(symbol) > 1 else 1
+        if run == 1:
+            return 1
+        place = np.arange(len(symbol)) % run
+        wrong = (begins != (place == 0)) | (tone != tone[place])
+        wrong[-1] |= place[-1] != run - 1
+        if wrong.any():
+            raise DopplerfxError(
+                f"{self._path}, line {self.line_numbers[int(wrong.argmax())]}: every symbol must "
+                f"list the same {run} pilots, in the same order"
+            )
+        return run

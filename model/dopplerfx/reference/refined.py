@@ -1,0 +1,105 @@
+"""The refined estimator in floating point: one tracker, several lags, the noise taken out."""
+
+from collections import deque
+
+import numpy as np
+
+from ..config import Config
+from ..flags import Flag
+from ..track import Track
+from .paper import Complex, Tracker, inverse_j0, mdl
+
+LAGS = (1, 2, 4, 8, 16, 32)
+DEPTH = LAGS[-1]
+# Above this eta, twice the lag still has J0 > 0.35, well short of the first zero.
+STEP_ETA = 13 / 16
+# A mode's weight halves for each of these shares of the energy that it exceeds. That averages
+# over more independent fades; going further lets faint paths and noise set the result.
+STRONG_SHARES = (1 / 8, 1 / 4)
+# Noise has no correlation at lag 1, and J0's later lobes reach only 0.41.
+SIGNAL_CORRELATION = 1 / 2
+# With fewer symbols in the sums, noise could reach SIGNAL_CORRELATION by chance.
+MIN_WARMUP = 32
+MIN_MEMORY_SHIFT = 6
+SNR_LIMIT = 2.0**30
+
+
+class Refined:
+    """Correlates H(n) with H(n - lag) mode by mode, on a basis that has seen neither.
+
+    A basis holds some of the noise of each symbol that it has seen, and would hand it back as
+    signal. So the tracker takes a symbol only as it leaves the history.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.tracker = Tracker(config)
+        self.history: deque[Complex] = deque(maxlen=DEPTH + 1)  # H(n - lag) is history[lag]
+        self.memory = 2 ** max(config.gain_shift, MIN_MEMORY_SHIFT)
+        self.n = 0
+        # Leaky sums, all on one scale, which cancels.
+        self.cross = np.zeros((len(LAGS), config.max_rank), complex)
+        self.energy = np.zeros((len(LAGS), config.max_rank))
+        self.residual = 0.0
+        self.power = 0.0
+
+    def process(self, pilots: Complex) -> Track:
+        config, out = self.config, Track.zeros(len(pilots))
+        for i, H in enumerate(np.array(pilots, complex)):
+            if not H.any():
+                self.history.clear()
+                out.flags[i] = Flag.HELD | Flag.SILENCE
+                continue
+            self.history.appendleft(H)
+            if len(self.history) <= DEPTH:
+                out.flags[i] = Flag.HELD | Flag.WARMUP
+                continue
+            self.n += 1
+            self._accumulate()
+            diag = self.tracker.update(self.history[DEPTH], self.history[DEPTH])
+            out.rank[i] = mdl(diag, min(self.n, config.memory))
+            noise = self.residual / (config.pilots - config.max_rank)
+            out.snr_db[i] = _snr_db(self.power / config.pilots, noise)
+            if self.n <= max(config.warmup, MIN_WARMUP):
+                out.flags[i] |= Flag.WARMUP
+            if abs(self.cross[0].sum()) <= SIGNAL_CORRELATION * self.energy[0].sum():
+                out.flags[i] |= Flag.NO_SIGNAL
+                continue
+            out.lag[i], out.eta[i] = lag, eta = self._correlate(noise)
+            if not 0 < eta < 1:
+                out.flags[i] |= Flag.ETA_RANGE
+            # A finite memory sees the spectrum too narrow, by about lag / (2 memory).
+            out.doppler[i] = inverse_j0(eta) / (2 * np.pi) * (1 / lag + 1 / (2 * self.memory))
+        return out
+
+    def _accumulate(self) -> None:
+        H = np.array([self.history[lag] for lag in (0, *LAGS)])
+        z = H @ self.tracker.Q.conj()
+        # Paths that the basis misses change little in one symbol, so this leaves the noise.
+        outside = _norm2(H[0] - H[1]) - _norm2(z[0] - z[1])
+        keep = 1 - 1 / self.memory
+        self.cross = keep * self.cross + z[0] * z[1:].conj()
+        self.energy = keep * self.energy + (np.abs(z[0]) ** 2 + np.abs(z[1:]) ** 2) / 2
+        self.residual = keep * self.residual + max(outside, 0) / 2
+        self.power = keep * self.power + _norm2(H[0])
+
+    def _correlate(self, noise: float) -> tuple[int, float]:
+        """The first lag whose eta is at most STEP_ETA, or else the longest, and that eta."""
+        modes = self.energy[0]
+        weights = 0.5 ** sum(modes > share * modes.sum() for share in STRONG_SHARES)
+        for lag, cross, energy in zip(LAGS, self.cross, self.energy, strict=True):
+            # The magnitude drops the rotation that a carrier offset adds.
+            magnitude, signal = abs(weights @ cross), weights @ (energy - noise)
+            eta = float(magnitude / signal) if magnitude < signal else 1.0
+            if eta <= STEP_ETA:
+                return lag, eta
+        return DEPTH, eta
+
+
+def _snr_db(power: float, noise: float) -> float:
+    least = max(power / SNR_LIMIT, np.finfo(float).tiny)
+    return float(10 * np.log10(max(power - noise, least) / max(noise, least)))
+
+
+def _norm2(vector: Complex) -> float:
+    return float(np.vdot(vector, vector).real)

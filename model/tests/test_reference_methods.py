@@ -158,6 +158,19 @@ def test_ml_reports_rank_and_snr():
     assert track.snr_db[0] == pytest.approx(15 + 10 * np.log10(np.mean(abs(block) ** 2)), abs=0.3)
 
 
+@pytest.mark.parametrize("radians", [0.02, 0.06, 0.2])
+def test_ml_does_not_read_phase_jitter_as_doppler(radians):
+    jitter = np.exp(1j * np.random.default_rng(0).normal(0, radians, (194, 1)))
+    block = jitter * draw(MaximumLikelihood, Scenario(snr_db=25), 194)
+    assert last_hz(MaximumLikelihood(CONFIG).final(block)) == pytest.approx(200, rel=0.05)
+
+
+def test_ml_reads_a_static_off_air_channel_as_slow(test_data):
+    pilots = np.load(test_data / "captures" / "lte_static_sync.npy")
+    track = MaximumLikelihood(CONFIG.replace(pilots=200)).final(pilots)
+    assert track.doppler[0] / 0.5e-3 < 25
+
+
 def ml_over_bound(fd_hz, snr_db, draws):
     scenario, ml = Scenario(fd_hz=fd_hz, snr_db=snr_db), MaximumLikelihood(CONFIG)
     blocks = (draw_pilots(CONFIG, scenario, 194, [fd_hz, snr_db, i]) for i in range(draws))

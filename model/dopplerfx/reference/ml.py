@@ -17,6 +17,8 @@ from .paper import Complex, Real
 MAX_DOPPLER = 0.5  # cycles per symbol; beyond it the spectrum folds
 _NOISE_FLOOR = 1e-9  # of the strongest mode, so that clean input leaves the covariance regular
 _REFIT_STEPS = 5
+_JITTERS = (1e-4, 1e-3, 1e-2, 1e-1)
+_JITTER_EVIDENCE = 10  # the gain in log likelihood that admits the extra parameter
 
 
 class MaximumLikelihood(Batch):
@@ -42,8 +44,9 @@ class MaximumLikelihood(Batch):
         noise = max(noise, _NOISE_FLOOR * powers[0])
         snr = np.maximum(powers / noise - 1, _NOISE_FLOOR)
         runs = _unbroken_runs(block @ basis.conj() / math.sqrt(noise), self.window)
-        rotation, mode_snr = _refit_modes(runs, snr, _search(runs, snr))
-        doppler = _search([run @ rotation.conj() for run in runs], mode_snr)
+        doppler, jitter = _first_fit(_Likelihood(runs, snr))
+        rotation, mode_snr = _refit_modes(runs, snr, doppler, jitter)
+        doppler = _Likelihood([run @ rotation.conj() for run in runs], mode_snr).search(jitter)
         out = frame.flagged(Flag.ETA_RANGE if doppler > 0.99 * MAX_DOPPLER else 0, config.beta)
         out.doppler[0], out.rank[0] = doppler, rank
         out.eta[0] = max(j0(2 * np.pi * doppler * config.beta), 0)
@@ -64,7 +67,9 @@ def _unbroken_runs(modes: Complex, longest: int) -> list[Complex]:
     ]
 
 
-def _refit_modes(runs: list[Complex], snr: Real, doppler: float) -> tuple[Complex, Real]:
+def _refit_modes(
+    runs: list[Complex], snr: Real, doppler: float, jitter: float
+) -> tuple[Complex, Real]:
     """The modes' axes and powers under a known Doppler, by expectation-maximisation.
 
     The sample covariance treats symbols as independent. A frame holds few independent fades, so
@@ -73,7 +78,7 @@ def _refit_modes(runs: list[Complex], snr: Real, doppler: float) -> tuple[Comple
     """
     strengths, components = [], []
     for run in runs:
-        values, vectors = np.linalg.eigh(toeplitz(j0(2 * np.pi * doppler * np.arange(len(run)))))
+        values, vectors = np.linalg.eigh(toeplitz(_correlation(doppler, jitter, len(run))))
         audible = values >= min(1 / snr[0], values[-1])
         strengths.append(values[audible, None])
         components.append(vectors[:, audible].T @ run)
@@ -88,30 +93,52 @@ def _refit_modes(runs: list[Complex], snr: Real, doppler: float) -> tuple[Comple
     return rotation, snr
 
 
-def _search(runs: list[Complex], snr: Real) -> float:
-    """The cost is a cliff below the true Doppler and a slope above, with ripples at the foot.
+def _correlation(doppler: float, jitter: float, symbols: int) -> Real:
+    correlation = j0(2 * np.pi * doppler * np.arange(symbols))
+    correlation[0] += jitter
+    return correlation
 
-    So three grids, each around the best point of the last, come before Brent's method.
+
+class _Likelihood:
+    def __init__(self, runs: list[Complex], snr: Real) -> None:
+        self.snr, self.longest = snr, max(map(len, runs))
+        self.parts = [np.stack([run.real.T, run.imag.T], axis=1).copy() for run in runs]
+        count = math.ceil(math.log2(MAX_DOPPLER * self.longest)) + 3
+        self.octaves = np.append(0, MAX_DOPPLER * 2.0 ** np.arange(-count, 1))
+
+    def cost(self, doppler: float, jitter: float) -> float:
+        correlation = _correlation(doppler, jitter, self.longest)
+        return sum(negative_log_likelihood(correlation, self.snr, part) for part in self.parts)
+
+    def search(self, jitter: float) -> float:
+        """The cost is a cliff below the true Doppler and a slope above, with ripples between.
+
+        So three grids, each around the best point of the last, come before Brent's method.
+        """
+        grid = self.octaves
+        for _ in range(3):
+            costs = [self.cost(doppler, jitter) for doppler in grid]
+            best = int(np.argmin(costs))
+            on_grid = float(grid[best])
+            low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+            grid = np.linspace(low, high, 9)
+        found = minimize_scalar(
+            self.cost, bounds=(low, high), args=(jitter,), options={"xatol": 1e-4 * high}
+        )
+        return float(found.x) if found.fun < costs[best] else on_grid
+
+
+def _first_fit(likelihood: _Likelihood) -> tuple[float, float]:
+    """Doppler and jitter: the share of each mode's power that is new at every symbol.
+
+    A real receiver's phase and gain jitter lies inside the delay subspace, so the noise outside
+    misses it, and a model without it can explain it only by a very high Doppler.
     """
-    parts = [np.stack([run.real.T, run.imag.T], axis=1).copy() for run in runs]
-    lags = np.arange(max(map(len, runs)))
-
-    def cost(doppler: float) -> float:
-        correlation = j0(2 * np.pi * doppler * lags)
-        return sum(negative_log_likelihood(correlation, snr, part) for part in parts)
-
-    octaves = math.ceil(math.log2(MAX_DOPPLER * len(lags))) + 3
-    grid = np.append(0, MAX_DOPPLER * 2.0 ** np.arange(-octaves, 1))
-    for _ in range(3):
-        costs = [cost(doppler) for doppler in grid]
-        best = int(np.argmin(costs))
-        on_grid = float(grid[best])
-        low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        grid = np.linspace(low, high, 9)
-    found = minimize_scalar(
-        cost, bounds=(low, high), method="bounded", options={"xatol": 1e-4 * high}
-    )
-    return float(found.x) if found.fun < costs[best] else on_grid
+    doppler = likelihood.search(0)
+    cost, jitter = min((likelihood.cost(d, j), j) for d in likelihood.octaves for j in _JITTERS)
+    if cost > likelihood.cost(doppler, 0) - _JITTER_EVIDENCE:
+        return doppler, 0
+    return likelihood.search(jitter), jitter
 
 
 @njit(cache=True, fastmath={"reassoc", "contract"})
@@ -126,7 +153,7 @@ def negative_log_likelihood(correlation: Real, snr: Real, run: Real) -> float:
     total = 0.0
     for mode in range(len(snr)):
         re, im = run[mode, 0], run[mode, 1]
-        variance = snr[mode] + 1
+        variance = snr[mode] * correlation[0] + 1
         for n in range(size):
             # The predictor of order n, newest symbol first, and the same reversed.
             newest, oldest = forward[:n], mirror[size - n :]

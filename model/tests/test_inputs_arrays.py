@@ -53,6 +53,7 @@ SAVERS = {
     "packed.npz": lambda path, a: np.savez_compressed(path, h=np.asfortranarray(a)),
     "v4.mat": lambda path, a: savemat(path, {"h": a}, format="4"),
     "v5.mat": lambda path, a: savemat(path, {"rate": 5e6, "s": "x", "h": a}, do_compression=True),
+    "v6.mat": lambda path, a: savemat(path, {"n": np.uint8(3), "s": "x", "channel": a}),
     "v73.mat": lambda path, a: save_v73(path, h=a, rate=np.ones((1, 1))),
     "one_antenna.mat": lambda path, a: save_v73(path, h=a[:, None, :]),
 }
@@ -93,6 +94,16 @@ def test_variables(name, save):
     with pytest.raises(DopplerfxError, match="did you mean 'received'"):
         read(name, variable="recieved")
     assert np.allclose(read(name, variable="received", known_variable="sent"), H)
+
+
+@pytest.mark.parametrize("part", [0, 1])
+def test_a_damaged_type_code_does_not_reach_scipy(part):
+    savemat("h.mat", {"h": H})
+    data = bytearray(Path("h.mat").read_bytes())
+    data[176 + part * (8 + H.real.nbytes)] = 99
+    Path("h.mat").write_bytes(data)
+    with pytest.raises(DopplerfxError, match="unknown type code"):
+        open_capture("h.mat")
 
 
 def test_a_matlab_matrix_that_fits_either_way_draws_a_warning():

@@ -231,3 +231,9 @@ def test_known_symbols(saved, text, layout):
     options = ReadOptions(known=saved(text, name="known.txt"), complex_columns=layout)
     _, known = next(open_capture(saved(table()), options).chunks())
     assert known.tolist() == [[1, 1j, -1, -1j] * 2] * 10
+
+
+def test_a_real_column_among_complex_ones_draws_a_warning(saved):
+    rows = [f"{row},{n % 3}\n" for n, row in enumerate(table().splitlines())]
+    (warning,) = open_capture(saved("".join(rows))).warnings
+    assert "pilot 8 (counting from 0) has no imaginary part" in warning

@@ -3,10 +3,11 @@
 # mypy: disable-error-code="import-untyped"
 
 import math
+import struct
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -25,6 +26,8 @@ from .matrix import (
 
 MAX_STORED_VALUES = 1 << 36  # compression lets a small file claim any size
 
+_MATRIX, _COMPLEX, _NUMERIC_CLASSES = 14, 0x800, range(6, 16)
+_VALUE_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 _KIND = "a MATLAB file"
 _NUMERIC = {"double", "single", *(f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64))}
 
@@ -49,6 +52,7 @@ def _read_v5(path: Path, variable: str | None, flag: str) -> Matrix:
 
     with path.open("rb") as file:
         listed = whosmat(file)
+        _check_tags(file)
     variables = {}
     for key, shape, kind in listed:
         if kind in _NUMERIC:
@@ -60,6 +64,26 @@ def _read_v5(path: Path, variable: str | None, flag: str) -> Matrix:
     name = f"{key!r} in {path}"
     check_loadable(name, variables[key].shape)
     return Matrix.of(name, load(key))
+
+
+def _check_tags(file: IO[bytes]) -> None:
+    """SciPy crashes the process on a matrix whose values have an unknown type code."""
+    file.seek(0)
+    head = file.read(128)
+    if 0 in head[:4]:  # version 4 has no tags
+        return
+    pair = struct.Struct("<II" if head[126:] == b"IM" else ">II")
+    while tag := file.read(8):
+        code, size = pair.unpack(tag)
+        end = file.tell() + size
+        flags = pair.unpack_from(file.read(16), 8)[0] if code == _MATRIX and size else 0
+        if flags & 0xFF in _NUMERIC_CLASSES:
+            for _ in range(4 if flags & _COMPLEX else 3):  # dimensions, name, real, imaginary
+                code, size = pair.unpack(file.read(8))
+                if code & 0xFFFF not in _VALUE_TYPES:
+                    raise ValueError(f"unknown type code at byte {file.tell() - 8}")
+                file.seek(0 if code >> 16 else -(-size // 8) * 8, 1)  # small values are in the tag
+        file.seek(end)
 
 
 def _read_hdf5(path: Path, variable: str | None, flag: str, matlab: bool) -> Matrix:

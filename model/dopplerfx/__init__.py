@@ -13,6 +13,8 @@ _HOME = {
     "Config": "config",
     "DopplerfxError": "errors",
     "Flag": "flags",
+    "Model": "model",
+    "Stages": "stages",
 }
 __all__ = sorted(_HOME)
 

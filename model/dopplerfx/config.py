@@ -25,6 +25,9 @@ FORMAT_VERSION = 1
 METHODS = ("paper", "refined")
 ROUNDING_MODES = ("half_even", "half_up", "half_away", "floor", "to_zero")
 MIN_PILOTS, MAX_PILOTS = 8, 512
+REFINED_LAGS = (1, 2, 4, 8, 16, 32)
+# With fewer symbols in its means than these, `refined` could take noise for a signal.
+REFINED_MIN_WARMUP, REFINED_MIN_MEAN_SHIFT = 32, 6
 
 _INT_RANGES = {
     "fft_size": (8, 32768),
@@ -59,8 +62,8 @@ PRESETS: dict[str, dict[str, Any]] = {
             "rx": "fxp-s12/11", "pilot": "fxp-s10/8", "h": "fxp-s13/12", "z": "fxp-s16/13",
             "c": "fxp-s17/15", "alpha": "fxp-u14/14", "coef": "fxp-s16/15", "a": "fxp-s15/14",
             "work": "fxp-s17/16", "proj": "fxp-s15/13", "rsqrt": "fxp-u16/16", "q": "fxp-s16/14",
-            "diag": "fxp-u30/26", "log": "fxp-u15/9", "corr": "fxp-u18/18", "eta": "fxp-u21/20",
-            "doppler": "fxp-u15/16",
+            "diag": "fxp-u30/26", "log": "fxp-u15/9", "mean": "fxp-s31/26",
+            "corr": "fxp-u18/18", "eta": "fxp-u21/20", "doppler": "fxp-u15/16",
         },
         "tables": {"rsqrt_index_bits": 6, "log_index_bits": 3, "j0_index_bits": 3},
     },
@@ -71,7 +74,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 class Config:
     """Defaults are the paper's link. docs/configuration.md gives each key and its range."""
 
-    method: str = "paper"
+    method: str = "refined"
     fft_size: int = 512
     cp_length: int = 64
     sample_rate: float = 5e6
@@ -79,7 +82,7 @@ class Config:
     max_rank: int = 10
     alpha: float = 0.995
     beta: int = 1
-    loading_shift: int = 13
+    loading_shift: int = 11
     warmup: int = 32
     rounding: str = "half_even"
     lanes: int = 8
@@ -126,6 +129,19 @@ class Config:
     def gain_shift(self) -> int:
         """The core weights a new symbol by 2**-gain_shift, the power of two below 1 - alpha."""
         return math.ceil(-math.log2(1 - self.alpha))
+
+    @property
+    def mean_shift(self) -> int:
+        """The means of `refined` remember 2**mean_shift symbols."""
+        return max(self.gain_shift, REFINED_MIN_MEAN_SHIFT)
+
+    @property
+    def warmup_updates(self) -> int:
+        return max(self.warmup, REFINED_MIN_WARMUP) if self.method == "refined" else self.warmup
+
+    @property
+    def longest_lag(self) -> int:
+        return REFINED_LAGS[-1] if self.method == "refined" else self.beta
 
     def replace(self, **changes: Any) -> "Config":
         """A changed copy. `formats` and `tables` may be dicts of only the entries that change."""

@@ -1,4 +1,4 @@
-"""The flag bits of a result. `rtl/dfx_flags.vh` numbers them alike."""
+"""The flag bits of a result. `rtl/dfx_defs.vh` numbers them alike."""
 
 from enum import IntFlag
 

@@ -60,7 +60,7 @@ class Formats:
     rx: Format = _signal("fxp-s16/15", word=(4, 32), integer=(0, 0))
     pilot: Format = _signal("fxp-s16/14", word=(2, 32), integer=(1, 1))
     h: Format = _signal("fxp-s16/15", word=(4, 32), integer=(-4, 2))
-    z: Format = _signal("fxp-s22/16", word=(6, 32), integer=(-2, 8))
+    z: Format = _signal("fxp-s18/13", word=(6, 32), integer=(-2, 8))
     c: Format = _signal("fxp-s18/16", word=(6, 32), integer=(0, 2))
     alpha: Format = _signal("fxp-u17/17", word=(4, 31), integer=(0, 0))
     coef: Format = _signal("fxp-s18/17", word=(6, 32), integer=(0, 0))
@@ -72,6 +72,7 @@ class Formats:
     q: Format = _signal("fxp-s18/16", word=(6, 32), integer=(0, 2))
     diag: Format = _signal("fxp-u42/32", word=(12, 56), integer=(-4, 16))
     log: Format = _signal("fxp-u18/12", word=(8, 30), integer=(6, 6))
+    mean: Format = _signal("fxp-s44/32", word=(12, 54), integer=(-4, 16))
     corr: Format = _signal("fxp-u24/24", word=(8, 32), integer=(0, 0))
     eta: Format = _signal("fxp-u27/26", word=(9, 31), integer=(1, 1))
     doppler: Format = _signal("fxp-u20/20", word=(8, 32), integer=(-1, 0))
@@ -114,6 +115,6 @@ class Tables:
 
     def __post_init__(self) -> None:
         for size in fields(self):
-            high = 20 if size.name.endswith("step_bits") else 10
+            high = {"j0_index_bits": 6}.get(size.name, 20 if "step" in size.name else 10)
             value = check_int(f"tables.{size.name}", getattr(self, size.name), 1, high)
             object.__setattr__(self, size.name, value)

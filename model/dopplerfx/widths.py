@@ -46,13 +46,20 @@ def intermediates(config: "Config") -> dict[str, Intermediate]:
         bits = getattr(f, out).word + TABLE_GUARD_BITS + getattr(t, f"{name}_step_bits") + 2
         return Intermediate(bits, f"formats.{out} or tables.{name}_step_bits")
 
-    pad = max(f.work.frac - f.proj.frac - f.q.frac, 0)
     return {
         "the LS product": Intermediate(
             sum_width(f.rx.word, f.pilot.word, 2) + max(f.h.frac - f.rx.frac - f.pilot.frac, 0),
             "formats.rx or formats.pilot",
         ),
         "the symbol energy": dot("h", "h"),
+        "the energy of the change in H": Intermediate(
+            sum_width(f.h.word + 1, f.h.word + 1, parts) + 1 + max(f.mean.frac - 2 * f.h.frac, 0),
+            "formats.h, formats.mean or pilots",
+        ),
+        "the products of z": Intermediate(
+            sum_width(f.z.word, f.z.word, 4) + max(f.mean.frac - 2 * f.z.frac - 1, 0),
+            "formats.z or formats.mean",
+        ),
         "the sum for z": dot("h", "q", "z"),
         "the sum for C": dot("q", "q", "c"),
         "alpha times C": Intermediate(f.c.word + f.alpha.word, "formats.c or formats.alpha"),
@@ -64,8 +71,8 @@ def intermediates(config: "Config") -> dict[str, Intermediate]:
         "the sum for a projection": dot("q", "work", "proj"),
         "the projected column": Intermediate(
             max(
-                sum_width(f.q.word, f.proj.word, 2) + pad,
-                f.work.word + f.proj.frac + f.q.frac + pad - f.work.frac,
+                sum_width(f.q.word, f.proj.word, 2),
+                f.work.word + f.proj.frac + f.q.frac - f.work.frac,
             )
             + 1,
             "formats.q, formats.proj or formats.work",
@@ -77,12 +84,18 @@ def intermediates(config: "Config") -> dict[str, Intermediate]:
         "the logarithm table": table("log", "log"),
         "the inverse J0 table": table("j0", "doppler"),
         "the sum of squares for eta": Intermediate(
-            2 * f.corr.word + rank.bit_length() + 1, "formats.corr or max_rank"
+            2 * f.corr.word + max(rank, 4).bit_length() + 1, "formats.corr or max_rank"
         ),
     }
 
 
 def check_widths(config: "Config") -> None:
+    f = config.formats
+    if f.work.frac > f.proj.frac + f.q.frac:
+        raise DopplerfxError(
+            f"formats.work has {f.work.frac} fraction bits, more than the {f.proj.frac + f.q.frac} "
+            "of the product of formats.proj and formats.q that is subtracted from it"
+        )
     for name, (bits, sources) in intermediates(config).items():
         if bits > MAX_BITS:
             raise DopplerfxError(

@@ -1,6 +1,5 @@
 """MATLAB files: v7.3 is HDF5 and streams, and earlier versions are read whole."""
 
-# mypy: disable-error-code="import-untyped"
 
 import math
 import struct

@@ -4,23 +4,20 @@ from collections import deque
 
 import numpy as np
 
-from ..config import Config
+from ..config import REFINED_LAGS as LAGS
+from ..config import REFINED_MIN_WARMUP, Config
 from ..flags import Flag
 from ..track import Track
 from .paper import Complex, Tracker, inverse_j0, mdl
 
-LAGS = (1, 2, 4, 8, 16, 32)
 DEPTH = LAGS[-1]
 # Above this eta, twice the lag still has J0 > 0.35, well short of the first zero.
-STEP_ETA = 13 / 16
+STEP_ETA = (2 / 3) ** 0.5
 # A mode's weight halves for each of these shares of the energy that it exceeds. That averages
 # over more independent fades; going further lets faint paths and noise set the result.
 STRONG_SHARES = (1 / 8, 1 / 4)
 # Noise has no correlation at lag 1, and J0's later lobes reach only 0.41.
 SIGNAL_CORRELATION = 1 / 2
-# With fewer symbols in the sums, noise could reach SIGNAL_CORRELATION by chance.
-MIN_WARMUP = 32
-MIN_MEMORY_SHIFT = 6
 SNR_LIMIT = 2.0**30
 
 
@@ -35,7 +32,7 @@ class Refined:
         self.config = config
         self.tracker = Tracker(config)
         self.history: deque[Complex] = deque(maxlen=DEPTH + 1)  # H(n - lag) is history[lag]
-        self.memory = 2 ** max(config.gain_shift, MIN_MEMORY_SHIFT)
+        self.memory = 2**config.mean_shift
         self.n = 0
         # Leaky sums, all on one scale, which cancels.
         self.cross = np.zeros((len(LAGS), config.max_rank), complex)
@@ -60,7 +57,7 @@ class Refined:
             out.rank[i] = mdl(diag, min(self.n, config.memory))
             noise = self.residual / (config.pilots - config.max_rank)
             out.snr_db[i] = _snr_db(self.power / config.pilots, noise)
-            if self.n <= max(config.warmup, MIN_WARMUP):
+            if self.n <= max(config.warmup, REFINED_MIN_WARMUP):
                 out.flags[i] |= Flag.WARMUP
             if abs(self.cross[0].sum()) <= SIGNAL_CORRELATION * self.energy[0].sum():
                 out.flags[i] |= Flag.NO_SIGNAL

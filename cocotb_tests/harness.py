@@ -1,0 +1,102 @@
+"""What the benches share: the job, and the two tests that every block must pass."""
+
+import cocotb
+import numpy as np
+
+from dopplerfx import Config, Flag
+from dopplerfx.regress.job import MARK, Job
+from dopplerfx.streams import streams
+from dopplerfx.testbench import Bench, VectorSet
+
+JOB = Job.current()
+CONFIG = Config.from_dict(JOB.config)
+STREAMS = streams(CONFIG)
+SETS = [VectorSet(folder) for folder in JOB.sets]
+RNG = np.random.default_rng(JOB.seed)
+
+
+def tell(kind, count):
+    print(f"{MARK}{kind} {count}", flush=True)
+
+
+def new_bench(dut, salt=0, on_progress=lambda symbols: tell("symbols", 0)):
+    return Bench(
+        dut,
+        CONFIG,
+        JOB.block,
+        seed=JOB.seed * 1000 + salt,
+        inside=dut.block if JOB.ours and JOB.block == "core" else None,
+        timeout_cycles=JOB.timeout_cycles,
+        on_progress=on_progress,
+    )
+
+
+@cocotb.test
+@cocotb.parametrize(vectors=[cocotb.Param(vectors, vectors.name) for vectors in SETS])
+async def golden(dut, vectors):
+    """Every word of a set. The sets take turns with idling, back-pressure, both and neither."""
+    told = 0
+
+    def progress(symbols):
+        nonlocal told
+        tell("symbols", symbols - told)
+        told = symbols
+
+    turn = SETS.index(vectors)
+    idle, stall = [(0.3, 0.3), (0.0, 0.5), (0.5, 0.0), (0.0, 0.0)][turn % 4]
+    compared = await new_bench(dut, turn, progress).check(vectors, idle=idle, stall=stall)
+    progress(vectors.symbols)
+    tell("compared", compared)
+
+
+@cocotb.test
+async def reset_in_mid_symbol(dut):
+    """A reset leaves nothing of what came before it, wherever it falls."""
+    bench = new_bench(dut)
+    symbols = min(CONFIG.longest_lag + 3, SETS[0].symbols)
+    words = first_symbols(bench.words_of(SETS[0]), symbols)
+    driven = next(iter(bench.sources))
+    cut_at = max(len(words[driven]) - STREAMS[driven].beats // 2, 1)
+    compared = 0
+    for _ in range(1 if CONFIG.pilots * CONFIG.max_rank > 100 else 4):
+        compared += await bench.run(words, idle=0.1, stall=0.1, cut_at=cut_at)
+    tell("compared", compared + await bench.run(words, idle=0.1, stall=0.1))
+
+
+def first_symbols(words, count):
+    def cut(name):
+        ends = [i for i, word in enumerate(words[name], 1) if word >> STREAMS[name].width]
+        return words[name][: ends[count - 1]]
+
+    return {name: cut(name) for name in words}
+
+
+async def against_model(dut, wires):
+    """Drive values that no channel would give, and compare with that block of the model."""
+    from dopplerfx.fixed.core import Core
+
+    wires = wires | getattr(Core(CONFIG), JOB.block)(wires)
+    words = {name: STREAMS[name].pack(values) for name, values in wires.items()}
+    tell("compared", await new_bench(dut).run(words))
+
+
+def any_size(bits, shape):
+    """Unsigned values whose lengths are spread evenly from 0 to `bits`, with some all ones."""
+    ones = (1 << RNG.integers(0, bits + 1, shape)) - 1
+    return np.where(RNG.random(shape) < 0.2, ones, RNG.integers(0, 1 << bits, shape) & ones)
+
+
+def some_flags(count, *names):
+    """Each named flag on one symbol in eight."""
+    return sum(int(Flag[name]) * (RNG.random(count) < 1 / 8) for name in names)
+
+
+def some_report(count):
+    """The fields that travel with eta."""
+    lags = 1 << RNG.integers(0, 6, count) if CONFIG.method == "refined" else [CONFIG.beta] * count
+    return {
+        "rank": RNG.integers(0, CONFIG.max_rank, count),
+        "flags": some_flags(count, "WARMUP", "HELD", "NO_SIGNAL", "SATURATED"),
+        "lag": np.array(lags),
+        "snr": RNG.integers(-(1 << 15), 1 << 15, count),
+    }

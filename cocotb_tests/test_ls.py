@@ -1,0 +1,36 @@
+import itertools
+
+import cocotb
+import numpy as np
+
+from dopplerfx.fixed.core import Core
+from dopplerfx.fixed.framer import frame
+
+from .harness import CONFIG, RNG, STREAMS, golden, new_bench, reset_in_mid_symbol, tell
+
+__all__ = ["golden", "reset_in_mid_symbol"]
+
+
+async def against_ls(dut, words):
+    expected = Core(CONFIG).ls(*frame(STREAMS["input"], words))["ls"]
+    tell("compared", await new_bench(dut).run({"input": words, "ls": STREAMS["ls"].pack(expected)}))
+
+
+@cocotb.test
+async def extreme_words(dut):
+    """Every mix of the extremes, zero, one LSB and the halves that make ties."""
+    stream = STREAMS["input"]
+    choices = [[f.min, f.min // 2, -1, 0, 1, -f.min // 4, f.max] for _, f, _ in stream.fields]
+    rows = np.resize(list(itertools.product(*choices)), (2401 // stream.beats + 1, stream.beats, 4))
+    await against_ls(dut, stream.pack({f.name: rows[..., i] for i, f in enumerate(stream.fields)}))
+
+
+@cocotb.test
+async def wrong_lengths(dut):
+    """Each is followed by a good symbol. The random words fill the padding bits too."""
+    size, width, words = CONFIG.pilots, STREAMS["input"].width, []
+    for length in (1, 2, size - 1, size + 1, size + 2, 2 * size, 3 * size + 1):
+        for count in (length, size):
+            words += [int.from_bytes(RNG.bytes(width // 8), "little") for _ in range(count)]
+            words[-1] |= 1 << width
+    await against_ls(dut, words)

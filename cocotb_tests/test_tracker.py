@@ -1,0 +1,19 @@
+import cocotb
+import numpy as np
+
+from dopplerfx import Flag
+
+from .harness import CONFIG, RNG, against_model, golden, reset_in_mid_symbol
+
+__all__ = ["golden", "reset_in_mid_symbol"]
+
+
+@cocotb.test
+async def extreme_estimates(dut):
+    """Words that LS never gives in a row: both extremes, then one LSB, then the extremes again."""
+    h, symbols = CONFIG.formats.h, CONFIG.longest_lag + 4
+    words = RNG.choice([h.min, h.max], (2, symbols, CONFIG.pilots))
+    words[:, -4], words[:, -3], words[:, -2] = h.min, h.max, RNG.integers(-1, 2, CONFIG.pilots)
+    flags = np.zeros(symbols, int)
+    flags[-1] = Flag.SATURATED
+    await against_model(dut, {"ls": {"h_re": words[0], "h_im": words[1], "flags": flags}})

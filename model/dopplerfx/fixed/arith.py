@@ -1,0 +1,89 @@
+"""Rounding, saturation and bit counting: `dfx_round`, `dfx_saturate` and `dfx_bit_length`."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
+from numpy.typing import NDArray
+
+from ..config import ROUNDING_MODES
+from ..formats import Format
+from ..widths import MAX_BITS
+from .jit import compiled
+
+Words = NDArray[np.int32]  # stored samples; a complex vector is [re/im, pilot]
+Wide = NDArray[np.int64]
+
+HALF_EVEN, HALF_UP, HALF_AWAY, FLOOR, TO_ZERO = range(len(ROUNDING_MODES))
+SATURATIONS, PEAK = range(2)  # the columns of a signal's statistics
+
+
+class Rounder(NamedTuple):
+    """A shift and a rounding mode, worked out into masks so that loops need no branch."""
+
+    left: int
+    right: int
+    bias: int
+    if_odd: int
+    if_negative: int
+
+
+@compiled
+def rounder(shift: int, mode: int) -> Rounder:
+    if shift <= 0:
+        return Rounder(-shift, 0, 0, 0, 0)
+    right = min(shift, MAX_BITS)  # every intermediate is under half an LSB from there on
+    half = 1 << (right - 1)
+    if mode == HALF_EVEN:
+        return Rounder(0, right, half - 1, 1, 0)
+    if mode == HALF_UP:
+        return Rounder(0, right, half, 0, 0)
+    if mode == HALF_AWAY:
+        return Rounder(0, right, half, 0, -1)
+    if mode == TO_ZERO:
+        return Rounder(0, right, 0, 0, 2 * half - 1)
+    return Rounder(0, right, 0, 0, 0)
+
+
+@compiled
+def rounded(x: int, r: Rounder) -> int:
+    bias = r.bias + ((x >> r.right) & r.if_odd) + ((x >> 63) & r.if_negative)
+    return ((x << r.left) + bias) >> r.right
+
+
+@compiled
+def round_shift(x: int, shift: int, mode: int) -> int:
+    """x / 2**shift as an integer. A negative shift is exact."""
+    return rounded(x, rounder(shift, mode))
+
+
+@compiled
+def magnitude(x: int) -> int:
+    """The bits of x that are not copies of its sign. Unlike abs, it never needs another bit."""
+    return x ^ (x >> 63)
+
+
+@compiled
+def bit_length(x: int) -> int:
+    return 64 - leading_zeros(np.int64(x))
+
+
+@compiled
+def clamp(x: int, to: Format) -> int:
+    top = 1 << (to.word - to.signed)
+    return min(max(x, -top * to.signed), top - 1)
+
+
+@compiled
+def saturate(x: int, to: Format, stats: Wide) -> int:
+    """Clamp, and keep the signal's statistics."""
+    y = clamp(x, to)
+    stats[SATURATIONS] += y != x
+    stats[PEAK] = max(stats[PEAK], magnitude(x))
+    return y
+
+
+@compiled
+def requantize(x: int, frac: int, to: Format, mode: int, stats: Wide) -> int:
+    """Convert from `frac` fraction bits. Rounding comes first, so its carry saturates too."""
+    return saturate(round_shift(x, frac - to.frac, mode), to, stats)

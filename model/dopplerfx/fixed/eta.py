@@ -1,0 +1,41 @@
+"""eta = sqrt(num / den), correctly rounded and at most 1: `dfx_eta`."""
+
+from ..flags import Flag
+from .arith import Wide, round_shift
+from .jit import compiled
+from .spec import Spec
+
+NO_RESULT = int(Flag.HELD | Flag.NO_SIGNAL)
+
+
+@compiled
+def eta(spec: Spec, num: Wide, den: Wide, out: Wide, flags: Wide) -> None:
+    frac = spec.formats.eta.frac
+    for n in range(len(num)):
+        if flags[n] & NO_RESULT:
+            continue
+        if num[n] >= den[n]:
+            out[n] = 1 << frac
+        else:
+            out[n] = round_shift(_root_of_ratio(num[n], den[n], frac + 1), 2, spec.rounding)
+        if out[n] == 0 or out[n] == 1 << frac:
+            flags[n] |= Flag.ETA_RANGE.value
+
+
+@compiled
+def _root_of_ratio(num: int, den: int, bits: int) -> int:
+    """`bits` fraction bits of sqrt(num / den) < 1, then one that says whether more would follow.
+
+    Long division makes two digits of the ratio for each digit that the long-hand root takes.
+    """
+    root = rest = 0
+    for _ in range(bits):
+        for _ in range(2):
+            digit = int(2 * num >= den)
+            num = 2 * num - digit * den
+            rest = 2 * rest + digit
+        trial = 4 * root + 1
+        digit = int(rest >= trial)
+        rest -= digit * trial
+        root = 2 * root + digit
+    return 2 * root + int(num != 0 or rest != 0)

@@ -1,0 +1,63 @@
+"""The vector operations of the multiplier lanes: `dfx_lane`.
+
+Sums are exact and rounded once, so no result depends on how many lanes share the work. Each loop
+runs over contiguous int32 and widens at the multiply, which is the shape that LLVM vectorises.
+"""
+
+import numpy as np
+
+from ..formats import Format
+from .arith import PEAK, Wide, Words, clamp, magnitude, rounded, rounder, saturate
+from .jit import compiled
+
+
+@compiled
+def dot(x: Words, y: Words) -> tuple[int, int]:
+    """x^H y."""
+    re = im = 0
+    for p in range(x.shape[1]):
+        x_re, x_im = np.int64(x[0, p]), np.int64(x[1, p])
+        re += x_re * y[0, p] + x_im * y[1, p]
+        im += x_re * y[1, p] - x_im * y[0, p]
+    return re, im
+
+
+@compiled
+def load(acc: Wide, x: Words, gain: int) -> None:
+    """acc = x * gain, for a real gain."""
+    for p in range(x.shape[1]):
+        acc[0, p] = x[0, p] * gain
+        acc[1, p] = x[1, p] * gain
+
+
+@compiled
+def accumulate(acc: Wide, x: Words, re: int, im: int) -> None:
+    """acc += x * (re + j im)."""
+    for p in range(x.shape[1]):
+        acc[0, p] += x[0, p] * re - x[1, p] * im
+        acc[1, p] += x[0, p] * im + x[1, p] * re
+
+
+@compiled
+def any_bits(acc: Wide) -> int:
+    """A value as long in bits as the largest part of acc."""
+    bits = 0
+    for p in range(acc.shape[1]):
+        bits |= magnitude(acc[0, p]) | magnitude(acc[1, p])
+    return bits
+
+
+@compiled
+def store(acc: Wide, shift: int, mode: int, to: Format, out: Words, stats: Wide) -> None:
+    """out = acc / 2**shift, rounded and then saturated."""
+    r = rounder(shift, mode)
+    peak = 0
+    for p in range(acc.shape[1]):
+        re, im = rounded(acc[0, p], r), rounded(acc[1, p], r)
+        peak = max(peak, max(magnitude(re), magnitude(im)))
+        out[0, p], out[1, p] = re, im
+    stats[PEAK] = max(stats[PEAK], peak)
+    if clamp(peak, to) != peak:  # rare, so the loop above goes without the comparisons
+        for part in range(2):
+            for p in range(acc.shape[1]):
+                out[part, p] = saturate(rounded(acc[part, p], r), to, stats)

@@ -1,0 +1,26 @@
+"""Least-squares channel estimates: `dfx_ls`. For a unit-modulus pilot X, Y / X is Y conj(X)."""
+
+import numpy as np
+
+from ..flags import Flag
+from .arith import SATURATIONS, Wide, Words
+from .jit import compiled
+from .lanes import store
+from .spec import ROW, Spec
+
+
+@compiled
+def ls(spec: Spec, rx: Words, pilot: Words, acc: Wide, h: Words, flags: Wide, stats: Wide) -> None:
+    f = spec.formats
+    shift = f.rx.frac + f.pilot.frac - f.h.frac
+    for n in range(len(rx)):
+        for p in range(rx.shape[2]):
+            y_re, y_im = np.int64(rx[n, 0, p]), np.int64(rx[n, 1, p])
+            acc[0, p] = y_re * pilot[n, 0, p] + y_im * pilot[n, 1, p]
+            acc[1, p] = y_im * pilot[n, 0, p] - y_re * pilot[n, 1, p]
+        before = stats[ROW.h, SATURATIONS]
+        store(acc, shift, spec.rounding, f.h, h[n], stats[ROW.h])
+        if stats[ROW.h, SATURATIONS] != before:
+            flags[n] |= Flag.SATURATED.value
+        if not h[n].any():
+            flags[n] |= Flag.SILENCE.value

@@ -1,0 +1,116 @@
+"""The correlation of `refined`, eta**2 = num / den: `dfx_means`, `dfx_noise` and `dfx_refined`.
+
+`reference/refined.py` is the same in floating point, and says why each step is there.
+"""
+
+import numpy as np
+
+from ..config import REFINED_LAGS, Config
+from ..flags import Flag
+from ..formats import Format
+from ..streams import SNR
+from .arith import Wide, clamp, requantize, round_shift
+from .jit import compiled
+from .mdl import log2
+from .spec import ROW, Spec
+from .square import square
+from .tracker import saturations
+
+RE, IM, ENERGY = range(3)
+POWER, CHANGE = range(2)  # in the place of mode 0, lag 0
+DB_PER_OCTAVE, DB_FRAC = 12330, 12  # 10 log10(2)
+
+
+def new_means(config: Config) -> Wide:
+    """[mode, lag index, re/im/energy]"""
+    return np.zeros((config.max_rank, 1 + len(REFINED_LAGS), 3), np.int64)
+
+
+@compiled
+def refined(
+    spec: Spec,
+    means: Wide,
+    z: Wide,
+    power: Wide,
+    change: Wide,
+    num: Wide,
+    den: Wide,
+    lag: Wide,
+    snr: Wide,
+    flags: Wide,
+    stats: Wide,
+) -> None:
+    for n in range(len(z)):
+        if flags[n] & Flag.HELD.value:
+            continue
+        before = saturations(stats)
+        _update(spec, means, z[n], power[n], change[n], stats[ROW.mean])
+        if saturations(stats) != before:
+            flags[n] |= Flag.SATURATED.value
+
+        re, im, total = means[:, 1, RE].sum(), means[:, 1, IM].sum(), means[:, 1, ENERGY].sum()
+        noise, snr[n] = _noise(spec, means[0, 0], total - re, len(means))
+        first_num, first_den = _squares(spec, re, im, total)
+        if 4 * first_num <= first_den:
+            flags[n] |= Flag.NO_SIGNAL.value
+            continue
+        for i in range(1, means.shape[1]):
+            re, im, energy = _pool(means, i, noise, total)
+            num[n], den[n] = _squares(spec, re, im, energy)
+            lag[n] = 1 << (i - 1)
+            if 3 * num[n] < 2 * den[n]:
+                break
+
+
+@compiled
+def _update(spec: Spec, means: Wide, z: Wide, power: int, change: int, stats: Wide) -> None:
+    """Every sample is formed at twice its value, so that the halves cost no bit."""
+    f = spec.formats
+    _leak(spec, means[0, 0], POWER, 2 * power, 2 * f.h.frac + 1, stats)
+    _leak(spec, means[0, 0], CHANGE, change, 2 * f.h.frac + 1, stats)
+    frac = 2 * f.z.frac + 1
+    for k in range(len(means)):
+        z0_re, z0_im = z[k, 0, 0], z[k, 0, 1]
+        for i in range(1, means.shape[1]):
+            z_re, z_im, mean = z[k, i, 0], z[k, i, 1], means[k, i]
+            _leak(spec, mean, RE, 2 * (z0_re * z_re + z0_im * z_im), frac, stats)
+            _leak(spec, mean, IM, 2 * (z0_im * z_re - z0_re * z_im), frac, stats)
+            _leak(spec, mean, ENERGY, z0_re**2 + z0_im**2 + z_re**2 + z_im**2, frac, stats)
+
+
+@compiled
+def _leak(spec: Spec, mean: Wide, part: int, twice: int, frac: int, stats: Wide) -> None:
+    sample = requantize(twice, frac, spec.formats.mean, spec.rounding, stats)
+    mean[part] += round_shift(sample - mean[part], spec.mean_shift, spec.rounding)
+
+
+@compiled
+def _noise(spec: Spec, energies: Wide, in_basis: int, max_rank: int) -> tuple[int, int]:
+    """The noise power in one dimension, and the SNR in dB."""
+    f = spec.formats
+    residual = clamp(energies[CHANGE] - in_basis, Format(False, f.mean.word - 1, f.mean.frac))
+    noise = residual // (spec.pilots - max_rank)
+    signal = energies[POWER] // spec.pilots - noise
+    octaves = log2(spec, max(signal, 1)) - log2(spec, max(noise, 1))
+    decibels = round_shift(octaves * DB_PER_OCTAVE, f.log.frac + DB_FRAC - SNR.frac, spec.rounding)
+    return noise, clamp(decibels, SNR)
+
+
+@compiled
+def _pool(means: Wide, i: int, noise: int, total: int) -> tuple[int, int, int]:
+    """A mode's weight of 4 halves above an eighth of the energy, and again above a quarter."""
+    re = im = energy = 0
+    for k in range(len(means)):
+        strength = means[k, 1, ENERGY]
+        weight = 1 if 4 * strength > total else 2 if 8 * strength > total else 4
+        re += weight * means[k, i, RE]
+        im += weight * means[k, i, IM]
+        energy += weight * (means[k, i, ENERGY] - noise)
+    return re, im, energy
+
+
+@compiled
+def _squares(spec: Spec, re: int, im: int, energy: int) -> tuple[int, int]:
+    re, im, energy = abs(re), abs(im), max(energy, 0)
+    any_bits = re | im | energy
+    return square(spec, re, any_bits) + square(spec, im, any_bits), square(spec, energy, any_bits)

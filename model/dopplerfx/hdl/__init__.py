@@ -1,0 +1,1 @@
+"""Everything between a configuration and the tools that read the Verilog."""

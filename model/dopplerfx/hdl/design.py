@@ -1,0 +1,132 @@
+"""The RTL's files, its blocks, and the wrapper that sets a block's parameters."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..config import ROUNDING_MODES, Config
+from ..errors import DopplerfxError
+from ..streams import streams
+from ..widths import TABLE_GUARD_BITS
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel carries `rtl` and `cocotb_tests` inside the package; a checkout has them at its top.
+ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent.parent
+RTL = ROOT / "rtl"
+
+
+@dataclass(frozen=True)
+class Block:
+    """`dfx_<name>.v`, with the stream on each of its ports."""
+
+    name: str
+    inputs: dict[str, str]
+    outputs: dict[str, str]
+
+
+_CORRELATION = ({"s_modes": "modes", "s_rank": "rank"}, {"m_axis": "corr"})
+BLOCKS = {
+    block.name: block
+    for block in (
+        Block("ls", {"s_axis": "input"}, {"m_axis": "ls"}),
+        Block("tracker", {"s_axis": "ls"}, {"m_diag": "diag", "m_modes": "modes"}),
+        Block("mdl", {"s_axis": "diag"}, {"m_axis": "rank"}),
+        Block("paper", *_CORRELATION),
+        Block("refined", *_CORRELATION),
+        Block("eta", {"s_axis": "corr"}, {"m_axis": "eta"}),
+        Block("inverse_j0", {"s_axis": "eta"}, {"m_axis": "result"}),
+        Block("core", {"s_axis": "input"}, {"m_axis": "result"}),
+    )
+}
+
+
+def blocks_of(config: Config) -> list[str]:
+    other = "paper" if config.method == "refined" else "refined"
+    return [name for name in BLOCKS if name != other]
+
+
+def rtl_files(folder: Path = RTL) -> list[Path]:
+    return sorted(folder.glob("*.v"))
+
+
+def check_module_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,99}", name):
+        raise DopplerfxError(f"{name!r} is not a Verilog module name: use letters, digits and _")
+    return name
+
+
+def parameters(config: Config) -> dict[str, str]:
+    """Every parameter that some module takes, as Verilog text."""
+    from ..fixed.tables import inverse_j0_table, log_table, rsqrt_table
+
+    f = config.formats
+    numbers = {
+        "REFINED": int(config.method == "refined"),
+        "PILOTS": config.pilots,
+        "MAX_RANK": config.max_rank,
+        "LANES": config.lanes,
+        "BETA": config.beta,
+        "ALPHA": config.alpha_word,
+        "GAIN_SHIFT": config.gain_shift,
+        "MEAN_SHIFT": config.mean_shift,
+        "LOADING_SHIFT": config.loading_shift,
+        "MEMORY": config.memory,
+        "WARMUP": config.warmup_updates,
+        "ROUNDING": ROUNDING_MODES.index(config.rounding),
+    }
+    for name, form in f.items():
+        numbers |= {f"{name.upper()}_WORD": form.word, f"{name.upper()}_FRAC": form.frac}
+    texts = {}
+    for name, table, word in (
+        ("RSQRT", rsqrt_table(config), f.rsqrt.word),
+        ("LOG", log_table(config), f.log.frac + 1),
+        ("J0", inverse_j0_table(config), f.doppler.word),
+    ):
+        rows = table.rows.tolist()
+        slope_bits = max(2, *(max(slope, ~slope).bit_length() + 1 for _, slope in rows))
+        numbers |= {
+            f"{name}_INDEX_BITS": table.index_bits,
+            f"{name}_STEP_BITS": table.step_bits,
+            f"{name}_SLOPE_BITS": slope_bits,
+        }
+        texts[f"{name}_TABLE"] = _rows(rows, slope_bits, word + TABLE_GUARD_BITS + 1)
+    return {name: str(value) for name, value in numbers.items()} | texts
+
+
+def _rows(rows: list[list[int]], slope_bits: int, base_bits: int) -> str:
+    bits, mask = slope_bits + base_bits, (1 << slope_bits) - 1
+    words = [f"{bits}'h{(s & mask) << base_bits | b:0{-(-bits // 4)}x}" for b, s in reversed(rows)]
+    lines = (", ".join(words[i : i + 4]) for i in range(0, len(words), 4))
+    return "{\n        " + ",\n        ".join(lines) + "\n      }"
+
+
+def wrapper(config: Config, name: str, block: str = "core") -> str:
+    """A module without parameters around `dfx_<block>`, whose instance is named `block`."""
+    source = (RTL / f"dfx_{block}.v").read_text(encoding="utf-8")
+    values, layout = parameters(config), streams(config)
+    settings = [f".{key}({values[key]})" for key in re.findall(r"\bparameter (\w+) =", source)]
+    ports = ["input wire clk", "input wire rst"]
+    for streams_of, forth, back in (
+        (BLOCKS[block].inputs, "input", "output"),
+        (BLOCKS[block].outputs, "output", "input"),
+    ):
+        for port, stream in streams_of.items():
+            ports += [
+                f"{forth} wire [{layout[stream].width - 1}:0] {port}_tdata",
+                f"{forth} wire {port}_tlast",
+                f"{forth} wire {port}_tvalid",
+                f"{back} wire {port}_tready",
+            ]
+    connections = [f".{pin}({pin})" for pin in (port.split()[-1] for port in ports)]
+    return (
+        f"// dfx_{block} for `{config.method}` with {config.pilots} pilots. Made by dopplerfx from "
+        "one configuration;\n// the parameters and tables belong together.\n"
+        "`default_nettype none\n\n"
+        f"module {check_module_name(name)} (\n{_list(ports, 4)}\n);\n"
+        f"  dfx_{block} #(\n{_list(settings, 6)}\n  ) block (\n{_list(connections, 6)}\n  );\n"
+        "endmodule\n\n`default_nettype wire\n"
+    )
+
+
+def _list(items: list[str], indent: int) -> str:
+    return ",\n".join(" " * indent + item for item in items)

@@ -1,0 +1,46 @@
+"""The core's cycle counts. They depend on the configuration alone; a bench checks them."""
+
+from ..config import REFINED_LAGS, Config
+
+_TABLE_LATENCY = 9
+
+
+def tracker_cycles(config: Config) -> int:
+    """From the start of one symbol to the earliest start of the next."""
+    rank, rows = config.max_rank, -(-config.pilots // config.lanes)
+    dot_wait = 14 + max((config.lanes - 1).bit_length(), 1)
+    update = rank * ((3 * rank + 10) * rows + rank + 43 + 3 * dot_wait) - 8
+    if config.method == "paper":
+        return 2 * update + 1
+    probes = (1 + len(REFINED_LAGS)) * rank + 2
+    return update + (probes + 2) * rows + rank + dot_wait + 8
+
+
+def mdl_cycles(config: Config) -> int:
+    step = max(_TABLE_LATENCY, config.memory.bit_length() + 1) + 1
+    return (5 * config.max_rank + 2) * step
+
+
+def correlation_cycles(config: Config) -> int:
+    """`paper` does this after MDL. `refined` starts on its probes while the tracker still runs."""
+    rank, f = config.max_rank, config.formats
+    if config.method == "paper":
+        return 2 * rank * (f.corr.word + 7)
+    passes = 1 + len(REFINED_LAGS)
+    return 13 * passes * rank + passes * (4 * rank + 3 * f.corr.word + 26) + f.mean.word + 16
+
+
+def latency(config: Config) -> int:
+    """From a symbol's last pilot to its result, in an idle core that the tracker dominates."""
+    f, paper = config.formats, config.method == "paper"
+    behind = correlation_cycles(config) if paper else 5
+    return tracker_cycles(config) + mdl_cycles(config) + behind + 3 * f.eta.word + 28
+
+
+def longest_wait(config: Config) -> int:
+    """An upper bound on the latency of any configuration."""
+    return latency(config) + correlation_cycles(config) + (config.longest_lag + 4) * config.pilots
+
+
+def cycles_per_symbol(config: Config) -> int:
+    return tracker_cycles(config)

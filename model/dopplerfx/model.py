@@ -1,0 +1,144 @@
+"""The bit-true model as callers see it: NumPy or fxpmath arrays in, every stage out."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .config import Config
+from .errors import DopplerfxError
+from .fixed.arith import PEAK, SATURATIONS, Words
+from .fixed.core import Core, Wires
+from .fixed.spec import ROW, SIGNALS
+from .fixed.tracker import BANK
+from .flags import Flag
+from .formats import Format
+from .quantize import as_numbers, quantize, unit_pilots
+from .stages import Signal, Stages
+from .streams import streams
+
+_TRACED = ("z", "c", "coef", "a", "exponent", "work", "proj", "rsqrt", "q")
+_REAL = ("exponent", "rsqrt")
+
+
+class Model:
+    """The core after a reset. It keeps its state between calls, so any chunking gives the same bits.
+
+    With `trace=True` the stages also hold the inside of the trackers, at about 50 kB a symbol at
+    the paper's size.
+    """
+
+    def __init__(self, config: Config | None = None, *, trace: bool = False) -> None:
+        self.config = config or Config()
+        self._trace = trace
+        self._core = Core(self.config)
+
+    def process(self, received: Any, known: Any = None) -> Stages:
+        """Take complex pilots `[symbols, pilots]` on a full scale of 1, and their known symbols.
+
+        Without `known` they are LS estimates already. No gain is applied.
+        """
+        if isinstance(received, np.ndarray) and received.dtype.kind in "iu":
+            raise DopplerfxError("received holds integers; give raw words to process_words")
+        f, values = self.config.formats, as_numbers("received", received)
+        if values.ndim != 2 or values.shape[1] != self.config.pilots:
+            raise DopplerfxError(
+                f"received must be shaped [symbols, {self.config.pilots}], not {list(values.shape)}"
+            )
+        pilot, clipped = unit_pilots(*values.shape, f.pilot), 0
+        if known is not None:
+            pilot, clipped = quantize(_fitted(as_numbers("known", known), values.shape), f.pilot)
+        self._core.stats[ROW.pilot, SATURATIONS] += clipped
+        rx, clipped = quantize(values, f.rx)
+        self._core.stats[ROW.rx, SATURATIONS] += clipped
+        return self._run(rx, pilot)
+
+    def process_words(self, received: Any, known: Any = None) -> Stages:
+        """As `process`, from integers shaped `[symbols, pilots, 2]` in `formats.rx` and `pilot`."""
+        f, rx = self.config.formats, np.asarray(received)
+        if rx.shape[1:] != (self.config.pilots, 2):
+            raise DopplerfxError(
+                f"received must be shaped [symbols, {self.config.pilots}, 2], not {list(rx.shape)}"
+            )
+        pilot = unit_pilots(len(rx), self.config.pilots, f.pilot)
+        if known is not None:
+            pilot = _words("known", _fitted(np.asarray(known), rx.shape), f.pilot)
+        return self._run(_words("received", rx, f.rx), pilot)
+
+    @property
+    def saturations(self) -> dict[str, int]:
+        """How many words of each signal have clipped so far."""
+        return dict(zip(SIGNALS, self._core.stats[:, SATURATIONS].tolist(), strict=True))
+
+    @property
+    def peaks(self) -> dict[str, float]:
+        """The largest magnitude so far, before saturation, of each signal that can clip inside."""
+        peaks = dict(zip(SIGNALS, self._core.stats[:, PEAK].tolist(), strict=True))
+        names = ("h", "z", "c", "exponent", "work", "proj", "q", "diag", "mean")
+        return {name: peaks[name] / 2 ** getattr(self.config.formats, name).frac for name in names}
+
+    def _run(self, rx: Words, pilot: Words) -> Stages:
+        if not self._trace or len(rx) == 0:
+            return Stages(self._signals(rx, pilot, self._core.run(rx, pilot)))
+        steps = []
+        for y, x in zip(rx[:, None], pilot[:, None], strict=True):
+            wires = self._core.run(y, x)
+            held = bool(wires["result"]["flags"][0] & Flag.HELD)
+            steps.append(self._signals(y, x, wires) | self._inside(held))
+        return Stages(
+            {
+                name: Signal(np.concatenate([s[name].words for s in steps]), x.format, x.is_complex)
+                for name, x in steps[0].items()
+            }
+        )
+
+    def _signals(self, rx: Words, pilot: Words, wires: Wires) -> dict[str, Signal]:
+        f = self.config.formats
+        signals = {
+            "rx": Signal(rx.swapaxes(1, 2), f.rx, True),
+            "pilot": Signal(pilot.swapaxes(1, 2), f.pilot, True),
+        }
+        for stream in list(streams(self.config).values())[1:]:  # the last `flags` is the result's
+            fields = wires[stream.name]
+            for name, form, _ in stream.fields:
+                if name.endswith("_re"):
+                    parts = np.stack([fields[name], fields[f"{name[:-3]}_im"]], axis=-1)
+                    signals[name[:-3]] = Signal(parts, form, True)
+                elif not name.endswith("_im"):
+                    signals[name] = Signal(fields[name], form)
+        return signals
+
+    def _inside(self, held: bool) -> dict[str, Signal]:
+        """The latest step, as [1, tracker, ...]; zeros if the symbol was held."""
+        tracker = self._core.trackers
+        subspaces = [tracker.lag_0] + [tracker.lag_beta] * (self.config.method == "paper")
+        signals = {}
+        for name in _TRACED:
+            words = np.stack([getattr(s, name) for s in subspaces]) * (not held)
+            if name in ("a", "exponent", "q"):
+                words = words[:, tracker.counters[BANK]]
+            if name in ("a", "work", "q"):
+                words = words.swapaxes(-1, -2)
+            if name not in _REAL and name != "z":
+                words = words.swapaxes(1, 2)  # stored by columns, shown as [row, column]
+            form = getattr(self.config.formats, name)
+            signals[name] = Signal(words[None], form, name not in _REAL)
+        return signals
+
+
+def _fitted(known: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    if known.shape not in (shape, shape[1:]):
+        raise DopplerfxError(
+            f"known must be shaped {list(shape)} or {list(shape[1:])}, not {list(known.shape)}"
+        )
+    return np.broadcast_to(known, shape)
+
+
+def _words(name: str, words: NDArray[Any], form: Format) -> Words:
+    if words.dtype.kind not in "iu":
+        raise DopplerfxError(f"{name} must hold integers, not {words.dtype}")
+    outside = (words < form.min) | (words > form.max)
+    if outside.any():
+        where = np.argwhere(outside)[0].tolist()
+        raise DopplerfxError(f"{name} has {words[tuple(where)]} at {where}, outside {form}")
+    return words.swapaxes(1, 2).astype(np.int32, order="C")

@@ -1,0 +1,50 @@
+"""From a caller's numbers to the core's input words. This is the only floating point on the way."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import DopplerfxError
+from .formats import Format
+
+NOMINAL_RMS = 2.0**-2.5  # of a complex pilot: 15 dB under full scale, for the peaks of the fading
+_PEAK_LIMIT = 0.7  # a part may grow by sqrt(2) when LS turns it
+_MOST_BACKOFF = 16  # an outlier beyond this clips, and is flagged, rather than sink the rest
+
+
+def input_gain(rms: float, peak: float) -> float:
+    """The gain that brings a capture to the core's nominal level."""
+    if rms == 0:
+        return 1.0
+    nominal = NOMINAL_RMS / rms
+    return min(nominal, max(_PEAK_LIMIT / peak, nominal / _MOST_BACKOFF))
+
+
+def as_numbers(name: str, array: Any) -> NDArray[np.complex128]:
+    """The values of a NumPy or fxpmath array."""
+    try:
+        values = np.asarray(array.get_val() if hasattr(array, "get_val") else array, complex)
+    except (TypeError, ValueError) as error:
+        raise DopplerfxError(f"{name} must be an array of numbers: {error}") from error
+    if not np.isfinite(values).all():
+        where = [int(i) for i in np.argwhere(~np.isfinite(np.atleast_1d(values)))[0]]
+        raise DopplerfxError(f"{name} has NaN or infinity at {where}")
+    return values
+
+
+def quantize(values: NDArray[np.complex128], to: Format) -> tuple[NDArray[np.int32], int]:
+    """Words shaped [symbol, re/im, pilot], rounded to nearest, and the number that clipped."""
+    parts = np.stack([values.real, values.imag], axis=1)
+    np.clip(parts, -4, 4, out=parts)  # beyond every input format, but safe to scale
+    parts *= 2.0**to.frac
+    np.rint(parts, out=parts)
+    clipped = np.count_nonzero((parts < to.min) | (parts > to.max))
+    return np.clip(parts, to.min, to.max, out=parts).astype(np.int32, order="C"), int(clipped)
+
+
+def unit_pilots(symbols: int, pilots: int, to: Format) -> NDArray[np.int32]:
+    """Known pilots of 1 + 0j, which pass LS estimates through."""
+    words = np.zeros((symbols, 2, pilots), np.int32)
+    words[:, 0] = 1 << to.frac
+    return words

@@ -1,0 +1,101 @@
+"""One bench on one design: what the runner tells the simulator, and what it makes of the answer."""
+
+import json
+import os
+import xml.etree.ElementTree as ET
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+_VARIABLE = "DOPPLERFX_JOB"
+MARK = "@dopplerfx "  # starts a line from a bench to the runner
+
+
+@dataclass(frozen=True)
+class Job:
+    label: str
+    block: str
+    config: dict[str, Any]
+    sets: Sequence[str]  # folders
+    seed: int = 0
+    ours: bool = True  # the design is dopplerfx's, so its inside and its timing are known
+    golden_only: bool = False
+    timeout_cycles: int | None = None
+
+    def environment(self) -> dict[str, str]:
+        only = {"COCOTB_TEST_FILTER": "golden"} if self.golden_only else {}
+        return {_VARIABLE: json.dumps(asdict(self)), "COCOTB_RANDOM_SEED": str(self.seed), **only}
+
+    @classmethod
+    def current(cls) -> "Job":
+        if _VARIABLE not in os.environ:
+            raise RuntimeError("run these benches with `dopplerfx regress`")
+        return cls(**json.loads(os.environ[_VARIABLE]))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    test: str
+    failure: str | None = None
+    compared: int = 0
+    seconds: float = 0.0
+
+
+@dataclass
+class Outcome:
+    job: Job
+    verdicts: list[Verdict] = field(default_factory=list)
+
+    @property
+    def failures(self) -> list[Verdict]:
+        return [verdict for verdict in self.verdicts if verdict.failure is not None]
+
+    @property
+    def compared(self) -> int:
+        return sum(verdict.compared for verdict in self.verdicts)
+
+
+def judge(job: Job, results: Path, compared: Sequence[int], status: int) -> Outcome:
+    """cocotb exits 0 whatever happens, so only its results file and the benches' counts decide.
+
+    `compared` has one count for each test that passed, in order.
+    """
+    try:
+        cases = list(ET.parse(results).iter("testcase"))
+    except (OSError, ET.ParseError):
+        return Outcome(job, [Verdict("simulation", f"it ended with no results, status {status}")])
+    counts, verdicts = iter(compared), []
+    for case in cases:
+        problems = [child for child in case if child.tag in ("failure", "error", "skipped")]
+        failure, words = None, 0 if problems else next(counts, 0)
+        if problems:
+            said = problems[0].get("message") or problems[0].get("error_msg") or problems[0].tag
+            failure = said.strip().splitlines()[0]
+        elif words == 0:
+            failure = "it passed without comparing a word"
+        verdicts.append(Verdict(case.get("name", ""), failure, words, float(case.get("time", 0))))
+    ran = sum(verdict.test.startswith("golden") for verdict in verdicts)
+    if ran != len(job.sets) or not ran:
+        verdicts.append(Verdict("simulation", f"{ran} of {len(job.sets)} vector sets were run"))
+    if status and all(verdict.failure is None for verdict in verdicts):
+        verdicts.append(Verdict("simulation", f"the simulator exited with status {status}"))
+    return Outcome(job, verdicts)
+
+
+def write_junit(outcomes: Sequence[Outcome], path: Path) -> None:
+    root = ET.Element("testsuites", name="dopplerfx")
+    for outcome in outcomes:
+        name = f"{outcome.job.label}.{outcome.job.block}"
+        tests, failures = str(len(outcome.verdicts)), str(len(outcome.failures))
+        suite = ET.SubElement(root, "testsuite", name=name, tests=tests, failures=failures)
+        for verdict in outcome.verdicts:
+            time = f"{verdict.seconds:.3f}"
+            case = ET.SubElement(suite, "testcase", classname=name, name=verdict.test, time=time)
+            properties = ET.SubElement(case, "properties")
+            ET.SubElement(properties, "property", name="compared", value=str(verdict.compared))
+            if verdict.failure is not None:
+                printable = "".join(c if c.isprintable() else "?" for c in verdict.failure)
+                ET.SubElement(case, "failure", message=printable)
+    ET.indent(root)
+    ET.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

@@ -1,0 +1,99 @@
+"""The words on every stream of the core: one description for the model, vectors and benches."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .config import REFINED_LAGS, Config
+from .flags import FLAG_BITS
+from .formats import Format
+
+BIT = Format(False, 1, 0)
+FLAGS = Format(False, FLAG_BITS, 0)
+RANK = Format(False, 4, 0)
+LAG = Format(False, 8, 0)
+SNR = Format(True, 16, 8)  # dB
+
+
+class Field(NamedTuple):
+    name: str
+    format: Format
+    lsb: int
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A word is `tdata` with `tlast` above it. `flags` is zero except on a symbol's last beat."""
+
+    name: str
+    beats: int  # a symbol
+    fields: tuple[Field, ...]
+    width: int  # of tdata
+
+    def pack(self, values: Mapping[str, Any]) -> list[int]:
+        """Words from an array for each field, with a value for each beat or for each symbol."""
+        symbols = len(values[self.fields[0].name])
+        last = np.arange(self.beats) == self.beats - 1
+        words = [1 << self.width if end else 0 for end in last.tolist()] * symbols
+        for name, form, lsb in self.fields if symbols else ():
+            column = np.asarray(values[name]).reshape(symbols, -1)
+            column = column * last if name == "flags" else column
+            column = np.broadcast_to(column, (symbols, self.beats)).ravel().tolist()
+            mask = (1 << form.word) - 1
+            words = [w | (v & mask) << lsb for w, v in zip(words, column, strict=True)]
+        return words
+
+    def unpack(self, word: int) -> dict[str, int]:
+        values = {}
+        for name, form, lsb in self.fields:
+            raw = word >> lsb & (1 << form.word) - 1
+            values[name] = raw - (1 << form.word) if raw > form.max else raw
+        return values | {"tlast": word >> self.width}
+
+    @property
+    def digits(self) -> int:
+        """Of a word in hexadecimal."""
+        return self.width // 4 + 1
+
+    def layout(self) -> dict[str, Any]:
+        fields = {name: {"lsb": lsb, "format": str(form)} for name, form, lsb in self.fields}
+        return {"beats_per_symbol": self.beats, "tlast_bit": self.width, "fields": fields}
+
+
+def _stream(
+    name: str, beats: int, formats: dict[str, Format], slots: Iterable[int] | None = None
+) -> Stream:
+    """Fields from bit 0 up, back to back or each at the bottom of a slot."""
+    fields, lsb = [], 0
+    for (field, form), slot in zip(
+        formats.items(), slots or [form.word for form in formats.values()], strict=True
+    ):
+        fields.append(Field(field, form, lsb))
+        lsb += slot
+    return Stream(name, beats, tuple(fields), lsb)
+
+
+def streams(config: Config) -> dict[str, Stream]:
+    """In the order of the data flow. The two at the core's ports are laid out in whole bytes."""
+    f, pilots, rank = config.formats, config.pilots, config.max_rank
+    square = Format(False, 2 * f.corr.word + 4, 0)
+    report = {"rank": RANK, "flags": FLAGS, "lag": LAG, "snr": SNR}
+    received = {"rx_re": f.rx, "rx_im": f.rx, "pilot_re": f.pilot, "pilot_im": f.pilot}
+    modes = _stream("modes", rank, {"diag": f.diag, "diag_beta": f.diag})
+    if config.method == "refined":
+        energy = Format(False, 2 * f.h.word + (pilots - 1).bit_length() + 2, 2 * f.h.frac)
+        probe = {"probe_re": f.z, "probe_im": f.z, "power": energy, "change": energy}
+        modes = _stream("modes", rank * (1 + len(REFINED_LAGS)), probe | {"held": BIT})
+    chain = [
+        _stream("input", pilots, received, [-(-x.word // 8) * 8 for x in received.values()]),
+        _stream("ls", pilots, {"h_re": f.h, "h_im": f.h, "flags": FLAGS}),
+        _stream("diag", rank, {"diag": f.diag, "flags": FLAGS}),
+        modes,
+        _stream("rank", 1, {"rank": RANK, "flags": FLAGS}),
+        _stream("corr", 1, {"num": square, "den": square, **report}),
+        _stream("eta", 1, {"eta": f.eta, **report}),
+        _stream("result", 1, {"doppler": f.doppler, "eta": f.eta, **report}, [32, 32, 8, 8, 8, 16]),
+    ]
+    return {stream.name: stream for stream in chain}

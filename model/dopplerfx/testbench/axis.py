@@ -1,0 +1,122 @@
+"""AXI4-Stream driver, sink and monitor.
+
+A symbol takes thousands of cycles and few of them carry a word, so these sleep until a signal
+changes. Waking Python at every clock edge would more than halve the simulator's speed.
+"""
+
+import random
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from cocotb.clock import Clock
+from cocotb.triggers import First
+
+from ..vectors.hexfile import UNKNOWN
+from .scoreboard import Scoreboard
+
+Pauses = Callable[[], int]  # the cycles to wait before the next word
+
+
+class Port:
+    """The signals `<prefix>_tdata`, `_tlast`, `_tvalid` and `_tready` of `scope`."""
+
+    def __init__(self, scope: Any, prefix: str, clock: Clock, width: int) -> None:
+        names = [f"{prefix}_{name}" for name in ("tdata", "tlast", "tvalid", "tready")]
+        for name in names:
+            if not hasattr(scope, name):
+                raise AssertionError(f"the design has no signal {name}")
+        self.tdata, self.tlast, self.tvalid, self.tready = (getattr(scope, n) for n in names)
+        if len(self.tdata) != width:
+            raise AssertionError(
+                f"{names[0]} has {len(self.tdata)} bits, but the vectors are for {width}"
+            )
+        self.clock, self.width = clock, width
+        self.edge = clock.signal.rising_edge
+
+    def high(self, signal: Any, where: str = "") -> bool:
+        value = str(signal.value)
+        if value not in "01":
+            raise AssertionError(f"{where}{signal._name} is {value}")
+        return value == "1"
+
+    def word(self) -> int:
+        bits = f"{self.tlast.value}{self.tdata.value}"
+        return int(bits, 2) if bits.isdigit() else UNKNOWN
+
+    async def until(self, signal: Any) -> None:
+        """Return at the next clock edge that finds `signal` high."""
+        await self.edge
+        while not self.high(signal):
+            await signal.value_change
+            await self.edge
+
+
+class Source:
+    """Drives a port. While it idles, `tdata` and `tlast` carry junk."""
+
+    def __init__(self, port: Port) -> None:
+        self.port = port
+        self.sent = 0
+        self._junk = random.Random(0)
+        self.idle()
+
+    def idle(self) -> None:
+        self._drive(self._junk.getrandbits(self.port.width + 1), valid=0)
+
+    async def send(self, words: Iterable[int], pauses: Pauses = lambda: 0) -> None:
+        for word in words:
+            if cycles := pauses():
+                self.idle()
+                await self.port.clock.cycles(cycles)
+            self._drive(word, valid=1)
+            await self.port.until(self.port.tready)
+            self.sent += 1
+        self.idle()
+
+    def _drive(self, word: int, valid: int) -> None:
+        port = self.port
+        port.tlast.value, port.tdata.value = divmod(word, 1 << port.width)
+        port.tvalid.value = valid
+
+
+class Sink:
+    """Drives `tready`. In a pause it stays low until `tvalid` has been high for that long."""
+
+    def __init__(self, port: Port) -> None:
+        self.port = port
+        port.tready.value = 0
+
+    async def run(self, pauses: Pauses = lambda: 0) -> None:
+        port = self.port
+        while True:
+            if cycles := pauses():
+                port.tready.value = 0
+                await port.until(port.tvalid)
+                await port.clock.cycles(cycles - 1)
+            port.tready.value = 1
+            await port.until(port.tvalid)
+
+
+class Monitor:
+    """Hands each transfer to a scoreboard, and holds the port to the handshake's rules."""
+
+    def __init__(self, port: Port, scoreboard: Scoreboard) -> None:
+        self.port, self.scoreboard = port, scoreboard
+
+    async def run(self) -> None:
+        port, offered = self.port, None
+        while True:
+            await port.edge
+            where = f"{self.scoreboard.place}: "
+            word = port.word() if port.high(port.tvalid, where) else None
+            if offered is not None and word != offered:
+                raise AssertionError(f"{where}the word changed or was withdrawn before tready")
+            if word is None:
+                await port.tvalid.value_change
+            elif port.high(port.tready, where):
+                self.scoreboard.check(word)
+                offered = None
+            else:
+                offered = word
+                signals = (port.tready, port.tvalid, port.tdata, port.tlast)
+                await First(*(signal.value_change for signal in signals))

@@ -1,0 +1,120 @@
+"""The stimuli of the golden suite: the paper's operating points, and the corners."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..channel import Scenario, draw_link
+from ..config import Config
+from ..fixed.framer import input_words
+from ..quantize import NOMINAL_RMS, quantize
+from ..streams import streams
+
+_PAPER = Config()
+OPERATING_POINTS = ((200, 15), (400, 5), (600, 30))  # Hz on the paper's link, and dB
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    name: str
+    words: list[int]
+    source: dict[str, Any]
+
+
+def usual_length(config: Config) -> int:
+    """Eight symbols past the warm-up."""
+    return config.longest_lag * (config.method == "refined") + config.warmup_updates + 8
+
+
+def suite(config: Config, symbols: int, seed: int) -> Iterator[Stimulus]:
+    for fd_hz, snr_db in OPERATING_POINTS:
+        yield fading(config, paper_scenario(config, fd_hz, snr_db), symbols, seed)
+    for corner in CORNERS:
+        yield corner(config, symbols, seed)
+
+
+def paper_scenario(config: Config, fd_hz: float, snr_db: float, **more: Any) -> Scenario:
+    """The scenario with the fd Ts that `fd_hz` has on the paper's link."""
+    fd_hz = float(f"{fd_hz * _PAPER.symbol_period / config.symbol_period:.6g}")
+    return Scenario(fd_hz=fd_hz, snr_db=snr_db, **more)
+
+
+def fading(
+    config: Config, scenario: Scenario, symbols: int, seed: int, level_db: float = 0.0
+) -> Stimulus:
+    link = draw_link(config, scenario, symbols, seed)
+    gain = NOMINAL_RMS * 10 ** (level_db / 20) / np.sqrt(1 + scenario.noise_power)
+    source = {"seed": seed, "scenario": scenario.to_dict(), "level_db": level_db}
+    name = f"fd{scenario.fd_hz:g}_snr{scenario.snr_db:g}"
+    return Stimulus(name, pilot_words(config, gain * link.received, link.known), source)
+
+
+def pilot_words(config: Config, received: Any, known: Any = 1.0) -> list[int]:
+    f, known = config.formats, np.broadcast_to(known, received.shape).astype(complex)
+    rx, pilot = quantize(received, f.rx)[0], quantize(known, f.pilot)[0]
+    return input_words(streams(config)["input"], rx, pilot)
+
+
+def _corner(name: str, words: list[int], seed: int, about: str) -> Stimulus:
+    return Stimulus(name, words, {"seed": seed, "about": about})
+
+
+def low_level(config: Config, symbols: int, seed: int) -> Stimulus:
+    scenario = paper_scenario(config, 100, 20, modulation="phase", carrier_offset=0.02)
+    stimulus = fading(config, scenario, symbols, seed, level_db=-30)
+    return Stimulus("low_level", stimulus.words, stimulus.source)
+
+
+def constant(config: Config, symbols: int, seed: int) -> Stimulus:
+    words = pilot_words(config, np.full((symbols, config.pilots), 0.25 + 0j))
+    return _corner("constant", words, seed, "a flat, constant channel without noise")
+
+
+def full_scale(config: Config, symbols: int, seed: int) -> Stimulus:
+    rng, f = np.random.default_rng(seed), config.formats
+    shape = (symbols, 2, config.pilots)
+    rx = rng.choice([f.rx.min, f.rx.max], shape).astype(np.int32)
+    pilot = rng.choice([f.pilot.min, -1 << f.pilot.frac, 0, f.pilot.max], shape).astype(np.int32)
+    rx[::4], pilot[::4] = f.rx.min, f.pilot.min
+    words = input_words(streams(config)["input"], rx, pilot)
+    return _corner("full_scale", words, seed, "extreme words; every fourth symbol is most negative")
+
+
+def faint(config: Config, symbols: int, seed: int) -> Stimulus:
+    """One pilot that flips its sign makes the lagged matrix cancel the loading or reverse Q."""
+    rng = np.random.default_rng(seed)
+    received = np.zeros((symbols, config.pilots), complex)
+    received[:, 0] = (-1) ** np.arange(symbols)
+    noisy = received[symbols * 3 // 4 :]
+    noisy += rng.integers(-1, 2, noisy.shape) + 1j * rng.integers(-1, 2, noisy.shape)
+    lsb = 2.0 ** -min(config.formats.rx.frac, config.formats.h.frac)
+    about = "one LSB on one pilot, with alternating sign; then noise of one LSB"
+    return _corner("faint", pilot_words(config, received * lsb), seed, about)
+
+
+def gaps(config: Config, symbols: int, seed: int) -> Stimulus:
+    """Each fault empties the history, so the set is longer by the symbols that refill it."""
+    size, last = config.pilots, 1 << streams(config)["input"].width
+    scenario = paper_scenario(config, 400, 15, modulation="bpsk")
+    words = fading(config, scenario, symbols + config.longest_lag + 6, seed).words
+    rows = [[word & ~last for word in words[i : i + size]] for i in range(0, len(words), size)]
+    at = max(symbols - 6, 0)
+    rows[at] = rows[at][: size // 2]
+    rows[at + 1] = rows[at + 2] = [0] * size
+    rows[at + 3] = rows[at + 3] + rows[at + 3][:3]
+    rows[at + 4] = rows[at + 4][:1]
+    rows[at + 5] = rows[at + 5] + rows[at + 5][:1]
+    rows[-1] = rows[-1][:-1]
+    words = [word for row in rows for word in [*row[:-1], row[-1] | last]]
+    return _corner("gaps", words, seed, f"fading with short, silent and long symbols from {at}")
+
+
+CORNERS: tuple[Callable[[Config, int, int], Stimulus], ...] = (
+    low_level,
+    constant,
+    full_scale,
+    faint,
+    gaps,
+)

@@ -1,0 +1,220 @@
+// The Doppler estimator, from received pilots to one result a symbol.
+//
+// The parameters belong together and the defaults only keep the module readable by tools:
+// `dopplerfx export` writes a wrapper that sets them all from one configuration.
+// Each X_WORD and X_FRAC is the format of the signal x; docs/formats.md describes them.
+`default_nettype none
+`include "dfx_defs.vh"
+
+module dfx_core #(
+    parameter REFINED = 0,  // the method: 0 `paper`, 1 `refined`
+    parameter PILOTS = 8,  // P
+    parameter MAX_RANK = 2,  // Lm
+    parameter LANES = 1,  // complex multipliers; it changes no bit
+    parameter BETA = 1,  // the lag of `paper`
+    parameter ALPHA = 1,  // the forgetting factor, in ALPHA_WORD fraction bits
+    parameter GAIN_SHIFT = 1,  // a new symbol weighs 2**-GAIN_SHIFT in the trackers
+    parameter MEAN_SHIFT = 6,  // and 2**-MEAN_SHIFT in the means of `refined`
+    parameter LOADING_SHIFT = 4,  // the diagonal loading is 2**-LOADING_SHIFT of its energy
+    parameter MEMORY = 2,  // the most snapshots that MDL counts
+    parameter WARMUP = 0,  // updates that are flagged as too early
+    parameter ROUNDING = `DFX_HALF_EVEN,
+    parameter RX_WORD = 8, parameter RX_FRAC = 7,
+    parameter PILOT_WORD = 8, parameter PILOT_FRAC = 6,
+    parameter H_WORD = 8, parameter H_FRAC = 7,
+    parameter Z_WORD = 8, parameter Z_FRAC = 3,
+    parameter C_WORD = 8, parameter C_FRAC = 6,
+    parameter ALPHA_WORD = 7,
+    parameter COEF_WORD = 8,
+    parameter A_WORD = 8,
+    parameter EXPONENT_WORD = 8,
+    parameter WORK_WORD = 8, parameter WORK_FRAC = 5,
+    parameter PROJ_WORD = 8, parameter PROJ_FRAC = 2,
+    parameter RSQRT_WORD = 7,
+    parameter Q_WORD = 8, parameter Q_FRAC = 6,
+    parameter DIAG_WORD = 12, parameter DIAG_FRAC = 8,
+    parameter LOG_WORD = 8, parameter LOG_FRAC = 2,
+    parameter MEAN_WORD = 16, parameter MEAN_FRAC = 8,
+    parameter CORR_WORD = 8,
+    parameter ETA_WORD = 9,
+    parameter DOPPLER_WORD = 8,
+    // The three tables, as dfx_table takes them
+    parameter RSQRT_INDEX_BITS = 1, parameter RSQRT_STEP_BITS = 2, parameter RSQRT_SLOPE_BITS = 4,
+    parameter RSQRT_TABLE = 0,
+    parameter LOG_INDEX_BITS = 1, parameter LOG_STEP_BITS = 2, parameter LOG_SLOPE_BITS = 4,
+    parameter LOG_TABLE = 0,
+    parameter J0_INDEX_BITS = 1, parameter J0_STEP_BITS = 2, parameter J0_SLOPE_BITS = 4,
+    parameter J0_TABLE = 0
+) (
+    input wire clk,
+    input wire rst,  // synchronous; one cycle is enough
+    // {pilot_im, pilot_re, rx_im, rx_re}, each at the bottom of whole bytes; tlast ends a symbol
+    input wire [2*(`DFX_WHOLE_BYTES(RX_WORD)+`DFX_WHOLE_BYTES(PILOT_WORD))-1:0] s_axis_tdata,
+    input wire s_axis_tlast,
+    input wire s_axis_tvalid,
+    output wire s_axis_tready,
+    // {snr, lag, flags, rank, eta, doppler}, in 16, 8, 8, 8, 32 and 32 bits
+    output wire [`DFX_RESULT_BITS-1:0] m_axis_tdata,
+    output wire m_axis_tlast,
+    output wire m_axis_tvalid,
+    input wire m_axis_tready
+);
+  // Verilog-2005 has no $error, so an illegal value asks for a module that is named after the rule.
+  generate
+    if (REFINED != 0 && REFINED != 1) begin : bad_method
+      dfx_error_REFINED_must_be_0_or_1 error ();
+    end
+    if (PILOTS < 8 || PILOTS > 512) begin : bad_pilots
+      dfx_error_PILOTS_must_be_8_to_512 error ();
+    end
+    if (MAX_RANK < 2 || MAX_RANK > 16 || MAX_RANK >= PILOTS) begin : bad_rank
+      dfx_error_MAX_RANK_must_be_2_to_16_and_below_PILOTS error ();
+    end
+    if (LANES < 1 || LANES > 64) begin : bad_lanes
+      dfx_error_LANES_must_be_1_to_64 error ();
+    end
+    if (BETA < 1 || BETA > 3) begin : bad_beta
+      dfx_error_BETA_must_be_1_to_3 error ();
+    end
+    if (ALPHA < 1 || ALPHA >> ALPHA_WORD != 0) begin : bad_alpha
+      dfx_error_ALPHA_must_be_positive_and_fit_ALPHA_WORD error ();
+    end
+    if (GAIN_SHIFT < 1 || GAIN_SHIFT > 14 || MEAN_SHIFT < 6 || MEAN_SHIFT > 14) begin : bad_shift
+      dfx_error_GAIN_SHIFT_must_be_1_to_14_and_MEAN_SHIFT_6_to_14 error ();
+    end
+    if (LOADING_SHIFT < 4 || LOADING_SHIFT > 40) begin : bad_loading
+      dfx_error_LOADING_SHIFT_must_be_4_to_40 error ();
+    end
+    if (MEMORY < 2 || MEMORY > 10000 || WARMUP < 0 || WARMUP > 65535) begin : bad_count
+      dfx_error_MEMORY_must_be_2_to_10000_and_WARMUP_0_to_65535 error ();
+    end
+    if (ROUNDING < `DFX_HALF_EVEN || ROUNDING > `DFX_TO_ZERO) begin : bad_rounding
+      dfx_error_ROUNDING_must_be_0_to_4 error ();
+    end
+    if (RX_FRAC >= RX_WORD || PILOT_FRAC >= PILOT_WORD - 1 || C_FRAC >= C_WORD || Q_FRAC >= Q_WORD
+        || WORK_FRAC >= WORK_WORD || PROJ_FRAC >= PROJ_WORD || LOG_WORD != LOG_FRAC + 6
+        || WORK_FRAC > PROJ_FRAC + Q_FRAC) begin : bad_fraction
+      dfx_error_a_FRAC_does_not_fit_its_WORD error ();
+    end
+    if (ETA_WORD > 31 || DOPPLER_WORD > 32 || CORR_WORD > 32 || DIAG_WORD > 56 || MEAN_WORD > 54
+        || EXPONENT_WORD > 9) begin : bad_word
+      dfx_error_a_WORD_is_too_long error ();
+    end
+    if (RSQRT_TABLE == 0 || LOG_TABLE == 0 || J0_TABLE == 0) begin : bad_tables
+      dfx_error_the_tables_are_missing_run_dopplerfx_export error ();
+    end
+  endgenerate
+
+  // The benches watch these streams by name.
+  wire [`DFX_FLAG_BITS+2*H_WORD-1:0] ls_tdata;
+  wire [`DFX_FLAG_BITS+DIAG_WORD-1:0] diag_tdata;
+  wire [`DFX_MODES_BITS(REFINED, PILOTS, H_WORD, Z_WORD, DIAG_WORD)-1:0] modes_tdata;
+  wire [`DFX_FLAG_BITS+`DFX_RANK_BITS-1:0] rank_tdata;
+  wire [`DFX_REPORT_BITS+2*`DFX_SQUARE_BITS(CORR_WORD)-1:0] corr_tdata;
+  wire [`DFX_REPORT_BITS+ETA_WORD-1:0] eta_tdata;
+  wire ls_tlast, diag_tlast, modes_tlast, rank_tlast, corr_tlast, eta_tlast;
+  wire ls_tvalid, diag_tvalid, modes_tvalid, rank_tvalid, corr_tvalid, eta_tvalid;
+  wire ls_tready, diag_tready, modes_tready, rank_tready, corr_tready, eta_tready;
+
+  dfx_ls #(
+      .PILOTS(PILOTS), .ROUNDING(ROUNDING), .RX_WORD(RX_WORD), .RX_FRAC(RX_FRAC),
+      .PILOT_WORD(PILOT_WORD), .PILOT_FRAC(PILOT_FRAC), .H_WORD(H_WORD), .H_FRAC(H_FRAC)
+  ) ls (
+      .clk(clk), .rst(rst),
+      .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
+      .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready),
+      .m_axis_tdata(ls_tdata), .m_axis_tlast(ls_tlast),
+      .m_axis_tvalid(ls_tvalid), .m_axis_tready(ls_tready)
+  );
+
+  dfx_tracker #(
+      .REFINED(REFINED), .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .BETA(BETA),
+      .ALPHA(ALPHA), .GAIN_SHIFT(GAIN_SHIFT), .LOADING_SHIFT(LOADING_SHIFT), .ROUNDING(ROUNDING),
+      .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .C_WORD(C_WORD),
+      .C_FRAC(C_FRAC), .ALPHA_WORD(ALPHA_WORD), .COEF_WORD(COEF_WORD), .A_WORD(A_WORD),
+      .EXPONENT_WORD(EXPONENT_WORD), .WORK_WORD(WORK_WORD), .WORK_FRAC(WORK_FRAC),
+      .PROJ_WORD(PROJ_WORD), .PROJ_FRAC(PROJ_FRAC), .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD),
+      .Q_FRAC(Q_FRAC), .DIAG_WORD(DIAG_WORD), .DIAG_FRAC(DIAG_FRAC),
+      .RSQRT_INDEX_BITS(RSQRT_INDEX_BITS), .RSQRT_STEP_BITS(RSQRT_STEP_BITS),
+      .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS), .RSQRT_TABLE(RSQRT_TABLE)
+  ) trackers (
+      .clk(clk), .rst(rst),
+      .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
+      .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+      .m_diag_tdata(diag_tdata), .m_diag_tlast(diag_tlast),
+      .m_diag_tvalid(diag_tvalid), .m_diag_tready(diag_tready),
+      .m_modes_tdata(modes_tdata), .m_modes_tlast(modes_tlast),
+      .m_modes_tvalid(modes_tvalid), .m_modes_tready(modes_tready)
+  );
+
+  dfx_mdl #(
+      .MAX_RANK(MAX_RANK), .MEMORY(MEMORY), .WARMUP(WARMUP), .ROUNDING(ROUNDING),
+      .DIAG_WORD(DIAG_WORD), .LOG_WORD(LOG_WORD), .LOG_FRAC(LOG_FRAC),
+      .LOG_INDEX_BITS(LOG_INDEX_BITS), .LOG_STEP_BITS(LOG_STEP_BITS),
+      .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE)
+  ) mdl (
+      .clk(clk), .rst(rst),
+      .s_axis_tdata(diag_tdata), .s_axis_tlast(diag_tlast),
+      .s_axis_tvalid(diag_tvalid), .s_axis_tready(diag_tready),
+      .m_axis_tdata(rank_tdata), .m_axis_tlast(rank_tlast),
+      .m_axis_tvalid(rank_tvalid), .m_axis_tready(rank_tready)
+  );
+
+  generate
+    if (REFINED != 0) begin : refined
+      dfx_refined #(
+          .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING),
+          .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .MEAN_WORD(MEAN_WORD),
+          .MEAN_FRAC(MEAN_FRAC), .CORR_WORD(CORR_WORD), .LOG_WORD(LOG_WORD), .LOG_FRAC(LOG_FRAC),
+          .LOG_INDEX_BITS(LOG_INDEX_BITS), .LOG_STEP_BITS(LOG_STEP_BITS),
+          .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE)
+      ) correlation (
+          .clk(clk), .rst(rst),
+          .s_modes_tdata(modes_tdata), .s_modes_tlast(modes_tlast),
+          .s_modes_tvalid(modes_tvalid), .s_modes_tready(modes_tready),
+          .s_rank_tdata(rank_tdata), .s_rank_tlast(rank_tlast),
+          .s_rank_tvalid(rank_tvalid), .s_rank_tready(rank_tready),
+          .m_axis_tdata(corr_tdata), .m_axis_tlast(corr_tlast),
+          .m_axis_tvalid(corr_tvalid), .m_axis_tready(corr_tready)
+      );
+    end else begin : paper
+      wire unused_format = MEAN_FRAC == 0;
+      dfx_paper #(
+          .MAX_RANK(MAX_RANK), .BETA(BETA), .ROUNDING(ROUNDING), .DIAG_WORD(DIAG_WORD),
+          .CORR_WORD(CORR_WORD)
+      ) correlation (
+          .clk(clk), .rst(rst),
+          .s_modes_tdata(modes_tdata), .s_modes_tlast(modes_tlast),
+          .s_modes_tvalid(modes_tvalid), .s_modes_tready(modes_tready),
+          .s_rank_tdata(rank_tdata), .s_rank_tlast(rank_tlast),
+          .s_rank_tvalid(rank_tvalid), .s_rank_tready(rank_tready),
+          .m_axis_tdata(corr_tdata), .m_axis_tlast(corr_tlast),
+          .m_axis_tvalid(corr_tvalid), .m_axis_tready(corr_tready)
+      );
+    end
+  endgenerate
+
+  dfx_eta #(
+      .ROUNDING(ROUNDING), .CORR_WORD(CORR_WORD), .ETA_WORD(ETA_WORD)
+  ) ratio (
+      .clk(clk), .rst(rst),
+      .s_axis_tdata(corr_tdata), .s_axis_tlast(corr_tlast),
+      .s_axis_tvalid(corr_tvalid), .s_axis_tready(corr_tready),
+      .m_axis_tdata(eta_tdata), .m_axis_tlast(eta_tlast),
+      .m_axis_tvalid(eta_tvalid), .m_axis_tready(eta_tready)
+  );
+
+  dfx_inverse_j0 #(
+      .REFINED(REFINED), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING), .ETA_WORD(ETA_WORD),
+      .DOPPLER_WORD(DOPPLER_WORD), .J0_INDEX_BITS(J0_INDEX_BITS), .J0_STEP_BITS(J0_STEP_BITS),
+      .J0_SLOPE_BITS(J0_SLOPE_BITS), .J0_TABLE(J0_TABLE)
+  ) inverse_j0 (
+      .clk(clk), .rst(rst),
+      .s_axis_tdata(eta_tdata), .s_axis_tlast(eta_tlast),
+      .s_axis_tvalid(eta_tvalid), .s_axis_tready(eta_tready),
+      .m_axis_tdata(m_axis_tdata), .m_axis_tlast(m_axis_tlast),
+      .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready)
+  );
+endmodule
+
+`default_nettype wire

@@ -8,7 +8,9 @@ __all__ = ["golden", "reset_in_mid_symbol"]
 @cocotb.test
 async def any_diagonals(dut):
     count, bits = 64, CONFIG.formats.diag.word
-    diag, diag_beta = any_size(bits, (2, count, CONFIG.max_rank)) >> RNG.integers(0, bits, (count, 1))
+    diag, diag_beta = any_size(bits, (2, count, CONFIG.max_rank)) >> RNG.integers(
+        0, bits, (count, 1)
+    )
     rank = RNG.integers(0, CONFIG.max_rank, count)
     await against_model(
         dut,

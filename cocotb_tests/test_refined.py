@@ -37,7 +37,13 @@ async def rising_probes(dut):
     await against_model(
         dut,
         {
-            "modes": {"probe_re": re, "probe_im": im, "power": power, "change": change, "held": held},
+            "modes": {
+                "probe_re": re,
+                "probe_im": im,
+                "power": power,
+                "change": change,
+                "held": held,
+            },
             "rank": {"rank": RNG.integers(0, modes, count), "flags": flags},
         },
     )

@@ -45,13 +45,13 @@ module dfx_lane #(
     output reg [SUM_BITS-2:0] any_bits,  // as long as the largest part that was spilled
     input wire storing,  // this phase writes to a matrix
     input wire [SHIFT_BITS-1:0] shift_6,
-    input wire [1:0] format_8,  // DFX_Q, DFX_A or DFX_WORK
+    input wire [X_BITS-2:0] largest_8,  // the largest word of the format being stored
     input wire clear_8,  // store zero instead
     input wire unit_8,  // or, with clear_8, one
     input wire [2:0] write_9,  // {work, a, q}
     input wire [$clog2(WORK_DEPTH)-1:0] work_address_9,
     input wire [$clog2(STATE_DEPTH)-1:0] state_address_9,
-    output reg clipped_9
+    output reg [1:0] clipped_9
 );
   localparam W_BITS = `DFX_MAX(WORK_WORD, Q_WORD);  // TURN keeps a column of Q in `work`
   localparam Q_UP = X_BITS - Q_WORD, A_UP = X_BITS - A_WORD;
@@ -65,8 +65,7 @@ module dfx_lane #(
   wire [A_WORD-1:0] a_re, a_im;
   wire [H_WORD-1:0] h_re, h_im;
   wire [W_BITS-1:0] w_re, w_im;
-  wire [2*SUM_BITS-1:0] spilled_5;
-  reg [X_BITS-1:0] out_re_9, out_im_9;
+  reg [X_BITS-1:0] out_re_9, out_im_9;  // each RAM keeps its own width of these
 
   dfx_ram #(.WIDTH(2 * Q_WORD), .DEPTH(STATE_DEPTH)) q_ram (
       .clk(clk), .read(read_1[0]), .read_address(state_address_1), .read_data({q_im, q_re}),
@@ -87,38 +86,30 @@ module dfx_lane #(
       .write(write_9[2]), .write_address(work_address_9),
       .write_data({out_im_9[W_BITS-1:0], out_re_9[W_BITS-1:0]})
   );
-  dfx_ram #(.WIDTH(2 * SUM_BITS), .DEPTH(1 << ROW_BITS)) spill_ram (
-      .clk(clk), .read(recalling), .read_address(row_4), .read_data(spilled_5),
-      .write(spill_6), .write_address(row_6), .write_data({acc_im_6, acc_re_6})
-  );
+  reg [SUM_BITS-1:0] spilled_re[0:(1<<ROW_BITS)-1], spilled_im[0:(1<<ROW_BITS)-1];
 
   wire [ROUNDED-1:0] re_8, im_8;
-  wire signed [Q_WORD-1:0] q_re_8, q_im_8;
-  wire signed [A_WORD-1:0] a_re_8, a_im_8;
-  wire signed [WORK_WORD-1:0] work_re_8, work_im_8;
-  wire [1:0] clipped_q, unused_clipped_a, clipped_work;
 
   dfx_round #(.WIDTH(SUM_BITS), .LEFT(LEFT), .SHIFT_BITS(SHIFT_BITS), .ROUNDING(ROUNDING))
       round_re (.clk(clk), .enable(storing), .x(acc_re_6), .shift(shift_6), .y(re_8)),
       round_im (.clk(clk), .enable(storing), .x(acc_im_6), .shift(shift_6), .y(im_8));
-  dfx_saturate #(.WIDTH(ROUNDED), .WORD(Q_WORD))
-      to_q_re (.x(re_8), .y(q_re_8), .clipped(clipped_q[0])),
-      to_q_im (.x(im_8), .y(q_im_8), .clipped(clipped_q[1]));
-  dfx_saturate #(.WIDTH(ROUNDED), .WORD(A_WORD))
-      to_a_re (.x(re_8), .y(a_re_8), .clipped(unused_clipped_a[0])),
-      to_a_im (.x(im_8), .y(a_im_8), .clipped(unused_clipped_a[1]));
-  dfx_saturate #(.WIDTH(ROUNDED), .WORD(WORK_WORD))
-      to_work_re (.x(re_8), .y(work_re_8), .clipped(clipped_work[0])),
-      to_work_im (.x(im_8), .y(work_im_8), .clipped(clipped_work[1]));
 
   function [SUM_BITS-2:0] magnitude(input [SUM_BITS-1:0] x);
     magnitude = x[SUM_BITS-1] ? ~x[SUM_BITS-2:0] : x[SUM_BITS-2:0];
+  endfunction
+
+  // {clipped, word}: dfx_saturate with a limit that changes from phase to phase
+  function [X_BITS:0] saturate(input [ROUNDED-1:0] x, input [X_BITS-2:0] largest);
+    if (((x[ROUNDED-1] ? ~x : x) & ~{{(ROUNDED - X_BITS + 1) {1'b0}}, largest}) == 0)
+      saturate = {1'b0, x[X_BITS-1:0]};
+    else saturate = x[ROUNDED-1] ? {2'b11, ~largest} : {2'b10, largest};
   endfunction
 
   reg signed [X_BITS-1:0] x_re, x_im;
   reg signed [Y_BITS-1:0] y_re, y_im;
   reg signed [PRODUCT-1:0] rr, ii, ri, ir;
   reg signed [PRODUCT:0] term_re, term_im;  // two most negative words need the extra bit
+  reg [SUM_BITS-1:0] spilled_re_5, spilled_im_5;
   reg [2*WORK_WORD-1:0] addend_3, addend_4;
   reg signed [WORK_WORD-1:0] addend_re_5, addend_im_5;
 
@@ -150,25 +141,27 @@ module dfx_lane #(
         {addend_im_5, addend_re_5} <= addend_4;
         acc_re_6 <= (addend_re_5 <<< ADDEND_SHIFT) - term_re;
         acc_im_6 <= (addend_im_5 <<< ADDEND_SHIFT) - term_im;
-      end else if (recalling) {acc_im_6, acc_re_6} <= spilled_5;
-      else if (first_5) begin acc_re_6 <= term_re; acc_im_6 <= term_im; end
+      end else if (recalling) begin
+        spilled_re_5 <= spilled_re[row_4];
+        spilled_im_5 <= spilled_im[row_4];
+        acc_re_6 <= spilled_re_5;
+        acc_im_6 <= spilled_im_5;
+      end else if (first_5) begin acc_re_6 <= term_re; acc_im_6 <= term_im; end
       else begin
         acc_re_6 <= $signed(acc_re_6) + term_re;
         acc_im_6 <= $signed(acc_im_6) + term_im;
       end
     end
 
-    if (spill_6) any_bits <= any_bits | magnitude(acc_re_6) | magnitude(acc_im_6);
-    else if (forget_bits) any_bits <= 0;
+    if (spill_6) begin
+      spilled_re[row_6] <= acc_re_6;
+      spilled_im[row_6] <= acc_im_6;
+      any_bits <= any_bits | magnitude(acc_re_6) | magnitude(acc_im_6);
+    end else if (forget_bits) any_bits <= 0;
 
-    // Each RAM keeps only the low bits of `out`. A mantissa of A that rounds up to 1 loses one
-    // LSB; it did not clip.
     if (storing) begin
-      clipped_9 <= !clear_8 && (format_8[1] ? |clipped_work : !format_8[0] && |clipped_q);
-      if (clear_8) begin out_re_9 <= unit_8 ? ONE : 0; out_im_9 <= 0; end
-      else if (format_8[1]) begin out_re_9 <= work_re_8; out_im_9 <= work_im_8; end
-      else if (format_8[0]) begin out_re_9 <= a_re_8; out_im_9 <= a_im_8; end
-      else begin out_re_9 <= q_re_8; out_im_9 <= q_im_8; end
+      {clipped_9[0], out_re_9} <= !clear_8 ? saturate(re_8, largest_8) : unit_8 ? ONE : 0;
+      {clipped_9[1], out_im_9} <= !clear_8 ? saturate(im_8, largest_8) : 0;
     end
   end
   /* verilator lint_on WIDTHEXPAND */

@@ -71,6 +71,8 @@ module dfx_lanes #(
   localparam SCALE_SHIFT = LEFT + SCALE_BY;
   localparam DEFLATE_SHIFT = LEFT + ADDEND_SHIFT;
   localparam SHIFT_BITS = $clog2(LEFT + SUM_BITS + X_BITS / 2);
+  localparam [X_BITS-2:0] X_MAX = {(X_BITS - 1) {1'b1}}, A_MAX = X_MAX >> X_BITS - A_WORD;
+  localparam [X_BITS-2:0] Q_MAX = X_MAX >> X_BITS - Q_WORD, WORK_MAX = X_MAX >> X_BITS - WORK_WORD;
   localparam [SUM_BITS-2:0] BIT_0 = 1;
   localparam [SUM_BITS-2:0] LEAST_SIZE = BIT_0 << `DFX_MAX(A_WORD - 1, WORK_FRAC) - 1;
 
@@ -91,7 +93,8 @@ module dfx_lanes #(
   wire [COLUMN_BITS+ROW_BITS-1:0] work_address_1;
   wire [$clog2(SLOTS)+ROW_BITS-1:0] h_address_1;
   wire [2*Y_BITS-1:0] scalar_1;
-  reg [1:0] x_source_2, y_source_2, format_8;
+  reg [1:0] x_source_2, y_source_2;
+  reg [X_BITS-2:0] largest_8;
   reg [2*Y_BITS-1:0] scalar_2;
   reg multiplying, clear_8;
   reg [6:0] shift_6;
@@ -99,7 +102,7 @@ module dfx_lanes #(
   reg [2:0] write_9;
   reg [COLUMN_BITS+ROW_BITS-1:0] work_address_9;
   reg [STATE_BITS-1:0] state_address_9;
-  wire [LANES-1:0] clipped_9;
+  wire [2*LANES-1:0] clipped_9;
   wire [SUM_BITS-2:0] any_bits_7;
   reg [SUM_BITS-2:0] any_bits_8;
   wire [6:0] length_8;
@@ -183,14 +186,14 @@ module dfx_lanes #(
     write_9 <= 0;
     if (storing) begin
       case (phase)
-        `DFX_CHANGE: {shift_6, format_8} <= {CHANGE_SHIFT[6:0], `DFX_WORK};
-        `DFX_TURN: {shift_6, format_8} <= {TURN_SHIFT[6:0], `DFX_Q};
+        `DFX_CHANGE: {shift_6, largest_8} <= {CHANGE_SHIFT[6:0], WORK_MAX};
+        `DFX_TURN: {shift_6, largest_8} <= {TURN_SHIFT[6:0], Q_MAX};
         `DFX_STORE: begin
           shift_6 <= size + (k0_5 ? WORK_SHIFT[6:0] : A_SHIFT[6:0]);
-          format_8 <= k0_7 ? `DFX_WORK : `DFX_A;
+          largest_8 <= k0_7 ? WORK_MAX : A_MAX;
         end
-        `DFX_SCALE: {shift_6, format_8} <= {SCALE_SHIFT[6:0] + {1'b0, half_octave}, `DFX_Q};
-        default: {shift_6, format_8} <= {DEFLATE_SHIFT[6:0], `DFX_WORK};
+        `DFX_SCALE: {shift_6, largest_8} <= {SCALE_SHIFT[6:0] + {1'b0, half_octave}, Q_MAX};
+        default: {shift_6, largest_8} <= {DEFLATE_SHIFT[6:0], WORK_MAX};
       endcase
       // CLEAR writes A = 0 for k < 2 and Q = I for the rest, in both banks.
       clear_8 <= clearing || phase == `DFX_SCALE && collapsed;
@@ -205,7 +208,8 @@ module dfx_lanes #(
           default: write_9 <= 3'b100;
         endcase
     end
-    clipped <= |write_9 && |clipped_9;
+    // A mantissa of A that rounds up to 1 loses one LSB; it did not clip.
+    clipped <= (write_9[0] || write_9[2]) && |clipped_9;
 
     if (combining || recalling) {any_bits_8, size} <= {any_bits_7 | LEAST_SIZE, length_8};
     if (rst) {issued, ended, write_9} <= 0;
@@ -246,9 +250,9 @@ module dfx_lanes #(
             .recalling(recalling), .row_4(row_4), .first_5(firsts[5]),
             .acc_re_6(re), .acc_im_6(im), .spill_6(spill_6), .row_6(row_6),
             .forget_bits(forget_bits), .any_bits(bits), .storing(storing),
-            .shift_6(shift_6[SHIFT_BITS-1:0]), .format_8(format_8), .clear_8(clear_8),
+            .shift_6(shift_6[SHIFT_BITS-1:0]), .largest_8(largest_8), .clear_8(clear_8),
             .unit_8(unit_8[n-LEAVES]), .write_9(write_9), .work_address_9(work_address_9),
-            .state_address_9(state_address_9), .clipped_9(clipped_9[n-LEAVES])
+            .state_address_9(state_address_9), .clipped_9(clipped_9[2*(n-LEAVES)+:2])
         );
       end
     end

@@ -30,8 +30,14 @@ module dfx_table #(
   localparam EXCESS = `DFX_TABLE_GUARD_BITS + STEP_BITS;
 
   reg [ROW_BITS-1:0] rows[0:ROWS-1];
-  integer i;
-  initial for (i = 0; i < ROWS; i = i + 1) rows[i] = TABLE[i*ROW_BITS+:ROW_BITS];
+  genvar octave_index, i;
+  generate
+    for (octave_index = 0; octave_index < OCTAVES; octave_index = octave_index + 1) begin : fill
+      for (i = octave_index << INDEX_BITS; i < octave_index + 1 << INDEX_BITS; i = i + 1) begin : at
+        initial rows[i] = TABLE[i*ROW_BITS+:ROW_BITS];
+      end
+    end
+  endgenerate
 
   wire [6:0] leading_one;
   wire [EXACT_BITS-1:0] rounded;

@@ -12,9 +12,11 @@ __version__ = "0.1.0"
 _HOME = {
     "Config": "config",
     "DopplerfxError": "errors",
+    "Estimate": "estimation",
     "Flag": "flags",
     "Model": "model",
     "Stages": "stages",
+    "estimate": "estimation",
 }
 __all__ = sorted(_HOME)
 

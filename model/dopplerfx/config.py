@@ -143,6 +143,11 @@ class Config:
     def longest_lag(self) -> int:
         return REFINED_LAGS[-1] if self.method == "refined" else self.beta
 
+    @property
+    def first_valid_symbol(self) -> int:
+        """Counted from 0. `refined` fills its history before its first update."""
+        return self.longest_lag * (self.method == "refined") + self.warmup_updates
+
     def replace(self, **changes: Any) -> "Config":
         """A changed copy. `formats` and `tables` may be dicts of only the entries that change."""
         for key in changes:

@@ -22,7 +22,7 @@ _REAL = ("exponent", "rsqrt")
 
 
 class Model:
-    """The core after a reset. It keeps its state between calls, so any chunking gives the same bits.
+    """The core after a reset. Its state lasts between calls, so any chunking gives the same bits.
 
     With `trace=True` the stages also hold the inside of the trackers, at about 50 kB a symbol at
     the paper's size.
@@ -45,7 +45,7 @@ class Model:
             raise DopplerfxError(
                 f"received must be shaped [symbols, {self.config.pilots}], not {list(values.shape)}"
             )
-        pilot, clipped = unit_pilots(*values.shape, f.pilot), 0
+        pilot, clipped = unit_pilots(len(values), self.config.pilots, f.pilot), 0
         if known is not None:
             pilot, clipped = quantize(_fitted(as_numbers("known", known), values.shape), f.pilot)
         self._core.stats[ROW.pilot, SATURATIONS] += clipped

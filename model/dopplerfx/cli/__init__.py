@@ -13,7 +13,12 @@ from importlib import import_module
 from .. import __version__
 from ..errors import DopplerfxError
 
-COMMANDS: tuple[str, ...] = ()
+COMMANDS = (
+    "demo",
+    "estimate",
+    "vectors",
+    "regress",
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -1,6 +1,7 @@
 """The flags that say how to read a recording, shared by every command that takes one."""
 
 import argparse
+import sys
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -57,6 +58,11 @@ def open_input(path: Path, args: argparse.Namespace) -> "Capture":
         name, rest = str(error).split(" ", 1)
         raise DopplerfxError(f"{flag(name)} {rest}") from error
     return open_capture(path, options)
+
+
+def print_warnings(capture: "Capture") -> None:
+    for message in capture.warnings:
+        print(f"dopplerfx: warning: {message}", file=sys.stderr)
 
 
 def _lengths(text: str) -> list[int]:

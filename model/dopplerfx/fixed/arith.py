@@ -65,7 +65,7 @@ def magnitude(x: int) -> int:
 
 @compiled
 def bit_length(x: int) -> int:
-    return 64 - leading_zeros(np.int64(x))
+    return 64 - leading_zeros(np.int64(x))  # type: ignore[call-arg]
 
 
 @compiled

@@ -27,11 +27,19 @@ class Design:
     language: str = "2005"  # for Icarus; users' sources may be SystemVerilog
 
 
-def build_icarus(design: Design, folder: Path, waves: bool = False) -> list[str]:
+def build_icarus(
+    design: Design, folder: Path, waves: bool = False, parameters: Mapping[str, int] | None = None
+) -> list[str]:
     """Compile in `folder`; return the arguments that make `vvp` run the result there."""
     (folder / "timescale.f").write_text("+timescale+1ns/1ps\n")
-    command: list[str | Path] = [tools.require("iverilog"), f"-g{design.language}", "-s", design.top]
+    command: list[str | Path] = [
+        tools.require("iverilog"),
+        f"-g{design.language}",
+        "-s",
+        design.top,
+    ]
     command += ["-f", "timescale.f", "-o", "sim.vvp", *(f"-I{path}" for path in design.includes)]
+    command += [f"-P{design.top}.{name}={value}" for name, value in (parameters or {}).items()]
     if waves:
         dump = f'initial begin $dumpfile("waves.fst"); $dumpvars(0, {design.top}); end'
         (folder / "waves.v").write_text(f"module dfx_waves;\n  {dump}\nendmodule\n")
@@ -80,7 +88,11 @@ def build_for_cocotb(
     options += ["-LDFLAGS", "-Wl,-rpath,libs -L../libs -lcocotbvpi_verilator"]
     options += ["--trace"] * waves + ["--coverage-line"] * coverage
     build_verilator(design, folder, options)
-    return [str(folder / "obj/sim"), *RANDOM_START, *["--trace", "--trace-file", "waves.vcd"] * waves]
+    return [
+        str(folder / "obj/sim"),
+        *RANDOM_START,
+        *["--trace", "--trace-file", "waves.vcd"] * waves,
+    ]
 
 
 class CocotbRun:
@@ -95,7 +107,7 @@ class CocotbRun:
         libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
         if libpython is None:
             raise DopplerfxError(
-                "cocotb needs Python's shared library; get it with `sudo apt-get install python3-dev`"
+                "cocotb needs libpython; get it with `sudo apt-get install python3-dev`"
             )
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("COCOTB_")}
         environment = inherited | {

@@ -34,7 +34,7 @@ def latency(config: Config) -> int:
     """From a symbol's last pilot to its result, in an idle core that the tracker dominates."""
     f, paper = config.formats, config.method == "paper"
     behind = correlation_cycles(config) if paper else 5
-    return tracker_cycles(config) + mdl_cycles(config) + behind + 3 * f.eta.word + 28
+    return tracker_cycles(config) + mdl_cycles(config) + behind + 3 * f.eta.word + 30
 
 
 def longest_wait(config: Config) -> int:

@@ -48,7 +48,7 @@ def require(tool: str) -> str:
 
 
 def run(command: Sequence[str | Path], folder: Path, doing: str) -> str:
-    """Run a tool in `folder` and return what it printed; if it fails, raise with its first error."""
+    """Run a tool in `folder` and return its output; if it fails, raise with its first error."""
     done = subprocess.run(
         command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT, text=True, errors="replace", check=False,

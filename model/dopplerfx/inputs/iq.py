@@ -1,6 +1,5 @@
 """Time-domain recordings, raw or SigMF, as one column of samples. Integers have full scale 1."""
 
-
 import json
 import tarfile
 import warnings

@@ -1,6 +1,5 @@
 """MATLAB files: v7.3 is HDF5 and streams, and earlier versions are read whole."""
 
-
 import math
 import struct
 import warnings

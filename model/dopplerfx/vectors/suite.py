@@ -13,6 +13,7 @@ from ..quantize import NOMINAL_RMS, quantize
 from ..streams import streams
 
 _PAPER = Config()
+MAX_SIMULATED_SAMPLES = 1 << 26  # in time; the link keeps them all in memory
 OPERATING_POINTS = ((200, 15), (400, 5), (600, 30))  # Hz on the paper's link, and dB
 
 
@@ -24,8 +25,7 @@ class Stimulus:
 
 
 def usual_length(config: Config) -> int:
-    """Eight symbols past the warm-up."""
-    return config.longest_lag * (config.method == "refined") + config.warmup_updates + 8
+    return config.first_valid_symbol + 8
 
 
 def suite(config: Config, symbols: int, seed: int) -> Iterator[Stimulus]:

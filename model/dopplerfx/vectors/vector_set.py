@@ -130,7 +130,7 @@ def _sha256(path: Path) -> str:
 
 
 def _flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         flat |= _flat(value, f"{key}.") if isinstance(value, Mapping) else {prefix + key: value}
     return flat

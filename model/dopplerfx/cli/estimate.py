@@ -1,0 +1,148 @@
+"""Estimate the Doppler spread of a recording.
+
+FILE holds LS estimates or received pilots, [symbols, pilots], or time-domain IQ.
+See docs/inputs.md.
+"""
+
+import argparse
+import json
+import math
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..config import METHODS, Config
+from ..engines import ENGINES, FLOAT_CLASSES, choose_engine
+from ..errors import DopplerfxError
+from ..flags import flag_names
+from ..output import atomic_file
+from ..progress import progress_bar
+from ..settings import check_choice, check_real
+from .input_options import add_input_options, open_input, print_warnings
+from .options import add_config
+
+if TYPE_CHECKING:
+    from ..estimation import Run
+    from ..inputs import Capture
+    from ..track import Track
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", type=Path, help=".npy, .npz, .mat, CSV, SigMF or raw IQ")
+    add(
+        "--symbol-period",
+        metavar="S",
+        type=float,
+        help="seconds from one row of pilots to the next",
+    )
+    add("--method", choices=FLOAT_CLASSES, help="default: refined, or the configuration's")
+    add("--engine", choices=ENGINES, help="default: fixed, where the method has it")
+    add_config(parser, method=False)
+    add("--smooth", metavar="N", type=int, default=1, help="average N valid results")
+    add("--carrier", metavar="HZ", type=float, help="add the speed in km/h")
+    add("--json", action="store_true", help="print the last symbol's result as one object")
+    add("--csv", metavar="OUT.csv", type=Path, help="write every symbol's result")
+    add("--plot", metavar="OUT.png", type=Path, help="draw the estimate against time")
+    add_input_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..estimation import checked_period, run_on
+
+    config = Config.load(args.config or "default")
+    method = args.method or config.method
+    choose_engine(method, args.engine)
+    _check_outputs(args)
+    capture = open_input(args.file, args)
+    period = capture.symbol_period if args.symbol_period is None else args.symbol_period
+    if period is None and not args.config:
+        raise DopplerfxError(f"{args.file} does not give the symbol period; add --symbol-period S")
+    period = checked_period("--symbol-period", config.symbol_period if period is None else period)
+    job = run_on(capture, config, method, args.engine)
+    if method in METHODS and capture.symbols <= job.config.longest_lag:
+        raise DopplerfxError(
+            f"{args.file} has too few symbols: {capture.symbols}, and {method} needs "
+            f"{job.config.first_valid_symbol + 1} for a valid estimate"
+        )
+    last = _consume(job, args, capture.symbols, period)
+    print_warnings(capture)
+    summary = _summary(last, job, capture, period, args.carrier)
+    print(json.dumps(summary) if args.json else _in_words(summary, capture, period))
+    return 0
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    if args.carrier is not None:
+        check_real("--carrier", args.carrier, 1.0, 1e15)
+    if args.plot:
+        check_choice("the ending of --plot", args.plot.suffix.lower(), (".png", ".svg", ".pdf"))
+    inputs = [path.resolve() for path in (args.file, args.known, args.tones) if path]
+    for flag, path in (("--csv", args.csv), ("--plot", args.plot)):
+        if path and path.resolve() in inputs:
+            raise DopplerfxError(f"{flag} {path} would overwrite another file of this command")
+        inputs += [path.resolve()] if path else []
+
+
+def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) -> "Track":
+    """Run to the end, writing what was asked for; return the last piece."""
+    from ..track_files import CsvWriter, Plot
+
+    with ExitStack() as stack:
+        sinks: list[CsvWriter | Plot] = []
+        if args.csv:
+            scratch = stack.enter_context(atomic_file(args.csv))
+            sinks.append(CsvWriter(stack.enter_context(scratch.open("w")), period, args.carrier))
+        if args.plot:
+            picture, plot = stack.enter_context(atomic_file(args.plot)), Plot(symbols, period)
+            sinks.append(plot)
+        bar = stack.enter_context(progress_bar(symbols, f"{job.method}, {job.engine}", "symbol"))
+        for track in job.tracks(args.smooth):
+            for sink in sinks:
+                sink.add(track)
+            bar.update(len(track.flags))
+        if args.plot:
+            plot.save(picture, f"{args.file.name}: {job.method}, {job.engine}")
+    return track
+
+
+def _summary(
+    last: "Track", job: "Run", capture: "Capture", period: float, carrier: float | None
+) -> dict[str, Any]:
+    from ..track_files import speed_kmh
+
+    fd_hz, snr_db = float(last.doppler[-1] / period), float(last.snr_db[-1])
+    return {
+        "fd_hz": fd_hz,
+        "rank": int(last.rank[-1]),
+        "valid": bool(last.valid[-1]),
+        "symbols": capture.symbols,
+        "flags": flag_names(int(last.flags[-1])),
+        "eta": float(last.eta[-1]),
+        "lag": int(last.lag[-1]),
+        "snr_db": None if math.isnan(snr_db) else snr_db,
+        "speed_kmh": speed_kmh(fd_hz, carrier) if carrier else None,
+        "pilots": capture.pilots,
+        "max_rank": job.config.max_rank,
+        "symbol_period": period,
+        "gain": job.gain,
+        "drift": capture.drift.as_dict(period) if capture.drift else None,
+        "method": job.method,
+        "engine": job.engine,
+        "warnings": list(capture.warnings),
+    }
+
+
+def _in_words(s: dict[str, Any], capture: "Capture", period: float) -> str:
+    doppler = f"{s['fd_hz']:.4g} Hz" + (f", {s['speed_kmh']:.3g} km/h" if s["speed_kmh"] else "")
+    rows = {
+        "Doppler": doppler if s["valid"] else "no valid estimate at the last symbol",
+        "Flags": ", ".join(s["flags"]),
+        "Rank": f"{s['rank']}",
+        "SNR": "" if s["snr_db"] is None else f"{s['snr_db']:.1f} dB",
+        "eta": f"{s['eta']:.6f} at lag {s['lag']}" if s["valid"] else "",
+        "Input": f"{s['symbols']:,} symbols of {s['pilots']} pilots, gain {s['gain']:.4g}",
+        "Drift": f"{capture.drift.describe(period)}, removed" if capture.drift else "",
+        "Method": f"{s['method']}, {s['engine']} engine",
+    }
+    return "\n".join(f"{name:8} {text}" for name, text in rows.items() if text)

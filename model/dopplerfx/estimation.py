@@ -1,0 +1,143 @@
+"""From a capture at any scale to a Doppler estimate for each symbol."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .config import METHODS, Config
+from .engines import choose_engine, open_engine
+from .errors import DopplerfxError
+from .inputs import Capture, Drift, capture_from_array
+from .quantize import as_numbers, input_gain
+from .reference.smoothing import Smoother
+from .settings import check_real
+from .track import Track
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The arrays have one entry per symbol. Where `valid` is false, `flags` says why."""
+
+    fd_hz: NDArray[np.float64]
+    rank: NDArray[np.int64]
+    valid: NDArray[np.bool_]
+    flags: NDArray[np.int64]
+    eta: NDArray[np.float64]
+    lag: NDArray[np.int64]
+    snr_db: NDArray[np.float64]  # NaN unless the method measures it
+    gain: float  # what the input was multiplied by
+    config: Config  # as fitted to the input
+    drift: Drift | None  # what was removed
+
+
+@dataclass(frozen=True)
+class Run:
+    """One pass of a method over some input, a piece at a time."""
+
+    config: Config
+    method: str
+    engine: str
+    gain: float
+    chunks: Iterable[tuple[Any, Any]]
+
+    def tracks(self, smooth: int = 1) -> Iterator[Track]:
+        smoother = Smoother(smooth)
+        step = {"rtl": 1, "float": 1024, "fixed": 4096}[self.engine]  # for a lively progress bar
+        with open_engine(self.config, self.method, self.engine) as engine:
+            for received, known in self.chunks:
+                for start in range(0, len(received), step):
+                    part = slice(start, start + step)
+                    track = engine(
+                        received[part] * self.gain, None if known is None else known[part]
+                    )
+                    yield track if smooth == 1 else smoother.process(track)
+
+
+def fitted(config: Config, pilots: int) -> Config:
+    """The configuration for another number of pilots; a rank that no longer fits is lowered."""
+    return config.replace(
+        pilots=pilots,
+        max_rank=min(config.max_rank, pilots - 1),
+        fft_size=max(config.fft_size, pilots),
+    )
+
+
+def run_on(capture: Capture, config: Config, method: str, engine: str | None) -> Run:
+    engine = choose_engine(method, engine)
+    config = fitted(config.replace(method=method) if method in METHODS else config, capture.pilots)
+    gain = input_gain(capture.rms, capture.peak)
+    if method != "cp":
+        return Run(config, method, engine, gain, capture.chunks())
+    config = config.replace(fft_size=capture.fft_size, cp_length=capture.cp_length)
+    return Run(config, method, engine, gain, ((rows, None) for rows in capture.time_chunks()))
+
+
+def checked_period(name: str, seconds: object) -> float:
+    return check_real(name, seconds, 1e-12, 1e6)
+
+
+def estimate(
+    pilots: Any,
+    symbol_period: float | None = None,
+    method: str | None = None,
+    engine: str | None = None,
+    *,
+    known: Any = None,
+    config: "Config | str | os.PathLike[str] | None" = None,
+    tones: Any = None,
+    remove_drift: bool = False,
+    smooth: int = 1,
+) -> Estimate:
+    """Estimate the maximum Doppler spread from complex LS estimates, `[symbols, pilots]`.
+
+    With `known`, the symbols that were sent, `pilots` holds the received pilots instead. For the
+    method `cp` it holds time-domain samples, `[symbols, cp_length + fft_size]`. `symbol_period` in
+    seconds and `method` default to the configuration's: 115.2 us and `refined`. `smooth` averages
+    that many valid results. `remove_drift` takes out sampling-clock drift first, with `tones`
+    giving each pilot's FFT bin if they are not evenly spaced.
+    """
+    if not isinstance(config, Config):
+        config = Config.load(config or "default")
+    period = config.symbol_period if symbol_period is None else symbol_period
+    period, method, drift = checked_period("symbol_period", period), method or config.method, None
+    if method == "cp":
+        if known is not None or tones is not None or remove_drift:
+            raise DopplerfxError(
+                "the method cp takes samples, without known, tones or remove_drift"
+            )
+        run = _run_on_samples(as_numbers("pilots", pilots), config, engine)
+    else:
+        choose_engine(method, engine)
+        capture = capture_from_array(pilots, known, tones, remove_drift)
+        for message in capture.warnings:
+            warnings.warn(message, stacklevel=2)
+        run, drift = run_on(capture, config, method, engine), capture.drift
+    track = Track.join(list(run.tracks(smooth)))
+    return Estimate(
+        fd_hz=track.doppler / period,
+        rank=track.rank,
+        valid=track.valid,
+        flags=track.flags,
+        eta=track.eta,
+        lag=track.lag,
+        snr_db=track.snr_db,
+        gain=run.gain,
+        config=run.config,
+        drift=drift,
+    )
+
+
+def _run_on_samples(samples: NDArray[np.complex128], config: Config, engine: str | None) -> Run:
+    length = config.cp_length + config.fft_size
+    if samples.ndim != 2 or samples.shape[1] != length or len(samples) == 0:
+        raise DopplerfxError(
+            f"the method cp takes time-domain samples shaped [symbols, {length}], the "
+            f"configuration's cp_length + fft_size, not {list(samples.shape)}"
+        )
+    gain = 1 / (float(np.abs(samples).max()) or 1.0)
+    return Run(config, "cp", choose_engine("cp", engine), gain, [(samples, None)])

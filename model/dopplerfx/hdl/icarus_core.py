@@ -1,0 +1,70 @@
+"""The Verilog core in Icarus, with the same interface as the bit-true model."""
+
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from ..config import Config
+from ..errors import DopplerfxError
+from ..fixed.arith import Words
+from ..fixed.core import Wires
+from ..fixed.framer import input_words
+from ..streams import streams
+from ..vectors.hexfile import format_words
+from . import tools
+from .design import RTL, rtl_files, wrapper
+from .simulator import Design, build_icarus
+from .timing import longest_wait
+
+
+class IcarusCore:
+    def __init__(self, config: Config, process: "subprocess.Popen[bytes]") -> None:
+        self._streams = streams(config)
+        self._process = process
+
+    def run(self, rx: Words, pilot: Words) -> Wires:
+        """Only the result stream comes back."""
+        source, sink = self._streams["input"], self._streams["result"]
+        results = []
+        for y, x in zip(rx[:, None], pilot[:, None], strict=True):
+            line = self._exchange(format_words(input_words(source, y, x), source.digits))
+            try:
+                results.append(sink.unpack(int(line, 16)))
+            except ValueError:
+                said = line.decode(errors="replace").strip() or "nothing"
+                raise DopplerfxError(f"the RTL gave no result; Icarus said {said}") from None
+        names = [field.name for field in sink.fields]
+        return {"result": {name: np.array([r[name] for r in results], np.int64) for name in names}}
+
+    def _exchange(self, text: bytes) -> bytes:
+        assert self._process.stdin
+        assert self._process.stdout
+        with suppress(BrokenPipeError):
+            self._process.stdin.write(text)
+        return self._process.stdout.readline()
+
+
+@contextmanager
+def icarus_core(config: Config) -> Iterator[IcarusCore]:
+    with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
+        folder, layout = Path(scratch), streams(config)
+        (folder / "top.v").write_text(wrapper(config, "top"))
+        sources = (Path(__file__).with_name("pipe.v"), folder / "top.v", *rtl_files())
+        settings = {
+            "IN_BITS": layout["input"].width,
+            "OUT_BITS": layout["result"].width,
+            "PATIENCE": 2 * longest_wait(config),
+        }
+        arguments = build_icarus(Design(sources, "pipe", (RTL,)), folder, parameters=settings)
+        with subprocess.Popen(
+            [tools.require("vvp"), "-n", *arguments], cwd=folder, bufsize=0,
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+        ) as process:  # fmt: skip
+            try:
+                yield IcarusCore(config, process)
+            finally:
+                process.kill()

@@ -1,0 +1,22 @@
+"""Progress bars on standard error."""
+
+import sys
+from typing import Any
+
+
+def progress_bar(total: int, label: str, unit: str) -> Any:
+    """A tqdm bar that stays away for quick jobs, and in a log moves every ten seconds."""
+    from tqdm import tqdm
+
+    terminal = sys.stderr.isatty()
+    return tqdm(
+        total=total,
+        desc=label,
+        unit=unit,
+        delay=1 if terminal else 5,
+        mininterval=0.2 if terminal else 10,
+        miniters=0,
+        smoothing=0,
+        leave=not terminal,
+        dynamic_ncols=terminal,
+    )

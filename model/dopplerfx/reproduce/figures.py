@@ -29,10 +29,12 @@ _REFERENCE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 
 _DOPPLER_COLOURS = ("#0072B2", "#D55E00", "#009E73")
 
 
-def _panels(title: str, names: Sequence[str], x: str, y: str) -> tuple[Figure, list[Axes]]:
+def _panels(
+    title: str, names: Sequence[str], x: str, y: str, sharey: bool = True
+) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(10, 4.2), layout="constrained")
     figure.suptitle(title)
-    panels = list(figure.subplots(1, len(names), sharex=True, sharey=True))
+    panels = list(figure.subplots(1, len(names), sharey=sharey, gridspec_kw={"wspace": 0.05}))
     for axes, name in zip(panels, names, strict=True):
         axes.set_title(name, fontsize="medium")
         axes.set_xlabel(x)
@@ -74,7 +76,7 @@ def table_one(table: Table, path: Path) -> None:
         r"$J_0\,/\,\eta$": "ratio",
     }
     cells = [
-        [label, *(f"{row[key]:.4f} ({row[f'paper_{key}']:.4f})" for row in table)]
+        [label, *(f"{row[key]:.4f} ({row[f'printed_{key}']:.4f})" for row in table)]
         for label, key in rows.items()
     ]
     figure = Figure(figsize=(8, 1.9), layout="constrained")
@@ -91,11 +93,11 @@ def table_one(table: Table, path: Path) -> None:
 def snr(table: Table, path: Path) -> None:
     title = f"Figure 1: the methods against SNR, after {studies.FRAME} symbols"
     names = [f"{fd_hz} Hz" for fd_hz in studies.DOPPLERS_HZ]
-    figure, panels = _panels(title, names, "SNR (dB)", "Mean estimate (Hz)")
+    figure, panels = _panels(title, names, "SNR (dB)", "Mean estimate (Hz)", sharey=False)
     for axes, fd_hz in zip(panels, studies.DOPPLERS_HZ, strict=True):
         _curves(axes, where(table, fd_hz=fd_hz), studies.SNR_METHODS, "mean_hz")
         axes.axhline(fd_hz, label="true Doppler", **_REFERENCE)
-    _log_scale(panels[0], (100, 200, 300, 400, 600, 1000, 1500, 2000, 3000))
+        _log_scale(axes, (100, 200, 300, 400, 600, 800, 1000, 1500, 2000, 3000))
     _save(figure, path)
 
 
@@ -126,7 +128,7 @@ def convergence(table: Table, path: Path) -> None:
         axes.hlines(
             studies.DOPPLERS_HZ, 0, studies.CONVERGENCE_SYMBOLS, label="true Doppler", **_REFERENCE
         )
-    panels[0].set(xlim=(0, studies.CONVERGENCE_SYMBOLS), ylim=(0, 1.4 * max(studies.DOPPLERS_HZ)))
+        axes.set(xlim=(0, studies.CONVERGENCE_SYMBOLS), ylim=(0, 1.4 * max(studies.DOPPLERS_HZ)))
     _save(figure, path)
 
 

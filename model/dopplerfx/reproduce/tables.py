@@ -74,7 +74,7 @@ def against_bound(snr_table: Table) -> Table:
 
 
 def table_one_beside_the_papers() -> Table:
-    names = ("paper_j0", "paper_eta", "paper_ratio")
+    names = ("printed_j0", "printed_eta", "printed_ratio")
     return [
         row._asdict() | dict(zip(names, _PRINTED_TABLE_ONE[row.fd_ts], strict=True))
         for row in table_one(CONFIG)
@@ -105,4 +105,4 @@ def worked_example() -> Table:
         rows.append((f"{method}_bias_percent", "", 100 * (hz / scenario.fd_hz - 1)))
     kept = xi(CONFIG, 0.1 / CONFIG.symbol_period, 0)
     rows.append(("sir_db_at_fd_ts_0.1", 17.8, 10 * math.log10(kept / (1 - kept))))
-    return [{"quantity": name, "paper": printed, "computed": ours} for name, printed, ours in rows]
+    return [dict(zip(("quantity", "printed", "computed"), row, strict=True)) for row in rows]

@@ -1,0 +1,85 @@
+"""Sweep word lengths, rounding or tables against floating point, and report.
+
+Without a file it compares the usual choices for both methods on the paper's link. After an
+interruption the same command resumes. docs/studies.md describes the file.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..output import atomic_folder
+from .options import add_out
+
+
+def add_arguments(parser: argparse.ArgumentParser, metavar: str = "STUDY.toml") -> None:
+    add = parser.add_argument
+    add("file", metavar=metavar, nargs="?", type=Path, help="see docs/examples")
+    add_out(parser)
+    add("--jobs", metavar="N", type=int, help="worker processes (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add(
+        "--journal",
+        metavar="DIR",
+        type=Path,
+        help="where finished work waits for a resume (default: the user's cache folder)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    single_threaded_blas()
+    from ..study import Study, run_study
+    from ..study.report import write_report
+
+    study = Study.load(args.file) if args.file else Study.from_dict({})
+    result = carry_out(args, study, run_study, write_report)
+    for method, lines in result["conclusion"].items():
+        print(f"{method}:", *lines, sep="\n  ")
+    print(f"report: {args.out / 'report.html'}")
+    return 0
+
+
+def single_threaded_blas() -> None:
+    """Before NumPy loads. The matrices are tiny, and threads would only fight the workers."""
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+
+def carry_out(
+    args: argparse.Namespace,
+    plan: Any,
+    compute: Callable[[Any, Any], dict[str, Any]],
+    write: Callable[[Path, Mapping[str, Any]], None],
+) -> dict[str, Any]:
+    """Nothing is put in --out until the result is whole, so even a kill leaves it as it was."""
+    from ..study.journal import Journal
+    from ..study.workers import Workers
+
+    with suppress(_OnlyCheckingError), atomic_folder(args.out, args.force):
+        raise _OnlyCheckingError
+    for case in plan.setup.cases:
+        for warning in case.description.get("warnings", ()):
+            print(f"dopplerfx: warning: {case.name}: {warning}", file=sys.stderr)
+    journal, finished = Journal(plan, args.journal), False
+    try:
+        if journal.results:
+            print(f"resuming: {len(journal.results):,} trials are done", file=sys.stderr)
+        with Workers(args.jobs, args.scheduler, journal) as workers:
+            result = compute(plan, workers)
+        with atomic_folder(args.out, args.force) as folder:
+            write(folder, result)
+        finished = True
+    except KeyboardInterrupt:
+        print("\nfinished trials are kept; the same command resumes", file=sys.stderr)
+        raise
+    finally:
+        journal.close(finished)
+    return result
+
+
+class _OnlyCheckingError(Exception):
+    """Backs out of a folder that was opened just to refuse a bad one before the work starts."""

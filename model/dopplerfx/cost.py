@@ -1,0 +1,146 @@
+"""The multiplier tiles and memory bits that the RTL declares for a configuration.
+
+Logic and pipeline registers are not counted, and neither is the rounding up to whole RAM blocks.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .config import REFINED_LAGS, Config
+from .fixed.tables import inverse_j0_table, log_table, rsqrt_table
+from .flags import FLAG_BITS
+from .widths import TABLE_GUARD_BITS, operand_width
+
+Tile = tuple[int, int]
+
+_SCALE_BITS = 11  # of a weight's exponent, in dfx_weights
+_LS_FIFO_DEPTH = 16
+
+
+class Multiplier(NamedTuple):
+    """`copies` signed multipliers of `a` by `b` bits, which take `tiles` together."""
+
+    name: str
+    copies: int
+    a: int
+    b: int
+    tiles: int
+
+
+class Memory(NamedTuple):
+    name: str
+    copies: int
+    depth: int
+    width: int
+
+    @property
+    def bits(self) -> int:
+        return self.copies * self.depth * self.width
+
+
+@dataclass(frozen=True)
+class Cost:
+    multipliers: tuple[Multiplier, ...]
+    memories: tuple[Memory, ...]
+
+    @property
+    def tiles(self) -> int:
+        return sum(item.tiles for item in self.multipliers)
+
+    @property
+    def memory_bits(self) -> int:
+        return sum(item.bits for item in self.memories)
+
+
+def cost(config: Config, tile: Tile = (18, 18)) -> Cost:
+    """`tile` is the shape of the device's signed multiplier."""
+    f = config.formats
+    x_bits = operand_width(config)
+    y_bits = max(f.h.word, f.work.word, f.q.word, f.coef.word, f.proj.word, f.rsqrt.word + 1)
+    products = [
+        ("lanes", 4 * config.lanes, x_bits, y_bits),
+        ("ls", 4, f.rx.word, f.pilot.word),
+        ("alpha times C", 2, f.alpha.word + 1, f.c.word),
+    ]
+    memories = _tracker_memories(config, x_bits, y_bits) + _stream_memories(config)
+    refined = config.method == "refined"
+    if refined:
+        products.append(("means", 1, f.z.word, f.z.word))
+    for name, copies, table, word in (
+        ("rsqrt table", 1, rsqrt_table(config), f.rsqrt.word),
+        ("log table", 1 + refined, log_table(config), f.log.frac + 1),
+        ("j0 table", 1, inverse_j0_table(config), f.doppler.word),
+    ):
+        slopes = table.rows[:, 1]
+        slope_bits = max(2, int(np.maximum(slopes, ~slopes).max()).bit_length() + 1)
+        products.append((name, copies, slope_bits, table.step_bits + 1))
+        memories.append(Memory(name, copies, len(slopes), slope_bits + word + TABLE_GUARD_BITS + 1))
+    multipliers = (Multiplier(name, n, a, b, n * tiles(a, b, tile)) for name, n, a, b in products)
+    return Cost(tuple(multipliers), tuple(memories))
+
+
+def tiles(a: int, b: int, tile: Tile) -> int:
+    """Tiles for one signed product, laid whichever way takes fewer.
+
+    Only the top piece of an operand has a sign, so each of the others wastes a bit of its port.
+    """
+
+    def pieces(bits: int, port: int) -> int:
+        return max(1, -(-(bits - 1) // (port - 1)))
+
+    return min(pieces(a, m) * pieces(b, n) for m, n in (tile, tile[::-1]))
+
+
+def _tracker_memories(config: Config, x_bits: int, y_bits: int) -> list[Memory]:
+    f, rank, lanes = config.formats, config.max_rank, config.lanes
+    rows = max(2, _power_of_two(-(-config.pilots // lanes)))
+    banks = 2 if config.method == "refined" else 4
+    growth = _clog2(max(config.pilots, rank + 2)) + 1
+    sum_bits = x_bits + y_bits + max(growth, f.work.word - f.work.frac)
+    energy_bits = 2 * f.h.word + _clog2(config.pilots)
+    weight_bits = max(f.c.word + f.alpha.word, f.z.word + 1, energy_bits + 1)
+    return [
+        Memory("history", lanes, (config.longest_lag + 2) * rows, 2 * f.h.word),
+        Memory("q", lanes, banks * rank * rows, 2 * f.q.word),
+        Memory("a", lanes, banks * rank * rows, 2 * f.a.word),
+        Memory("work", lanes, rank * rows, 2 * max(f.work.word, f.q.word)),
+        Memory("spilled sums", 2 * lanes, rows, sum_bits),
+        Memory("scalars", 1, rank + 2, 2 * y_bits),
+        Memory("weights", 1, rank + 2, _SCALE_BITS + 2 * weight_bits),
+        Memory("exponents", 1, 4 * rank, f.exponent.word),
+    ]
+
+
+def _stream_memories(config: Config) -> list[Memory]:
+    f, rank = config.formats, config.max_rank
+
+    def fifo(name: str, words: int, width: int) -> Memory:
+        return Memory(f"{name} FIFO", 1, _power_of_two(words), width + 1)  # with tlast
+
+    shared = [
+        fifo("ls", _LS_FIFO_DEPTH, FLAG_BITS + 2 * f.h.word),
+        fifo("diag", rank, FLAG_BITS + f.diag.word),
+        Memory("mdl values", 1, rank, f.diag.word),
+    ]
+    if config.method == "refined":
+        return [
+            *shared,
+            fifo("modes", rank * (1 + len(REFINED_LAGS)), 2 * f.z.word),
+            Memory("means", 1, 32 * rank, f.mean.word),  # addressed as {mode, lag: 3, part: 2}
+        ]
+    return [
+        *shared,
+        fifo("modes", rank, 2 * f.diag.word),
+        Memory("first diagonal", 1, rank, f.diag.word),
+        Memory("diagonals", 1, rank, 2 * f.diag.word),
+    ]
+
+
+def _clog2(count: int) -> int:
+    return (count - 1).bit_length()
+
+
+def _power_of_two(count: int) -> int:
+    return 1 << _clog2(count)

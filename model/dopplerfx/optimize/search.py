@@ -1,0 +1,97 @@
+"""A greedy descent on price that never leaves the limits, and trades bits where it gets stuck."""
+
+from collections.abc import Iterator
+
+from ..config import Config
+from .examiner import Examiner
+from .space import Group, Price, Space, narrower, price, wider
+
+_FIRST_STEP = 4  # bits
+_TRADED = 4  # how many of the dearest groups a trade tries to narrow
+_NOTHING = Price(0, 0, 0)
+
+
+class Search:
+    """`best` always meets the limits, so running out of candidates only ends the search early."""
+
+    def __init__(self, examiner: Examiner, space: Space, start: Config, candidates: int) -> None:
+        self.examiner, self.space, self.best = examiner, space, start
+        self._last = len(examiner.searched) + candidates
+        self.cut_short = False
+
+    def run(self) -> Config:
+        self._shed_tiles()
+        # The first signal to be narrowed would take all the error allowed, so go halfway first.
+        self._descend(_FIRST_STEP, (1 + max(self.examiner.search(self.best).load, 0)) / 2)
+        self._descend(1, 1.0)
+        while any(self._take(config, 1.0) for config in self._trades()):
+            self._descend(1, 1.0)
+        return self.best
+
+    def _take(self, config: Config, most_load: float) -> bool:
+        if config not in self.examiner.searched and len(self.examiner.searched) >= self._last:
+            self.cut_short = True
+            return False
+        if self.examiner.search(config).load > most_load:
+            return False
+        self.best = config
+        return True
+
+    def _saving(self, config: Config) -> Price:
+        tile = self.examiner.spec.setup.tile
+        return price(self.best, tile).saving(price(config, tile))
+
+    def _shed_tiles(self) -> None:
+        """Tiles fall only at a few widths, so jump straight to the next of those."""
+        while True:
+            jumps = [config for group in self.space.groups if (config := self._fewer_tiles(group))]
+            jumps.sort(key=lambda config: (-self._saving(config).tiles, self._saving(config).words))
+            if not any(self._take(config, 1.0) for config in jumps):
+                return
+
+    def _fewer_tiles(self, group: Group) -> Config | None:
+        bits = 1
+        while (config := narrower(self.best, group, bits)) and self._saving(config).tiles <= 0:
+            bits += 1
+        return config
+
+    def _descend(self, first_step: int, most_load: float) -> None:
+        """Narrow whatever saves most for each bit. A failure halves that step, down to 0."""
+        steps = dict.fromkeys(self.space.groups, first_step)
+        while moves := list(self._moves(steps)):
+            _, group, config = max(moves, key=lambda move: move[0])
+            if not self._take(config, most_load):
+                steps[group] //= 2
+
+    def _moves(self, steps: dict[Group, int]) -> Iterator[tuple[tuple[float, ...], Group, Config]]:
+        for group in steps:
+            while steps[group] and not (config := narrower(self.best, group, steps[group])):
+                steps[group] //= 2
+            if steps[group] and config and (saving := self._saving(config)) > _NOTHING:
+                bits = saving.words if group not in self.space.singles else steps[group]
+                yield (saving.tiles, saving.memory_bits / bits), group, config
+
+    def _trades(self) -> Iterator[Config]:
+        """One bit less in a dear group, paid for by more bits in cheaper ones."""
+        lowered = [(narrower(self.best, group, 1), group) for group in self.space.groups]
+        dearest = sorted(
+            ((config, group) for config, group in lowered if config),
+            key=lambda pair: self._saving(pair[0]),
+            reverse=True,
+        )
+        for config, group in dearest[:_TRADED]:
+            others = [other for other in self.space.singles if not set(other) & set(group)]
+            raised = [(more, other) for other in others if (more := wider(config, other, 1))]
+            raised.sort(key=lambda pair: self._saving(pair[0]), reverse=True)
+            # As many of the cheapest as half the saving buys, and then each dearer one singly.
+            tiles, bits, _ = self._saving(config)
+            bundle, left_out = config, []
+            for single, other in raised:
+                more = wider(bundle, other, 1)
+                if more and self._saving(more)[:2] > (tiles, bits // 2):
+                    bundle = more
+                else:
+                    left_out.append(single)
+            for trade in (bundle, *left_out):
+                if self._saving(trade)[:2] > (0, 0):
+                    yield trade

@@ -1,0 +1,125 @@
+"""The inputs that a configuration is tried on: simulated channels, captures and stress."""
+
+import hashlib
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..channel import Scenario, draw_pilots
+from ..config import Config
+from ..quantize import NOMINAL_RMS
+
+Complex = NDArray[np.complex128]
+
+STRESS_MEMORIES = 8  # a tracker that is barely unstable takes several memories to show it
+_MOST_STRESS_SYMBOLS = 20_000
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """One draw of a simulated channel. Its repr says everything that its numbers depend on."""
+
+    scenario: Scenario
+    link: tuple[int, int, float, int]  # fft_size, cp_length, sample_rate, pilots
+    level_db: float
+    symbols: int
+    seed: tuple[int, ...]
+
+    def pilots(self) -> tuple[Complex, Complex | None]:
+        """The received pilots at the core's input, and the known ones."""
+        fft_size, cp_length, sample_rate, pilots = self.link
+        link = Config(
+            fft_size=fft_size, cp_length=cp_length, sample_rate=sample_rate, pilots=pilots,
+            max_rank=2,
+        )  # fmt: skip
+        channel = draw_pilots(link, self.scenario, self.symbols, self.seed)
+        # As an AGC would, count the noise in the level.
+        gain = NOMINAL_RMS * 10 ** (self.level_db / 20) / math.sqrt(1 + self.scenario.noise_power)
+        turns = np.random.default_rng(self.seed).random(channel.shape)
+        if self.scenario.modulation == "bpsk":
+            turns = np.floor(2 * turns) / 2
+        elif self.scenario.modulation == "qpsk":
+            turns = (np.floor(4 * turns) + 0.5) / 4
+        known = np.exp(2j * np.pi * turns)
+        return gain * channel * known, known
+
+    def truth_hz(self) -> NDArray[np.float64] | None:
+        return np.array([self.scenario.fd_at(n) for n in range(self.symbols)])
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """A stretch of a capture. It carries its samples, so a worker needs no access to the file."""
+
+    received: Complex = field(repr=False, compare=False)
+    known: Complex | None = field(repr=False, compare=False)
+    fd_hz: float | None
+    digest: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        known = b"" if self.known is None else self.known.tobytes()
+        content = repr(self.received.shape).encode() + self.received.tobytes() + known
+        object.__setattr__(self, "digest", hashlib.sha256(content).hexdigest())
+
+    @property
+    def symbols(self) -> int:
+        return len(self.received)
+
+    def pilots(self) -> tuple[Complex, Complex | None]:
+        return self.received, self.known
+
+    def truth_hz(self) -> NDArray[np.float64] | None:
+        return None if self.fd_hz is None else np.full(self.symbols, self.fd_hz)
+
+
+Draw = Simulation | Excerpt
+
+
+@dataclass(frozen=True)
+class Case:
+    """A scenario of a study: a numbered series of independent draws."""
+
+    name: str
+    symbol_period: float
+    settle: int  # symbols at the start of a draw that are not scored
+    description: dict[str, Any]
+    source: Simulation | tuple[Excerpt, ...]
+
+    @property
+    def has_truth(self) -> bool:
+        return isinstance(self.source, Simulation) or self.source[0].fd_hz is not None
+
+    def draws(self, numbers: range) -> list[Draw]:
+        """A capture may have fewer than were asked for."""
+        if isinstance(self.source, tuple):
+            return list(self.source[numbers.start : numbers.stop])
+        return [replace(self.source, seed=(*self.source.seed, n)) for n in numbers]
+
+
+def simulated(
+    name: str, config: Config, scenario: Scenario, level_db: float, symbols: int, settle: int,
+    seed: int,
+) -> Case:  # fmt: skip
+    link = (config.fft_size, config.cp_length, config.sample_rate, config.pilots)
+    description = scenario.to_dict() | {"level_db": level_db}
+    source = Simulation(scenario, link, level_db, symbols, (seed,))
+    return Case(name, config.symbol_period, settle, description, source)
+
+
+def stress_cases(config: Config, seed: int, length: int = 1) -> list[Case]:
+    """Inputs that leave the spare columns with nothing but rounding errors to track."""
+    symbols = length * min(STRESS_MEMORIES * max(config.memory, 64), _MOST_STRESS_SYMBOLS)
+    # Delays of up to a sample, which fit any prefix.
+    step_ns = 1e9 / config.sample_rate
+    still = Scenario(fd_hz=0, snr_db=math.inf, profile=((0, 0), (0.4 * step_ns, -2), (step_ns, -6)))
+    moving = still.replace(fd_hz=0.005 / config.symbol_period)
+    inputs = (
+        ("a constant noiseless channel", still, 0.0),
+        ("a flat noiseless channel", still.replace(profile=((0, 0),)), 0.0),
+        ("slow noiseless fading", moving, 0.0),
+        ("an input 30 dB low", moving.replace(snr_db=30), -30.0),
+    )
+    return [simulated(name, config, x, level, symbols, 0, seed) for name, x, level in inputs]

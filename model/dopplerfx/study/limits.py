@@ -1,0 +1,121 @@
+"""Accuracy limits, and whether a configuration's measurements keep to them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..errors import DopplerfxError
+from ..settings import check_keys, check_real
+from .cases import Case
+
+Limits = dict[str, float]
+
+MEANINGS = {
+    "deviation_pct": "deviation from float",
+    "excess_pct": "RMSE in excess of float's",
+    "rmse_pct": "RMSE",
+    "rank_agreement_pct": "rank agreement with float",
+    "snr_error_db": "SNR error against float",
+}
+_DOPPLER = ("deviation_pct", "excess_pct", "rmse_pct")
+# Any rounding sends the lag-beta tracker of `paper` down another path, as good as float's but not
+# close to it. So `paper` is held to its error, and `refined` to float's own result.
+_DEFAULT_DOPPLER = {"refined": {"deviation_pct": 1.0}, "paper": {"excess_pct": 5.0}}
+_DEFAULT_OTHERS = {"rank_agreement_pct": 95.0, "snr_error_db": 0.25}
+
+
+class Check(NamedTuple):
+    """`bound` is the worse end of the value's 95 % interval, or the value if it has none."""
+
+    scenario: str
+    measure: str
+    value: float
+    bound: float
+    limit: float
+
+    @property
+    def load(self) -> float:
+        """The share of the limit that is used: at most 1 to pass."""
+        return self.share(self.bound)
+
+    def share(self, value: float) -> float:
+        if self.measure == "rank_agreement_pct":
+            return (100 - value) / (100 - self.limit)
+        return value / self.limit
+
+    def __str__(self) -> str:
+        unit = "dB" if self.measure.endswith("_db") else "%"
+        bound = f" ({self.bound:.3g} with its interval)" if self.bound != self.value else ""
+        return (
+            f"{MEANINGS[self.measure]} is {self.value:.3g} {unit}{bound} against a limit of "
+            f"{self.limit:g} {unit}, at {self.scenario}"
+        )
+
+
+@dataclass(frozen=True)
+class Verdict:
+    checks: tuple[Check, ...]
+    faults: tuple[tuple[str, str], ...]  # a scenario, and what the tracker did there
+
+    @property
+    def load(self) -> float:
+        return math.inf if self.faults else max((c.load for c in self.checks), default=0.0)
+
+    @property
+    def word(self) -> str:
+        """`unproven` is inside the limits, but by less than the confidence interval."""
+        if self.faults:
+            return "unstable"
+        if self.load <= 1:
+            return "meets"
+        return "unproven" if all(c.share(c.value) <= 1 for c in self.checks) else "fails"
+
+    @property
+    def reason(self) -> str:
+        """The fault, or else the check that is nearest to its limit or farthest past it."""
+        if self.faults:
+            return f"{self.faults[0][1]} on {self.faults[0][0]}"
+        return str(max(self.checks, key=lambda c: (c.share(c.value) > 1, c.load)))
+
+    @property
+    def failed(self) -> set[str]:
+        return {name for name, _ in self.faults} | {c.scenario for c in self.checks if c.load > 1}
+
+
+def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
+    """A Doppler limit that is given replaces the default one; `false` lifts a limit."""
+    given = check_keys("[limits]", table, MEANINGS)
+    limits: dict[str, Any] = {**_DEFAULT_OTHERS, **given}
+    if not any(key in given for key in _DOPPLER):
+        known = all(case.has_truth for case in cases)
+        limits = (_DEFAULT_DOPPLER[method] if known else {"deviation_pct": 1.0}) | limits
+    limits = {key: value for key, value in limits.items() if value is not False}
+    for key, value in limits.items():
+        low, high = (2, 99.999) if key == "rank_agreement_pct" else (1e-12, 1e6)
+        limits[key] = check_real(f"limits.{key}", value, low, high)
+    if not any(key in limits for key in _DOPPLER):
+        raise DopplerfxError(f"[limits] needs one of {', '.join(_DOPPLER)}")
+    for case in cases:
+        if not case.has_truth and "deviation_pct" not in limits:
+            raise DopplerfxError(
+                f"{case.name} has no true Doppler to take an RMSE from; give its fd_hz, or set "
+                "limits.deviation_pct"
+            )
+    if method != "refined":
+        limits.pop("snr_error_db", None)
+    return limits
+
+
+def judge(
+    rows: Mapping[str, Mapping[str, Any]], limits: Limits, faults: Iterable[tuple[str, str]]
+) -> Verdict:
+    """`rows` holds each scenario's summary, and `faults` what the stress inputs found."""
+    checks = []
+    for name, row in rows.items():
+        for measure, limit in limits.items():
+            if (value := row[measure]) is not None:
+                bound = row[f"{measure}_{'low' if measure == 'rank_agreement_pct' else 'high'}"]
+                checks.append(Check(name, measure, value, value if bound is None else bound, limit))
+    diverged = [(name, "the tracker diverges") for name, row in rows.items() if row["diverged"]]
+    return Verdict(tuple(checks), (*diverged, *faults))

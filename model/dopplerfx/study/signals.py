@@ -1,0 +1,154 @@
+"""Each signal on its own: its SQNR, its range, and the error that it causes alone."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..config import Config
+from ..formats import Format
+from .cases import Complex, Draw
+from .knobs import SIGNALS, TABLE_SIZES, narrowed_alone, unused, widened
+from .probe import Probe
+from .summary import estimate
+from .trial import Scores, float_track, scored_symbols
+
+Real = NDArray[np.float64]
+
+EXTRA_BITS = 8
+_LEAST_EXTRA_BITS = 2  # with fewer, the wide run cannot show a signal's rounding error
+_TRACED_SYMBOLS = 16
+_NORMALISED = ("coef", "a", "rsqrt", "corr")  # they touch full scale by design
+_SOURCES = {name: (f"formats.{name}",) for name in SIGNALS} | {
+    f"{table} table": tuple(size for size in TABLE_SIZES if size.startswith(f"tables.{table}_"))
+    for table in ("rsqrt", "log", "j0")
+}
+
+
+@dataclass(frozen=True)
+class Isolation:
+    """A configuration, a much wider one, and that with one source of error put back at a time."""
+
+    config: Config
+    wide: Config
+    alone: dict[str, Config]
+
+    @classmethod
+    def of(cls, config: Config) -> "Isolation":
+        wide = widened(config, EXTRA_BITS)
+        alone = {
+            name: narrowed_alone(wide, config, knobs, EXTRA_BITS)
+            for name, knobs in _SOURCES.items()
+            if knobs != unused(config)
+        }
+        return cls(config, wide, alone)
+
+
+@dataclass(frozen=True)
+class SignalTrial:
+    draw: Draw
+    settle: int
+    symbol_period: float
+    isolation: Isolation
+
+    def __call__(self) -> Scores | None:
+        config, (received, known) = self.isolation.config, self.draw.pilots()
+        exact = float_track(self.draw, config)
+        scored = scored_symbols(exact, self.settle)
+        if not scored.any():
+            return None
+        wide = Probe(self.isolation.wide, received, known, _TRACED_SYMBOLS)
+        doppler, rank = wide.output("doppler")[scored], wide.output("rank")[scored]
+
+        def square_hz(other: Real) -> float:
+            return float(np.mean((other[scored] - doppler) ** 2)) / self.symbol_period**2
+
+        alone = {}
+        for name, narrow in self.isolation.alone.items():
+            probe = wide if narrow == wide.config else Probe(narrow, received, known)
+            changes = float(np.mean(probe.output("rank")[scored] != rank))
+            alone[name] = square_hz(probe.output("doppler")), changes
+        levels = {
+            name: _levels(values, getattr(config.formats, name), config.rounding)
+            for name, values in _values(config, wide, received, known, scored).items()
+        }
+        return {"alone": alone, "levels": levels, "floor": square_hz(exact.doppler)}
+
+
+def _values(
+    config: Config, wide: Probe, received: Complex, known: Complex | None,
+    scored: NDArray[np.bool_],
+) -> dict[str, NDArray[Any]]:  # fmt: skip
+    """What each signal would hold before its own rounding."""
+    values = {name: wide.inside(name) for name in ("z", "c", "coef", "a", "work", "rsqrt", "q")}
+    values |= {name: wide.output(name)[scored] for name in ("h", "eta", "doppler")}
+    row, column = np.triu_indices(config.max_rank, 1)
+    values["proj"] = wide.inside("proj")[..., row, column]
+    values |= {"rx": received, "alpha": np.array([config.alpha])}
+    values["pilot"] = np.ones(1, complex) if known is None else known
+    diag = values["diag"] = wide.output("diag")[scored]
+    values["log"] = np.log2(np.maximum(diag * 2.0**config.formats.diag.frac, 1))
+    if config.method == "refined":
+        values["mean"] = wide.means[:, 1:]
+        values["corr"] = np.sqrt(wide.output("den")[scored]) / 2**wide.config.formats.corr.word
+    else:
+        values["corr"] = np.ldexp(diag, -np.frexp(diag.max(axis=1, keepdims=True))[1])
+    return values
+
+
+def _levels(values: NDArray[Any], form: Format, rounding: str) -> tuple[float, float, float]:
+    """The signal's power, the power of the error of storing it in `form`, and its peak."""
+    parts = np.stack([values.real, values.imag]) if np.iscomplexobj(values) else values
+    if parts.size == 0:
+        return 0.0, 0.0, 0.0
+    scaled = parts * 2.0**form.frac
+    words = {"floor": np.floor, "to_zero": np.trunc}.get(rounding, np.rint)(scaled)
+    error = (np.clip(words, form.min, form.max) - scaled) / 2.0**form.frac
+    return float(np.mean(parts**2)), float(np.mean(error**2)), float(np.abs(parts).max())
+
+
+def signal_rows(
+    isolation: Isolation, trials: Sequence[tuple[float, Scores]], scores: Sequence[Scores]
+) -> list[dict[str, Any]]:
+    """Worst first. Each trial comes with its scenario's scale; `scores` are the sweep's draws."""
+    rows = []
+    for name in isolation.alone:
+        squares = [trial["alone"][name][0] / scale**2 for scale, trial in trials]
+        row = {
+            "signal": name,
+            **_range(name, isolation, [trial["levels"] for _, trial in trials], scores),
+            **estimate("error_alone_pct", lambda x: 100 * np.sqrt(x), squares, bounds=(0, np.inf)),
+            "rank_changes_pct": 100 * float(np.mean([t["alone"][name][1] for _, t in trials])),
+        }
+        rows.append(row)
+    return sorted(rows, key=lambda row: (-row["error_alone_pct"], -row["rank_changes_pct"]))
+
+
+def _range(
+    name: str, isolation: Isolation, levels: Sequence[Mapping[str, Any]], scores: Sequence[Scores]
+) -> dict[str, Any]:
+    row = dict.fromkeys(("format", "sqnr_db", "peak", "range", "spare_bits", "saturations"))
+    if name not in SIGNALS:
+        index, step = (getattr(isolation.config.tables, x.split(".")[1]) for x in _SOURCES[name])
+        return row | {"format": f"{index} index, {step} step bits"}
+    form = getattr(isolation.config.formats, name)
+    power, noise, peaks = np.array([level.get(name, (0, 0, 0)) for level in levels], float).T
+    extra = getattr(isolation.wide.formats, name).word - form.word
+    if noise.any() and power.any() and extra >= _LEAST_EXTRA_BITS:
+        row["sqnr_db"] = 10 * math.log10(power.sum() / noise.sum())
+    # The model watches the signals that can clip in every symbol of every draw.
+    watched = [draw["peaks"][name] for draw in scores if name in draw["peaks"]]
+    peak = float(max(watched) if watched else peaks.max())
+    words = (
+        min(int(peak * 2.0**form.frac), form.max) if name in _NORMALISED else peak * 2**form.frac
+    )
+    return row | {
+        "format": str(form),
+        "peak": peak,
+        "range": 2.0**form.integer,
+        "spare_bits": form.word - form.signed - int(words).bit_length(),
+        "saturations": sum(draw["saturations"].get(name, 0) for draw in scores),
+    }

@@ -1,0 +1,115 @@
+"""The units of work: one draw through floating point and through several configurations."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..config import Config
+from ..engines import float_estimator
+from ..flags import INVALID, Flag
+from ..formats import Formats, Tables
+from ..track import Track
+from .cases import Complex, Draw
+from .probe import Probe
+
+Scores = dict[str, Any]
+
+SNR_RANGE_DB = (-10, 50)  # outside it, both engines divide by next to nothing
+_INPUTS = ("rx", "pilot", "h")  # these clip because of the level, whatever their word length
+_SMALL_DRAW = 1 << 17  # pilots
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Gives means over the scored symbols for each configuration; None if all were silent."""
+
+    draw: Draw
+    settle: int
+    symbol_period: float
+    configs: tuple[Config, ...]
+
+    def __call__(self) -> list[Scores | None]:
+        received, known = _pilots(self.draw, self.configs[0].pilots)
+        return [self._score(config, received, known) for config in self.configs]
+
+    def _score(self, config: Config, received: Complex, known: Complex | None) -> Scores | None:
+        exact = float_track(self.draw, config)
+        scored = scored_symbols(exact, self.settle)
+        if not scored.any():
+            return None
+        probe = Probe(config, received, known)
+        fixed_hz = probe.output("doppler")[scored] / self.symbol_period
+        float_hz = exact.doppler[scored] / self.symbol_period
+        samples = {
+            "scale": float_hz**2,
+            "deviation": (fixed_hz - float_hz) ** 2,
+            "same_rank": probe.output("rank")[scored] == exact.rank[scored],
+            "valid": probe.output("flags")[scored].astype(int) & int(INVALID) == 0,
+        }
+        if (truth := self.draw.truth_hz()) is not None:
+            samples |= {
+                "scale": truth[scored] ** 2,
+                "bias": fixed_hz - truth[scored],
+                "error": (fixed_hz - truth[scored]) ** 2,
+                "float_bias": float_hz - truth[scored],
+                "float_error": (float_hz - truth[scored]) ** 2,
+            }
+        if config.method == "refined":
+            ours, theirs = (np.clip(x, *SNR_RANGE_DB) for x in (probe.output("snr"), exact.snr_db))
+            samples["snr_error"] = (ours - theirs)[scored] ** 2
+        return {
+            "means": {name: float(values.mean()) for name, values in samples.items()},
+            "orthogonality_loss": probe.orthogonality_loss,
+            "diverged": probe.diverged,
+            "saturations": {name: count for name, count in probe.saturations.items() if count},
+            "peaks": probe.peaks,
+        }
+
+
+@dataclass(frozen=True)
+class StressTrial:
+    """Gives what went wrong for each configuration, or None."""
+
+    draw: Draw
+    configs: tuple[Config, ...]
+
+    def __call__(self) -> list[str | None]:
+        received, known = _pilots(self.draw, self.configs[0].pilots)
+        return [_fault(Probe(config, received, known)) for config in self.configs]
+
+
+def _fault(probe: Probe) -> str | None:
+    if probe.diverged:
+        return "the tracker diverges"
+    clipped = [name for name, count in probe.saturations.items() if count and name not in _INPUTS]
+    return f"{clipped[0]} saturates" if clipped else None
+
+
+def scored_symbols(exact: Track, settle: int) -> NDArray[np.bool_]:
+    """A result that is flagged as not valid is scored all the same, at the value that it has."""
+    return (np.arange(len(exact.flags)) >= settle) & (exact.flags & int(Flag.HELD) == 0)
+
+
+def float_track(draw: Draw, config: Config) -> Track:
+    """Shared by every configuration that differs only in its arithmetic."""
+    plain = config.replace(formats=Formats(), tables=Tables(), rounding="half_even")
+    return (_float_small if draw.symbols <= 2048 else _float_large)(draw, plain)
+
+
+def _float(draw: Draw, config: Config) -> Track:
+    received, known = _pilots(draw, config.pilots)
+    estimates = received if known is None else received * known.conj()
+    return float_estimator(config.method, config).process(estimates)
+
+
+def _pilots(draw: Draw, pilots: int) -> tuple[Complex, Complex | None]:
+    return _kept_pilots(draw) if draw.symbols * pilots <= _SMALL_DRAW else draw.pilots()
+
+
+# A search comes back to the same few draws hundreds of times.
+_kept_pilots = lru_cache(maxsize=64)(lambda draw: draw.pilots())
+_float_small = lru_cache(maxsize=1024)(_float)
+_float_large = lru_cache(maxsize=64)(_float)

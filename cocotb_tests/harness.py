@@ -4,6 +4,7 @@ import cocotb
 import numpy as np
 
 from dopplerfx import Config, Flag
+from dopplerfx.flags import flag_names
 from dopplerfx.regress.job import MARK, Job
 from dopplerfx.streams import streams
 from dopplerfx.testbench import Bench, VectorSet
@@ -15,8 +16,15 @@ SETS = [VectorSet(folder) for folder in JOB.sets]
 RNG = np.random.default_rng(JOB.seed)
 
 
-def tell(kind, count):
-    print(f"{MARK}{kind} {count}", flush=True)
+def tell(kind, *values):
+    print(f"{MARK}{kind}", *values, flush=True)
+
+
+def tell_reached(words, stream):
+    """The flags and ranks in words that the design has just matched."""
+    fields = [STREAMS[stream].unpack(word) for word in words]
+    tell("reached", *{f"flag:{name}" for each in fields for name in flag_names(each["flags"])})
+    tell("reached", *{f"rank:{each['rank']}" for each in fields})
 
 
 def new_bench(dut, salt=0, on_progress=lambda symbols: tell("symbols", 0)):
@@ -44,9 +52,13 @@ async def golden(dut, vectors):
 
     turn = SETS.index(vectors)
     idle, stall = [(0.3, 0.3), (0.0, 0.5), (0.5, 0.0), (0.0, 0.0)][turn % 4]
-    compared = await new_bench(dut, turn, progress).check(vectors, idle=idle, stall=stall)
+    bench = new_bench(dut, turn, progress)
+    words = bench.words_of(vectors)
+    tell("compared", await bench.run(words, idle=idle, stall=stall))
     progress(vectors.symbols)
-    tell("compared", compared)
+    if JOB.block == "core":
+        tell_reached(words["result"], "result")
+        tell("reached", *(f"saturation:{name}" for name in vectors.manifest["saturations"]))
 
 
 @cocotb.test
@@ -78,6 +90,7 @@ async def against_model(dut, wires):
     wires = wires | getattr(Core(CONFIG), JOB.block)(wires)
     words = {name: STREAMS[name].pack(values) for name, values in wires.items()}
     tell("compared", await new_bench(dut).run(words))
+    return words
 
 
 def any_size(bits, shape):

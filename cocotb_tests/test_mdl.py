@@ -1,7 +1,7 @@
 import cocotb
 import numpy as np
 
-from .harness import CONFIG, RNG, against_model, any_size, golden, reset_in_mid_symbol, some_flags
+from .harness import CONFIG, RNG, against_model, any_size, golden, reset_in_mid_symbol, some_flags, tell_reached
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
@@ -16,4 +16,5 @@ async def every_rank(dut):
     diag = [floor * step, any_size(form.word, (32, size)), [[0] * size, [form.max] * size]]
     diag = np.concatenate([np.asarray(part).astype(np.int64) for part in diag])
     flags = some_flags(len(diag), "HELD", "SATURATED")
-    await against_model(dut, {"diag": {"diag": diag, "flags": flags}})
+    words = await against_model(dut, {"diag": {"diag": diag, "flags": flags}})
+    tell_reached(words["rank"], "rank")

@@ -44,7 +44,7 @@ module dfx_lane #(
     input wire forget_bits,
     output reg [SUM_BITS-2:0] any_bits,  // as long as the largest part that was spilled
     input wire storing,  // this phase writes to a matrix
-    input wire [SHIFT_BITS-1:0] shift_6,
+    input wire [SHIFT_BITS-1:0] shift_5,
     input wire [X_BITS-2:0] largest_8,  // the largest word of the format being stored
     input wire clear_8,  // store zero instead
     input wire unit_8,  // or, with clear_8, one
@@ -90,9 +90,11 @@ module dfx_lane #(
 
   wire [ROUNDED-1:0] re_8, im_8;
 
-  dfx_round #(.WIDTH(SUM_BITS), .LEFT(LEFT), .SHIFT_BITS(SHIFT_BITS), .ROUNDING(ROUNDING))
-      round_re (.clk(clk), .enable(storing), .x(acc_re_6), .shift(shift_6), .y(re_8)),
-      round_im (.clk(clk), .enable(storing), .x(acc_im_6), .shift(shift_6), .y(im_8));
+  dfx_round #(
+      .WIDTH(SUM_BITS), .LEFT(LEFT), .SHIFT_BITS(SHIFT_BITS), .EARLY_SHIFT(1), .ROUNDING(ROUNDING)
+  )
+      round_re (.clk(clk), .enable(storing), .x(acc_re_6), .shift(shift_5), .y(re_8)),
+      round_im (.clk(clk), .enable(storing), .x(acc_im_6), .shift(shift_5), .y(im_8));
 
   function [SUM_BITS-2:0] magnitude(input [SUM_BITS-1:0] x);
     magnitude = x[SUM_BITS-1] ? ~x[SUM_BITS-2:0] : x[SUM_BITS-2:0];

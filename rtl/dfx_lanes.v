@@ -80,7 +80,7 @@ module dfx_lanes #(
   reg [5:1] firsts;
   reg [(CYCLES+1)*K_BITS-1:K_BITS] ks;
   reg [9*ROW_BITS-1:ROW_BITS] rows;
-  wire k0_1 = ks[K_BITS], k0_5 = ks[5*K_BITS], k0_7 = ks[7*K_BITS], k1_7 = ks[7*K_BITS+1];
+  wire k0_1 = ks[K_BITS], k0_4 = ks[4*K_BITS], k0_7 = ks[7*K_BITS], k1_7 = ks[7*K_BITS+1];
   wire [K_BITS-1:0] k_8 = ks[8*K_BITS+:K_BITS];
   wire [ROW_BITS-1:0] row_4 = rows[4*ROW_BITS+:ROW_BITS], row_6 = rows[6*ROW_BITS+:ROW_BITS];
   wire [ROW_BITS-1:0] row_7 = rows[7*ROW_BITS+:ROW_BITS], row_8 = rows[8*ROW_BITS+:ROW_BITS];
@@ -97,7 +97,7 @@ module dfx_lanes #(
   reg [X_BITS-2:0] largest_8;
   reg [2*Y_BITS-1:0] scalar_2;
   reg multiplying, clear_8;
-  reg [6:0] shift_6;
+  reg [6:0] shift_5;
   reg [LANES-1:0] unit_8;
   reg [2:0] write_9;
   reg [COLUMN_BITS+ROW_BITS-1:0] work_address_9;
@@ -106,7 +106,7 @@ module dfx_lanes #(
   wire [SUM_BITS-2:0] any_bits_7;
   reg [SUM_BITS-2:0] any_bits_8;
   wire [6:0] length_8;
-  wire unused_shift = &shift_6;
+  wire unused_shift = &shift_5;
 
   function [STATE_BITS-1:0] state_address(
       input [COLUMN_BITS-1:0] column, input [1:0] banks, input [ROW_BITS-1:0] in_row);
@@ -186,14 +186,14 @@ module dfx_lanes #(
     write_9 <= 0;
     if (storing) begin
       case (phase)
-        `DFX_CHANGE: {shift_6, largest_8} <= {CHANGE_SHIFT[6:0], WORK_MAX};
-        `DFX_TURN: {shift_6, largest_8} <= {TURN_SHIFT[6:0], Q_MAX};
+        `DFX_CHANGE: {shift_5, largest_8} <= {CHANGE_SHIFT[6:0], WORK_MAX};
+        `DFX_TURN: {shift_5, largest_8} <= {TURN_SHIFT[6:0], Q_MAX};
         `DFX_STORE: begin
-          shift_6 <= size + (k0_5 ? WORK_SHIFT[6:0] : A_SHIFT[6:0]);
+          shift_5 <= size + (k0_4 ? WORK_SHIFT[6:0] : A_SHIFT[6:0]);
           largest_8 <= k0_7 ? WORK_MAX : A_MAX;
         end
-        `DFX_SCALE: {shift_6, largest_8} <= {SCALE_SHIFT[6:0] + {1'b0, half_octave}, Q_MAX};
-        default: {shift_6, largest_8} <= {DEFLATE_SHIFT[6:0], WORK_MAX};
+        `DFX_SCALE: {shift_5, largest_8} <= {SCALE_SHIFT[6:0] + {1'b0, half_octave}, Q_MAX};
+        default: {shift_5, largest_8} <= {DEFLATE_SHIFT[6:0], WORK_MAX};
       endcase
       // CLEAR writes A = 0 for k < 2 and Q = I for the rest, in both banks.
       clear_8 <= clearing || phase == `DFX_SCALE && collapsed;
@@ -250,7 +250,7 @@ module dfx_lanes #(
             .recalling(recalling), .row_4(row_4), .first_5(firsts[5]),
             .acc_re_6(re), .acc_im_6(im), .spill_6(spill_6), .row_6(row_6),
             .forget_bits(forget_bits), .any_bits(bits), .storing(storing),
-            .shift_6(shift_6[SHIFT_BITS-1:0]), .largest_8(largest_8), .clear_8(clear_8),
+            .shift_5(shift_5[SHIFT_BITS-1:0]), .largest_8(largest_8), .clear_8(clear_8),
             .unit_8(unit_8[n-LEAVES]), .write_9(write_9), .work_address_9(work_address_9),
             .state_address_9(state_address_9), .clipped_9(clipped_9[2*(n-LEAVES)+:2])
         );

@@ -6,6 +6,7 @@ module dfx_round #(
     parameter WIDTH = 8,  // of x
     parameter LEFT = 0,  // the longest shift to the left that the caller needs
     parameter SHIFT_BITS = 3,
+    parameter EARLY_SHIFT = 0,  // `shift` comes an enabled cycle before x, for a faster clock
     parameter ROUNDING = `DFX_HALF_EVEN
 ) (
     input wire clk,
@@ -20,6 +21,24 @@ module dfx_round #(
   reg half;  // the first bit below it
   reg sticky;  // any bit below that
 
+  wire [SHIFT_BITS-1:0] amount;
+  wire [W:0] below;  // a mask of the sticky bits
+  wire [W:0] mask = ~({(W + 1) {1'b1}} << shift);
+  generate
+    if (EARLY_SHIFT != 0) begin : early
+      reg [SHIFT_BITS-1:0] shift_1;
+      reg [W:0] below_1;
+      // Each instance keeps its own copy of the shift, which drives hundreds of multiplexers.
+      (* keep *) always @(posedge clk) if (enable) shift_1 <= shift;
+      always @(posedge clk) if (enable) below_1 <= mask;
+      assign amount = shift_1;
+      assign below = below_1;
+    end else begin : late
+      assign amount = shift;
+      assign below = mask;
+    end
+  endgenerate
+
   wire negative = kept[W-1];
   wire up = ROUNDING == `DFX_HALF_EVEN ? half && (sticky || kept[0])
           : ROUNDING == `DFX_HALF_UP ? half
@@ -28,8 +47,8 @@ module dfx_round #(
 
   always @(posedge clk)
     if (enable) begin
-      {kept, half} <= $signed({x, {(LEFT + 1) {1'b0}}}) >>> shift;
-      sticky <= |({x, {(LEFT + 1) {1'b0}}} & ~({(W + 1) {1'b1}} << shift));
+      {kept, half} <= $signed({x, {(LEFT + 1) {1'b0}}}) >>> amount;
+      sticky <= |({x, {(LEFT + 1) {1'b0}}} & below);
       y <= kept + {{(W - 1) {1'b0}}, up};
     end
 endmodule

@@ -19,4 +19,5 @@ def progress_bar(total: int, label: str, unit: str) -> Any:
         smoothing=0,
         leave=not terminal,
         dynamic_ncols=terminal,
+        bar_format=None if terminal else "{desc}: {percentage:.0f} % after {elapsed}\n",
     )

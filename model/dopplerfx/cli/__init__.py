@@ -18,6 +18,13 @@ COMMANDS = (
     "estimate",
     "vectors",
     "regress",
+    "study",
+    "optimize",
+    "reproduce",
+    "compare",
+    "export",
+    "synth",
+    "doctor",
 )
 
 

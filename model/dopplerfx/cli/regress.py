@@ -1,22 +1,24 @@
 """Run the cocotb benches, bit for bit, on our RTL or on yours.
 
 Without --vectors or --config it makes its own sets: both methods, at the paper's size past the
-warm-up and on three small configurations. That takes a few minutes.
+warm-up and on four small configurations. That takes a few minutes.
 """
 
 import argparse
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..config import METHODS, Config
 from ..errors import DopplerfxError
 from ..output import atomic_folder
 from ..settings import check_choice, check_int
 from .options import add_config, chosen_config
 
 if TYPE_CHECKING:
-    from ..config import Config
     from ..hdl.simulator import Design
+    from ..vectors.vector_set import VectorSet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,10 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..hdl import tools
     from ..hdl.design import BLOCKS, blocks_of
-    from ..regress.plan import reached, write_plan
-    from ..regress.report import conclude, run_and_report
+    from ..regress.report import conclude, print_reached, run_and_report
     from ..regress.runner import Runner, make_jobs
-    from ..vectors.vector_set import open_sets
 
     for flag, high in (("seed", 2**31), ("jobs", 1024), ("timeout_cycles", 2**40)):
         if getattr(args, flag) is not None:
@@ -58,21 +58,14 @@ def run(args: argparse.Namespace) -> int:
     config = chosen_config(args) if args.config or (design and not args.vectors) else None
     tools.require("iverilog" if args.sim == "icarus" else "verilator")
 
-    def blocks(config: "Config") -> list[str]:
-        return [block for block in blocks_of(config) if block in wanted or not wanted]
-
     with (
         tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch,
         atomic_folder(args.out, args.force) as out,
     ):
-        if not args.vectors:
-            write_plan(Path(scratch), config, args.method, args.seed)
-        sets = open_sets(args.vectors or Path(scratch))
-        for vectors in sets if args.method else ():
-            vectors.require(vectors.config.replace(method=args.method))
+        sets, benches = _vector_sets(args, config, Path(scratch))
         jobs = make_jobs(
             sets,
-            blocks,
+            lambda c: [b for b in blocks_of(c) if b in (wanted or benches.get(c, BLOCKS))],
             config,
             seed=args.seed,
             ours=not design,
@@ -86,10 +79,29 @@ def run(args: argparse.Namespace) -> int:
                 " give one --block and that configuration's vectors"
             )
         outcomes = run_and_report(Runner(out, args.sim, args.waves, design=design), jobs, args.jobs)
-        if not wanted or "core" in wanted:
-            for kind, names in reached(sets).items():
-                print(f"{kind} in the vectors: {' '.join(names) or 'none'}")
+        if not any(outcome.failures for outcome in outcomes):
+            print_reached(outcomes)
     return conclude(outcomes, args.out)
+
+
+def _vector_sets(
+    args: argparse.Namespace, config: Config | None, scratch: Path
+) -> tuple[list["VectorSet"], dict[Config, Sequence[str]]]:
+    """With the benches for each configuration that does not get them all."""
+    from ..regress.plan import default_plan, whole_suite
+    from ..vectors.vector_set import open_sets
+
+    if args.vectors:
+        sets = open_sets(args.vectors)
+        for vectors in sets if args.method else ():
+            vectors.require(vectors.config.replace(method=args.method))
+        return sets, {}
+    if config:
+        return whole_suite(config, args.seed).write(scratch), {}
+    methods = [args.method] if args.method else METHODS
+    steps = [step for method in methods for step in default_plan(method, args.seed).values()]
+    sets = [each for i, step in enumerate(steps) for each in step.write(scratch / str(i))]
+    return sets, {step.config: step.blocks for step in steps}
 
 
 def _own_design(args: argparse.Namespace) -> "Design | None":

@@ -2,7 +2,7 @@
 
 from ..flags import Flag
 from .arith import Wide, round_shift
-from .jit import compiled
+from .jit import compiled, inlined
 from .spec import Spec
 
 NO_RESULT = int(Flag.HELD | Flag.NO_SIGNAL)
@@ -22,7 +22,7 @@ def eta(spec: Spec, num: Wide, den: Wide, out: Wide, flags: Wide) -> None:
             flags[n] |= Flag.ETA_RANGE.value
 
 
-@compiled
+@inlined
 def _root_of_ratio(num: int, den: int, bits: int) -> int:
     """`bits` fraction bits of sqrt(num / den) < 1, then one that says whether more would follow.
 

@@ -35,9 +35,22 @@ _CACHE = _cache_folder()
 
 
 def compiled(function: Function) -> Function:
-    """Compile without Numba's runtime: no allocation, and no reference counting on slices."""
-    shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE  # type: ignore[attr-defined]
+    """A block that Python calls, or a primitive that its tests call."""
+    return _compile(function, cache=bool(_CACHE))
+
+
+def inlined(function: Function) -> Function:
+    """A step that only compiled code may call. Without Python's entry it compiles much sooner."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    # Calls are always inlined, since passing a Spec costs as much as a vector operation. Without
+    # Numba's runtime there is no allocation, and no reference counting on slices.
+    options |= {"forceinline": True, "_nrt": False, "nogil": True, "no_cfunc_wrapper": True}
+    config: Any = numba.config
+    shared, config.CACHE_DIR = config.CACHE_DIR, _CACHE
     try:
-        return numba.njit(function, cache=bool(_CACHE), nogil=True, _nrt=False)  # type: ignore
+        return numba.njit(function, error_model="numpy", **options)
     finally:
-        numba.config.CACHE_DIR = shared  # type: ignore[attr-defined]
+        config.CACHE_DIR = shared

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..formats import Format
 from .arith import PEAK, Wide, Words, clamp, magnitude, rounded, rounder, saturate
-from .jit import compiled
+from .jit import inlined
 
 
-@compiled
+@inlined
 def dot(x: Words, y: Words) -> tuple[int, int]:
     """x^H y."""
     re = im = 0
@@ -22,7 +22,7 @@ def dot(x: Words, y: Words) -> tuple[int, int]:
     return re, im
 
 
-@compiled
+@inlined
 def load(acc: Wide, x: Words, gain: int) -> None:
     """acc = x * gain, for a real gain."""
     for p in range(x.shape[1]):
@@ -30,7 +30,7 @@ def load(acc: Wide, x: Words, gain: int) -> None:
         acc[1, p] = x[1, p] * gain
 
 
-@compiled
+@inlined
 def accumulate(acc: Wide, x: Words, re: int, im: int) -> None:
     """acc += x * (re + j im)."""
     for p in range(x.shape[1]):
@@ -38,7 +38,25 @@ def accumulate(acc: Wide, x: Words, re: int, im: int) -> None:
         acc[1, p] += x[0, p] * im + x[1, p] * re
 
 
-@compiled
+@inlined
+def accumulate_pair(acc: Wide, x: Words, g: Wide, shift: int) -> None:
+    """acc += (x[0] g[0] + x[1] g[1]) << shift. Two terms a pass halve the traffic in `acc`."""
+    g0_re, g0_im, g1_re, g1_im = g[0, 0], g[0, 1], g[1, 0], g[1, 1]
+    for p in range(x.shape[2]):
+        x0_re, x0_im, x1_re, x1_im = x[0, 0, p], x[0, 1, p], x[1, 0, p], x[1, 1, p]
+        acc[0, p] += (x0_re * g0_re - x0_im * g0_im + x1_re * g1_re - x1_im * g1_im) << shift
+        acc[1, p] += (x0_re * g0_im + x0_im * g0_re + x1_re * g1_im + x1_im * g1_re) << shift
+
+
+@inlined
+def deduct(acc: Wide, w: Words, shift: int, x: Words, re: int, im: int) -> None:
+    """acc = (w << shift) - x * (re + j im)."""
+    for p in range(x.shape[1]):
+        acc[0, p] = (np.int64(w[0, p]) << shift) - (x[0, p] * re - x[1, p] * im)
+        acc[1, p] = (np.int64(w[1, p]) << shift) - (x[0, p] * im + x[1, p] * re)
+
+
+@inlined
 def any_bits(acc: Wide) -> int:
     """A value as long in bits as the largest part of acc."""
     bits = 0
@@ -47,7 +65,7 @@ def any_bits(acc: Wide) -> int:
     return bits
 
 
-@compiled
+@inlined
 def store(acc: Wide, shift: int, mode: int, to: Format, out: Words, stats: Wide) -> None:
     """out = acc / 2**shift, rounded and then saturated."""
     r = rounder(shift, mode)

@@ -21,8 +21,8 @@ from .arith import (
     round_shift,
     saturate,
 )
-from .jit import compiled
-from .lanes import accumulate, any_bits, dot, load, store
+from .jit import inlined
+from .lanes import accumulate, accumulate_pair, any_bits, deduct, dot, load, store
 from .spec import ROW, Spec
 from .tables import lookup
 
@@ -64,7 +64,7 @@ def new_subspace(config: Config) -> Subspace:
     )
 
 
-@compiled
+@inlined
 def qr_update(
     spec: Spec, s: Subspace, old: int, h: Words, h_lagged: Words, diag: Wide, stats: Wide
 ) -> None:
@@ -80,14 +80,14 @@ def qr_update(
         _deflate(spec, s, 1 - old, j, stats)
 
 
-@compiled
+@inlined
 def project(spec: Spec, q_j: Words, h: Words, z: Wide, stats: Wide) -> None:
     f, total = spec.formats, dot(q_j, h)
     for part in range(2):
         z[part] = requantize(total[part], f.q.frac + f.h.frac, f.z, spec.rounding, stats[ROW.z])
 
 
-@compiled
+@inlined
 def _weigh(
     spec: Spec, s: Subspace, old: int, j: int, h_lagged: Words, energy: int, stats: Wide
 ) -> None:
@@ -99,8 +99,7 @@ def _weigh(
     errors in Q^H Q = I, which A then sums over its whole memory until Q loses its orthogonality.
     """
     f, rank, coef, q_j = spec.formats, len(s.z), s.coef[j], s.q[old, j]
-    load(s.acc, q_j, 1)
-    accumulate(s.acc, s.q[1 - old, j], -1, 0)
+    deduct(s.acc, q_j, 0, s.q[1 - old, j], 1, 0)
     store(s.acc, 0, spec.rounding, f.q, s.turn, stats[ROW.q])
     for k in range(rank):
         re, im = dot(s.q[1 - old, k], s.turn)
@@ -120,7 +119,7 @@ def _weigh(
     )
 
 
-@compiled
+@inlined
 def _align(spec: Spec, coef: Wide, scale: Wide) -> int:
     """Round the weights to fractions of 2**top, where the largest just fits; return top."""
     to = spec.formats.coef
@@ -134,7 +133,7 @@ def _align(spec: Spec, coef: Wide, scale: Wide) -> int:
     return top
 
 
-@compiled
+@inlined
 def _combine(spec: Spec, s: Subspace, old: int, j: int, h: Words, top: int, stats: Wide) -> None:
     """Sum column j of A(n), and store it normalised: once to keep, once for Gram-Schmidt."""
     f, rank, coef, width = spec.formats, len(s.z), s.coef[j], spec.operand_width
@@ -142,8 +141,10 @@ def _combine(spec: Spec, s: Subspace, old: int, j: int, h: Words, top: int, stat
     up = width - f.h.word
     accumulate(s.acc, h, coef[rank, 0] << up, coef[rank, 1] << up)
     up = width - f.a.word
-    for k in range(rank):
-        accumulate(s.acc, s.a[old, k], coef[k, 0] << up, coef[k, 1] << up)
+    if rank % 2:
+        accumulate(s.acc, s.a[old, 0], coef[0, 0] << up, coef[0, 1] << up)
+    for k in range(rank % 2, rank, 2):
+        accumulate_pair(s.acc, s.a[old, k : k + 2], coef[k : k + 2], up)
 
     size = max(bit_length(any_bits(s.acc)), f.a.frac, f.work.frac)
     exponent = top + size - f.coef.frac - (width - 1)
@@ -153,7 +154,7 @@ def _combine(spec: Spec, s: Subspace, old: int, j: int, h: Words, top: int, stat
     store(s.acc, size - f.work.frac, spec.rounding, f.work, s.work[j], stats[ROW.work])
 
 
-@compiled
+@inlined
 def _normalise(spec: Spec, s: Subspace, new: int, j: int, stats: Wide) -> None:
     """q_j = w_j / |w_j|. A column that cancelled to zero restarts as a unit vector."""
     f, q_j = spec.formats, s.q[new, j]
@@ -170,7 +171,7 @@ def _normalise(spec: Spec, s: Subspace, new: int, j: int, stats: Wide) -> None:
     store(s.acc, f.rsqrt.frac + (octave >> 1) - f.q.frac, spec.rounding, f.q, q_j, stats[ROW.q])
 
 
-@compiled
+@inlined
 def _diagonal(spec: Spec, s: Subspace, new: int, j: int, stats: Wide) -> int:
     """R[j, j] = q_j^H w_j, back on an absolute scale."""
     f = spec.formats
@@ -180,7 +181,7 @@ def _diagonal(spec: Spec, s: Subspace, new: int, j: int, stats: Wide) -> int:
     return saturate(round_shift(total, shift, spec.rounding), f.diag, stats[ROW.diag])
 
 
-@compiled
+@inlined
 def _deflate(spec: Spec, s: Subspace, new: int, j: int, stats: Wide) -> None:
     """Modified Gram-Schmidt: take q_j out of every later column."""
     f, q_j = spec.formats, s.q[new, j]
@@ -190,6 +191,5 @@ def _deflate(spec: Spec, s: Subspace, new: int, j: int, stats: Wide) -> None:
         for part in range(2):
             frac = f.q.frac + f.work.frac
             proj[part] = requantize(total[part], frac, f.proj, spec.rounding, stats[ROW.proj])
-        load(s.acc, s.work[k], 1 << shift)
-        accumulate(s.acc, q_j, -proj[0], -proj[1])
+        deduct(s.acc, s.work[k], shift, q_j, proj[0], proj[1])
         store(s.acc, shift, spec.rounding, f.work, s.work[k], stats[ROW.work])

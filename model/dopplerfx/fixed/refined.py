@@ -10,7 +10,7 @@ from ..flags import Flag
 from ..formats import Format
 from ..streams import SNR
 from .arith import Wide, clamp, requantize, round_shift
-from .jit import compiled
+from .jit import compiled, inlined
 from .mdl import log2
 from .spec import ROW, Spec
 from .square import square
@@ -62,7 +62,7 @@ def refined(
                 break
 
 
-@compiled
+@inlined
 def _update(spec: Spec, means: Wide, z: Wide, power: int, change: int, stats: Wide) -> None:
     """Every sample is formed at twice its value, so that the halves cost no bit."""
     f = spec.formats
@@ -78,13 +78,13 @@ def _update(spec: Spec, means: Wide, z: Wide, power: int, change: int, stats: Wi
             _leak(spec, mean, ENERGY, z0_re**2 + z0_im**2 + z_re**2 + z_im**2, frac, stats)
 
 
-@compiled
+@inlined
 def _leak(spec: Spec, mean: Wide, part: int, twice: int, frac: int, stats: Wide) -> None:
     sample = requantize(twice, frac, spec.formats.mean, spec.rounding, stats)
     mean[part] += round_shift(sample - mean[part], spec.mean_shift, spec.rounding)
 
 
-@compiled
+@inlined
 def _noise(spec: Spec, energies: Wide, in_basis: int, max_rank: int) -> tuple[int, int]:
     """The noise power in one dimension, and the SNR in dB."""
     f = spec.formats
@@ -96,7 +96,7 @@ def _noise(spec: Spec, energies: Wide, in_basis: int, max_rank: int) -> tuple[in
     return noise, clamp(decibels, SNR)
 
 
-@compiled
+@inlined
 def _pool(means: Wide, i: int, noise: int, total: int) -> tuple[int, int, int]:
     """A mode's weight of 4 halves above an eighth of the energy, and again above a quarter."""
     re = im = energy = 0
@@ -109,7 +109,7 @@ def _pool(means: Wide, i: int, noise: int, total: int) -> tuple[int, int, int]:
     return re, im, energy
 
 
-@compiled
+@inlined
 def _squares(spec: Spec, re: int, im: int, energy: int) -> tuple[int, int]:
     re, im, energy = abs(re), abs(im), max(energy, 0)
     any_bits = re | im | energy

@@ -1,11 +1,11 @@
 """Squares on a common scale, which cancels in eta: `dfx_square`."""
 
 from .arith import bit_length, clamp, round_shift
-from .jit import compiled
+from .jit import inlined
 from .spec import Spec
 
 
-@compiled
+@inlined
 def square(spec: Spec, x: int, any_bits: int) -> int:
     """x >= 0 is first rounded so that `any_bits`, the OR of all its peers, fits `formats.corr`."""
     to = spec.formats.corr

@@ -7,8 +7,8 @@ import numpy as np
 from ..config import Config
 from ..flags import Flag
 from .arith import SATURATIONS, Wide, Words
-from .jit import compiled
-from .lanes import accumulate, dot, load, store
+from .jit import compiled, inlined
+from .lanes import deduct, dot, store
 from .qr_update import Subspace, new_subspace, project, qr_update
 from .spec import ROW, Spec
 
@@ -40,9 +40,8 @@ def track_paper(
         if flags[n] & Flag.HELD.value:
             continue
         before, old = saturations(stats), t.counters[BANK]
-        lagged = t.history[_slot(t, spec.longest_lag)]
-        qr_update(spec, t.lag_beta, old, h[n], lagged, diag_beta[n], stats)
-        qr_update(spec, t.lag_0, old, h[n], h[n], diag[n], stats)
+        for s, lag, r in ((t.lag_beta, spec.longest_lag, diag_beta[n]), (t.lag_0, 0, diag[n])):
+            qr_update(spec, s, old, h[n], t.history[_slot(t, lag)], r, stats)
         t.counters[BANK] = 1 - old
         if saturations(stats) != before:
             flags[n] |= Flag.SATURATED.value
@@ -83,23 +82,22 @@ def track_refined(
             flags[n] |= Flag.SATURATED.value
 
 
-@compiled
+@inlined
 def saturations(stats: Wide) -> int:
     return stats[:, SATURATIONS].sum()
 
 
-@compiled
+@inlined
 def _change(spec: Spec, s: Subspace, h: Words, h_before: Words, stats: Wide) -> int:
     """|H(n) - H(n-1)|**2. The difference passes through `work`, and is rounded if that is short."""
     f = spec.formats
     drop = max(f.h.word + 1 - f.work.word, 0)
-    load(s.acc, h, 1)
-    accumulate(s.acc, h_before, -1, 0)
+    deduct(s.acc, h, 0, h_before, 1, 0)
     store(s.acc, drop, spec.rounding, f.work, s.work[0], stats[ROW.work])
     return dot(s.work[0], s.work[0])[0] << 2 * drop
 
 
-@compiled
+@inlined
 def _admit(t: Tracker, h: Words, flags: int) -> int:
     """Add a symbol to the history, and return the flags that it earns.
 
@@ -120,6 +118,6 @@ def _admit(t: Tracker, h: Words, flags: int) -> int:
     return 0
 
 
-@compiled
+@inlined
 def _slot(t: Tracker, lag: int) -> int:
     return (t.counters[HEAD] - lag) % len(t.history)

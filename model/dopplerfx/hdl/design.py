@@ -13,6 +13,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries `rtl` and `cocotb_tests` inside the package; a checkout has them at its top.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent.parent
 RTL = ROOT / "rtl"
+TEMPLATES = _PACKAGE / "hdl" / "templates"
 
 
 @dataclass(frozen=True)

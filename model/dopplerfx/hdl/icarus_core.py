@@ -16,7 +16,7 @@ from ..fixed.framer import input_words
 from ..streams import streams
 from ..vectors.hexfile import format_words
 from . import tools
-from .design import RTL, rtl_files, wrapper
+from .design import RTL, TEMPLATES, rtl_files, wrapper
 from .simulator import Design, build_icarus
 from .timing import longest_wait
 
@@ -53,7 +53,7 @@ def icarus_core(config: Config) -> Iterator[IcarusCore]:
     with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
         folder, layout = Path(scratch), streams(config)
         (folder / "top.v").write_text(wrapper(config, "top"))
-        sources = (Path(__file__).with_name("pipe.v"), folder / "top.v", *rtl_files())
+        sources = (TEMPLATES / "pipe.v", folder / "top.v", *rtl_files())
         settings = {
             "IN_BITS": layout["input"].width,
             "OUT_BITS": layout["result"].width,

@@ -48,7 +48,9 @@ def build_icarus(
     return ["sim.vvp", "-fst" if waves else "-none"]
 
 
-def build_verilator(design: Design, folder: Path, options: Sequence[str]) -> None:
+def build_verilator(
+    design: Design, folder: Path, options: Sequence[str], optimise: str = "-O1"
+) -> None:
     """Make `folder/obj/sim`. Whatever a reset leaves alone starts random, RAM included."""
     for tool in ("make", "g++"):
         tools.require(tool)
@@ -60,7 +62,7 @@ def build_verilator(design: Design, folder: Path, options: Sequence[str]) -> Non
     tools.run([*command, *design.sources], folder, f"on {design.top}")
     # The wheel's makefile lacks the flag for its precompiled header, and names its own Python.
     make = ["make", "-C", "obj", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include"]
-    make += [f'PYTHON3="{sys.executable}"', "OPT_FAST=-O1", "OPT_GLOBAL=-O1"]
+    make += [f'PYTHON3="{sys.executable}"', f"OPT_FAST={optimise}", "OPT_GLOBAL=-O1"]
     tools.run(make, folder, f"on Verilator's C++ for {design.top}")
 
 
@@ -107,7 +109,7 @@ class CocotbRun:
         libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
         if libpython is None:
             raise DopplerfxError(
-                "cocotb needs libpython; get it with `sudo apt-get install python3-dev`"
+                f"cocotb needs libpython; get it with {tools.INSTALL['libpython']}"
             )
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("COCOTB_")}
         environment = inherited | {

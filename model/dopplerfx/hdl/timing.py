@@ -31,16 +31,18 @@ def correlation_cycles(config: Config) -> int:
 
 
 def latency(config: Config) -> int:
-    """From a symbol's last pilot to its result, in an idle core that the tracker dominates."""
-    f, paper = config.formats, config.method == "paper"
-    behind = correlation_cycles(config) if paper else 5
-    return tracker_cycles(config) + mdl_cycles(config) + behind + 3 * f.eta.word + 30
+    """From a symbol's last pilot to its result in an idle core, if `tracker_is_slowest`."""
+    behind = correlation_cycles(config) if config.method == "paper" else 5
+    return tracker_cycles(config) + mdl_cycles(config) + behind + 3 * config.formats.eta.word + 30
+
+
+def tracker_is_slowest(config: Config) -> bool:
+    """Then a symbol takes `tracker_cycles`. Otherwise it takes more, but under `longest_wait`."""
+    behind = mdl_cycles(config) + correlation_cycles(config) + 3 * config.formats.eta.word + 30
+    probing = (1 + len(REFINED_LAGS)) * config.max_rank * -(-config.pilots // config.lanes)
+    return tracker_cycles(config) > max(behind + probing, config.pilots + 8)
 
 
 def longest_wait(config: Config) -> int:
-    """An upper bound on the latency of any configuration."""
+    """An upper bound on the latency, even of the first symbol after a reset."""
     return latency(config) + correlation_cycles(config) + (config.longest_lag + 4) * config.pilots
-
-
-def cycles_per_symbol(config: Config) -> int:
-    return tracker_cycles(config)

@@ -46,6 +46,7 @@ class Verdict:
 class Outcome:
     job: Job
     verdicts: list[Verdict] = field(default_factory=list)
+    reached: set[str] = field(default_factory=set)  # as in flag:silence, rank:3, saturation:q
 
     @property
     def failures(self) -> list[Verdict]:

@@ -1,11 +1,11 @@
 """The vector sets that `dopplerfx regress` makes when it is given none."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from ..config import METHODS, Config
-from ..flags import Flag, flag_names
+from ..config import Config
+from ..hdl.design import BLOCKS, blocks_of
 from ..vectors import suite
 from ..vectors.vector_set import VectorSet
 from ..vectors.writer import write_set
@@ -25,42 +25,50 @@ CRAMPED = Config.load("small").replace(
     tables={"rsqrt_index_bits": 2, "log_index_bits": 1, "j0_index_bits": 1, "j0_step_bits": 3},
 )  # fmt: skip
 
-
-def write_plan(folder: Path, config: Config | None, method: str | None, seed: int) -> None:
-    """The whole suite for `config`; without one, each method on four configurations."""
-    if config:
-        plan = [(config, suite.suite(config, suite.usual_length(config), seed))]
-    else:
-        plan = [pair for each in ([method] if method else METHODS) for pair in _plan(each, seed)]
-    for number, (each, stimuli) in enumerate(plan):
-        for order, stimulus in enumerate(stimuli):
-            name = folder / f"{number}.{order}" / stimulus.name
-            write_set(name, each, stimulus.words, stimulus.source)
+# The most columns, so that MDL's bench reaches every rank.
+DEEP = Config(pilots=17, max_rank=16, rounding="half_away", warmup=0)
 
 
-def _plan(method: str, seed: int) -> Iterator[tuple[Config, Iterator[suite.Stimulus]]]:
-    def fading(config: Config, symbols: int) -> suite.Stimulus:
-        return suite.fading(config, suite.paper_scenario(config, 400, 15), symbols, seed)
+@dataclass(frozen=True)
+class Step:
+    config: Config
+    stimuli: Callable[[], Iterable[suite.Stimulus]]
+    blocks: Sequence[str]
 
-    full, small, odd = (Config.load(name) for name in ("default", "small", "odd"))
-    full, small = full.replace(method=method), small.replace(method=method)
-    yield full, iter([fading(full, full.first_valid_symbol + 2)])
-    yield small, iter([fading(small, LONG_SYMBOLS)])
-    for config in (odd.replace(method=method), CRAMPED.replace(method=method)):
-        yield config, suite.suite(config, suite.usual_length(config), seed)
+    def write(self, folder: Path) -> list[VectorSet]:
+        sets = []
+        for stimulus in self.stimuli():
+            write_set(folder / stimulus.name, self.config, stimulus.words, stimulus.source)
+            sets.append(VectorSet(folder / stimulus.name))
+        return sets
 
 
-def reached(sets: Sequence[VectorSet]) -> dict[str, list[str]]:
-    """What the sets exercise. A design that matches them has been through all of it."""
-    flags, ranks, clipped = 0, set(), Counter[str]()
-    for vectors in sets:
-        clipped.update(vectors.manifest.get("saturations", {}))
-        for word in vectors.iter_words("result"):
-            result = vectors.streams["result"].unpack(word)
-            flags |= result["flags"]
-            ranks.add(result["rank"])
+def whole_suite(config: Config, seed: int) -> Step:
+    symbols = suite.usual_length(config)
+    return Step(config, lambda: suite.suite(config, symbols, seed), blocks_of(config))
+
+
+def default_plan(method: str, seed: int) -> dict[str, Step]:
+    """The core's bench also checks the streams between the blocks, so the tracker, which takes
+    nearly all of the time, has its own bench on one configuration only."""
+
+    def step(
+        base: Config, symbols: int | None, corners: Sequence[suite.Corner], left_out: Sequence[str]
+    ) -> Step:
+        config = base.replace(method=method)
+        count = symbols or config.first_valid_symbol + 2
+
+        def stimuli() -> Iterator[suite.Stimulus]:
+            yield suite.fading(config, suite.paper_scenario(config, 400, 15), count, seed)
+            yield from (corner(config, config.longest_lag + 12, seed) for corner in corners)
+
+        return Step(config, stimuli, [b for b in blocks_of(config) if b not in left_out])
+
+    all_but_core = [block for block in BLOCKS if block != "core"]
     return {
-        "flags": flag_names(Flag(flags)),
-        "ranks": [str(rank) for rank in sorted(ranks)],
-        "saturations": sorted(clipped),
+        "full": step(Config(), None, (), ["tracker"]),
+        "long": step(Config.load("small"), LONG_SYMBOLS, (), all_but_core),
+        "odd": step(Config.load("odd"), None, (suite.gaps, suite.full_scale), []),
+        "cramped": step(CRAMPED, None, suite.CORNERS, ["tracker"]),
+        "deep": step(DEEP, 3 if method == "paper" else 34, (), ["tracker", "ls", "core"]),
     }

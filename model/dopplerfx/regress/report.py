@@ -33,6 +33,14 @@ def run_and_report(runner: Runner, jobs: Sequence[Job], workers: int | None) -> 
     return outcomes
 
 
+def print_reached(outcomes: Sequence[Outcome]) -> None:
+    reached = [item.split(":") for item in set().union(*(o.reached for o in outcomes))]
+    for kind in ("flag", "rank", "saturation"):
+        names = sorted((name for of, name in reached if of == kind), key=lambda name: name.zfill(2))
+        if names:
+            print(f"{kind}s reached: {' '.join(names)}")
+
+
 def conclude(outcomes: Sequence[Outcome], out: Path | None) -> int:
     """Print the totals and return the exit status."""
     failed = sum(len(outcome.failures) for outcome in outcomes)

@@ -83,15 +83,18 @@ class Runner:
             design = Design((top, *rtl_files(self.rtl)), "top", (self.rtl,))
         command = build_for_cocotb(self.simulator, design, folder, self.waves, self.coverage)
         compared: list[int] = []
+        reached: set[str] = set()
 
         def hear(line: str) -> bool:
             _, marked, message = line.partition(MARK)
             if marked:
-                kind, count = message.split()[:2]
+                kind, *values = message.split()
                 if kind == "compared":
-                    compared.append(int(count))
+                    compared.append(int(values[0]))
+                elif kind == "reached":
+                    reached.update(values)
                 else:
-                    self.on_symbols(job, int(count))
+                    self.on_symbols(job, int(values[0]))
             return bool(marked)
 
         bench = f"cocotb_tests.test_{job.block}"
@@ -101,4 +104,6 @@ class Runner:
         if run.stuck:
             stuck = f"hang: simulated time stood still for {SILENCE_LIMIT_S:g} s"
             return Outcome(job, [Verdict("simulation", stuck)])
-        return judge(job, folder / "results.xml", compared, status)
+        outcome = judge(job, folder / "results.xml", compared, status)
+        outcome.reached = reached
+        return outcome

@@ -111,7 +111,8 @@ def gaps(config: Config, symbols: int, seed: int) -> Stimulus:
     return _corner("gaps", words, seed, f"fading with short, silent and long symbols from {at}")
 
 
-CORNERS: tuple[Callable[[Config, int, int], Stimulus], ...] = (
+Corner = Callable[[Config, int, int], Stimulus]
+CORNERS: tuple[Corner, ...] = (
     low_level,
     constant,
     full_scale,

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-long lint bench mutation vectors clean set-up
+
+demo: $(VENV)/.base | set-up
+	@$(BIN)/dopplerfx demo
+
+test: $(VENV)/.dev | set-up
+	$(BIN)/pytest -n auto --dist worksteal
+
+test-long: $(VENV)/.dev | set-up
+	$(BIN)/pytest -n auto --dist worksteal -m long
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python scripts/lint_rtl.py
+
+bench: $(VENV)/.dev | set-up
+	$(BIN)/python scripts/bench/run.py
+
+mutation: $(VENV)/.dev | set-up
+	$(BIN)/python scripts/mutate.py
+
+# Only after a deliberate change of the arithmetic, with ARITHMETIC_REVISION raised.
+vectors: $(VENV)/.base
+	$(BIN)/python scripts/remake_vectors.py
+
+clean:
+	rm -rf build dist
+
+set-up:
+	@scripts/set-up "$(PYTHON)" "$(VENV)"
+
+$(VENV)/.base: pyproject.toml | set-up
+	@echo "Installing dopplerfx into $(VENV)"
+	@$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | set-up
+	@echo "Installing dopplerfx and its test tools into $(VENV)"
+	@$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@ $(VENV)/.base

@@ -1,0 +1,65 @@
+"""Synthesize, place and route the core, and print its size and speed.
+
+At the paper's size this takes about ten minutes, or two without routing.
+"""
+
+import argparse
+import json
+import shutil
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ..output import atomic_folder
+from ..settings import check_int
+from .options import add_config, add_out, chosen_config
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_config(parser)
+    add = parser.add_argument
+    add("--lanes", metavar="N", type=int, help="overrides the configuration's")
+    add("--family", choices=("ecp5", "xc7"), default="ecp5", help="xc7 gives utilisation only")
+    add("--no-route", action="store_true", help="stop after synthesis")
+    add("--seed", metavar="N", type=int, default=1, help="of the placer (default: 1)")
+    add("--json", action="store_true", help="print one object")
+    add_out(parser, required=False)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..hdl.synth import synthesize
+
+    config = chosen_config(args)
+    config = config if args.lanes is None else config.replace(lanes=args.lanes)
+    seed = check_int("--seed", args.seed, 0, 2**31 - 1)
+    with ExitStack() as stack:
+        out = stack.enter_context(atomic_folder(args.out, args.force)) if args.out else None
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dopplerfx-")))
+        figures = synthesize(config, folder, args.family, not args.no_route, seed, _say)
+        if out:
+            for log in folder.glob("*.log"):
+                shutil.copyfile(log, out / log.name)
+    print(json.dumps(figures) if args.json else _in_words(figures))
+    return 0
+
+
+def _say(step: str) -> None:
+    print(step, file=sys.stderr, flush=True)
+
+
+def _in_words(f: dict[str, Any]) -> str:
+    rows = {
+        "Device": f["device"],
+        "Method": f["method"],
+        "LUTs": f"{f['luts']:,}" + (f" ({f['lut_share']:.0%})" if "lut_share" in f else ""),
+        "Flip-flops": f"{f['flip_flops']:,}",
+        "Multipliers": f["multipliers"],
+        "18-kbit RAMs": f["rams"],
+        "Cycles a symbol": f"{f['cycles_per_symbol']:,}",
+    }
+    if f["fmax_mhz"]:
+        rows["Routed Fmax"] = f"{f['fmax_mhz']:.1f} MHz"
+        rows["A symbol takes"] = f"{f['symbol_us']:.1f} us, {f['real_time']:.2f} times real time"
+    return "\n".join(f"{name:16} {value}" for name, value in rows.items())

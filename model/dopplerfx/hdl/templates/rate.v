@@ -1,0 +1,40 @@
+// Feeds the core random pilots as fast as it takes them, and prints the cycles between two results.
+`default_nettype none
+
+module rate;
+  parameter IN_BITS = 64, OUT_BITS = 104, PILOTS = 64;
+  parameter SKIPPED = 4;  // results, until every queue is full and no symbol is held
+
+  reg clk = 0, rst = 1;
+  reg [127:0] word = 0;
+  wire [OUT_BITS-1:0] result;
+  wire ready, done, last;
+  integer pilot = 0, results = 0, cycles = 0;
+
+  top core (
+      .clk(clk), .rst(rst),
+      .s_axis_tdata(word[IN_BITS-1:0]), .s_axis_tlast(pilot == PILOTS - 1),
+      .s_axis_tvalid(!rst), .s_axis_tready(ready),
+      .m_axis_tdata(result), .m_axis_tlast(last), .m_axis_tvalid(done), .m_axis_tready(1'b1)
+  );
+
+  always #1 clk = !clk;
+
+  always @(posedge clk) begin
+    rst <= 0;
+    cycles <= cycles + 1;
+    if (!rst && ready) begin
+      word <= {$random, $random, $random, $random};
+      pilot <= (pilot + 1) % PILOTS;
+    end
+    if (!rst && done) begin
+      results <= results + 1;
+      cycles <= 1;
+      if (results == SKIPPED) begin
+        $display("%0d", cycles);
+        $finish;
+      end
+    end
+    if (cycles == 10_000_000) $finish;
+  end
+endmodule

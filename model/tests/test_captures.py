@@ -1,0 +1,76 @@
+"""Recordings and another simulator's channels; docs/accuracy.md says where they come from."""
+
+import numpy as np
+import pytest
+
+import dopplerfx
+from dopplerfx.config import METHODS
+
+PERIODS = {"itpp": 115.2e-6, "drm": 80e-3, "lte": 0.5e-3}
+ONE_OF_EACH_SIZE = ["lte_static_sync", "itpp_veh_a_400hz_5db", "drm_fading_sync"]
+OTHERS = ["drm_fading_raw", "lte_static_raw", "itpp_veh_a_200hz_15db", "itpp_veh_a_600hz_15db"]
+# The truth, and the mean and the scatter in percent of what `paper` reads on that link
+ITPP = {
+    "itpp_veh_a_200hz_15db": (200, 7, 18),
+    "itpp_veh_a_400hz_5db": (400, 20, 7),
+    "itpp_veh_a_600hz_15db": (600, 2, 5.3),
+}
+
+pytestmark = pytest.mark.filterwarnings("ignore:the tones turn")
+
+
+@pytest.fixture
+def run(test_data):
+    def estimate(name, symbols=None, **options):
+        pilots = np.load(test_data / "captures" / f"{name}.npy")[:symbols]
+        if options.get("remove_drift") and not name.startswith("itpp"):
+            options["tones"] = np.load(test_data / "captures" / f"{name[:-4]}_tones.npy")
+        return dopplerfx.estimate(pilots, PERIODS[name.split("_")[0]], **options)
+
+    return estimate
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("name", "symbols"),
+    [(name, 40) for name in ONE_OF_EACH_SIZE]
+    + [pytest.param(name, None, marks=pytest.mark.long) for name in ONE_OF_EACH_SIZE + OTHERS],
+)
+def test_model_and_rtl_give_the_same_words(run, name, symbols, method):
+    fixed, rtl = (run(name, symbols, method=method, engine=engine) for engine in ("fixed", "rtl"))
+    assert fixed.eta[-4:].all()
+    for field in ("fd_hz", "eta", "rank", "flags", "lag", "snr_db"):
+        np.testing.assert_array_equal(getattr(rtl, field), getattr(fixed, field), field)
+
+
+@pytest.mark.parametrize("name", ITPP)
+def test_paper_reads_the_itpp_files_within_its_own_scatter(run, name):
+    truth, bias, scatter = ITPP[name]
+    fixed, exact = (run(name, method="paper", engine=engine) for engine in ("fixed", "float"))
+    assert fixed.valid[-1]
+    assert abs(100 * (fixed.fd_hz[-1] / truth - 1) - bias) < 3 * scatter
+    assert fixed.fd_hz[-1] == pytest.approx(exact.fd_hz[-1], abs=5)
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high"),
+    [(name, 0.88 * truth, 1.12 * truth) for name, (truth, *_) in ITPP.items()]
+    + [("lte_static_sync", 0, 5), ("drm_fading_sync", 0.05, 0.15)],
+)
+def test_refined_reads_every_capture(run, name, low, high):
+    result = run(name)
+    assert result.valid[-1]
+    assert low < result.fd_hz[-1] < high
+
+
+def test_removing_drift_mends_the_raw_recordings(run):
+    with pytest.warns(UserWarning, match="sampling clock"):
+        assert run("lte_static_raw").fd_hz[-1] > 30
+    assert 0 < run("lte_static_raw", remove_drift=True).fd_hz[-1] < 5
+    mended = run("drm_fading_raw", remove_drift=True).fd_hz[-1]
+    assert mended == pytest.approx(run("drm_fading_sync").fd_hz[-1], rel=0.25)
+
+
+@pytest.mark.parametrize("name", ITPP)
+def test_removing_drift_leaves_plain_fading_alone(run, name):
+    assert run(name, remove_drift=True).fd_hz[-1] == pytest.approx(run(name).fd_hz[-1], rel=0.03)

@@ -1,0 +1,119 @@
+"""Speed of the bit-true model on one core: against its peers, the RTL, and the problem's size."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import apytypes
+import numpy as np
+import peers
+
+from dopplerfx import Config, Model
+from dopplerfx.channel import Scenario, draw_pilots
+from dopplerfx.engines import open_engine
+from dopplerfx.hdl.export import export, verilate_bench
+from dopplerfx.quantize import NOMINAL_RMS
+from dopplerfx.vectors import suite
+from dopplerfx.vectors.vector_set import VectorSet
+from dopplerfx.vectors.writer import write_set
+
+PAPER = Config(method="paper")
+
+
+def pilots(config: Config, symbols: int) -> Any:
+    return NOMINAL_RMS * draw_pilots(config, Scenario(fd_hz=400), symbols, 1)
+
+
+def model(config: Config, h: Any) -> Any:
+    return Model(config).process(h).values("doppler")
+
+
+def each_symbol(run: Callable[[], Any], symbols: int, repeats: int) -> float:
+    """The best of some runs, in microseconds of wall time."""
+    best = float("inf")
+    for _ in range(repeats):
+        start = time.perf_counter()
+        run()
+        best = min(best, time.perf_counter() - start)
+    return best / symbols * 1e6
+
+
+def against_peers() -> None:
+    h = pilots(PAPER, 2000)
+    expected = model(PAPER, h)
+    ours = each_symbol(partial(model, PAPER, h), len(h), 9)
+    print(f"{'`paper` at full size':26} {'us a symbol':>12} {'the model is':>14}")
+    print(
+        f"{'bit-true model':26} {ours:12,.1f} {PAPER.symbol_period * 1e6 / ours:13.1f}x real time"
+    )
+
+    def row(name: str, cost: float) -> None:
+        print(f"{name:26} {cost:12,.1f} {cost / ours:13,.1f}x faster", flush=True)
+
+    for name, peer, symbols, repeats in (
+        ("NumPy floating point", peers.numpy_float, 2000, 9),
+        ("APyTypes arrays", partial(peers.in_library, peers.Apy()), 300, 3),
+        ("fxpmath arrays", partial(peers.in_library, peers.Fxpmath()), 60, 1),
+    ):
+        run = partial(peer, PAPER, h[:symbols])
+        error = np.median(np.abs(run()[40:] / expected[40:symbols] - 1))
+        if not error < 0.02:
+            sys.exit(f"{name} is not the same algorithm: it differs by {error:.1%}")
+        row(name, each_symbol(run, symbols, repeats))
+
+    with open_engine(PAPER, "paper", "rtl") as icarus:
+        row("RTL in Icarus", each_symbol(lambda: icarus(h[:4], None), 4, 2))
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_set(folder / "set", PAPER, suite.pilot_words(PAPER, h[:500]), {})
+        export(folder, PAPER, "bench", [VectorSet(folder / "set")])
+        row("RTL in Verilator", each_symbol(verilate_bench(folder, "bench"), 500, 1))
+
+
+def against_size() -> None:
+    print(f"\n{'us a symbol':12} {'P':>4} {'Lm':>3} {'paper':>8} {'refined':>8}")
+    for size, rank in [(p, 10) for p in (16, 32, 64, 128, 256, 512)] + [(64, 2), (64, 5), (64, 16)]:
+        config, costs = Config(pilots=size, max_rank=rank), []
+        h = pilots(config, 2000)
+        for method in ("paper", "refined"):
+            costs.append(each_symbol(partial(model, config.replace(method=method), h), len(h), 3))
+        print(f"{'':12} {size:4} {rank:3} {costs[0]:8.1f} {costs[1]:8.1f}", flush=True)
+
+
+def stream(symbols: int) -> None:
+    h, core = pilots(PAPER, 1000), Model(PAPER)
+    core.process(h)
+    cost = each_symbol(
+        lambda: [core.process(h).names for _ in range(symbols // 1000)][-1], symbols, 1
+    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"{symbols:9,} symbols: {cost * symbols / 1e6:5.2f} s, peak memory {peak:.0f} MB")
+
+
+def main() -> None:
+    if len(sys.argv) > 1:
+        return stream(int(sys.argv[1]))
+    apytypes.reset_thread_pool(1)
+    against_peers()
+    against_size()
+    print(flush=True)
+    for symbols in (30_000, 300_000):  # each in a process of its own, for its peak memory
+        subprocess.run([sys.executable, __file__, str(symbols)], check=True)
+    ask = partial(
+        subprocess.run, [sys.executable, "-m", "dopplerfx", "--help"], capture_output=True
+    )
+    print(f"\ndopplerfx --help: {each_symbol(ask, 1, 5) / 1e6:.2f} s")
+
+
+if __name__ == "__main__":
+    main()

@@ -27,14 +27,25 @@ def conclude(result: Mapping[str, Any]) -> list[str]:
         "draws that the search never saw.",
         f"Closest to a limit: {best['reason']}.",
     ]
-    if uniform:
+    if uniform and uniform["config"] == best["config"]:
         lines.append(
-            f"The smallest uniform word length that meets the limits is {uniform['word']} bits. "
+            f"It has a uniform word length of {uniform['word']} bits: nothing cheaper with a word "
+            "length for each signal was confirmed."
+        )
+    elif uniform:
+        lines.append(
+            f"The smallest uniform word length that passes the same tests is {uniform['word']} "
+            "bits. "
             f"With its accumulators and tables optimized too it takes {price(uniform)}, so a word "
             f"length for each signal {_change(best, uniform)}."
         )
     else:
         lines.append("No uniform word length was confirmed, so there is none to compare with.")
+    if marginal := uniform and uniform["without_margin"]:
+        lines.append(
+            f"A uniform {marginal['word']} bits meets the limits too, but without the stability "
+            f"margin. Against that, at {price(marginal)}, it {_change(best, marginal)}."
+        )
     lines.append(f"Against the base configuration, at {price(base)}, it {_change(best, base)}.")
     if best["rejections"]:
         lines.append(

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from ..config import Config
+from ..study.knobs import size
 from .examiner import Exam, Examiner
-from .space import Space, price, wider
+from .space import Space, legal, price, wider
 from .spec import CONFIRMATIONS
 
-_MOST_REPAIRS = 3  # after one failed confirmation
+_MOST_EXTRA_BITS = 3  # after one failed confirmation
 _SAFE_LOAD = 0.9
 
 
@@ -28,7 +29,7 @@ def confirm(examiner: Examiner, space: Space, config: Config) -> Design:
     rejections: list[str] = []
     stage = 1
     while True:
-        design = Design(config, stage, examiner.examine([config], stage)[0], tuple(rejections))
+        design = Design(config, stage, examiner.confirm(config, stage), tuple(rejections))
         if design.confirmed or stage == CONFIRMATIONS or not examiner.can_confirm(stage + 1):
             return design
         config = _repaired(examiner, space, design)
@@ -39,23 +40,27 @@ def confirm(examiner: Examiner, space: Space, config: Config) -> Design:
 
 
 def _repaired(examiner: Examiner, space: Space, design: Design) -> Config:
-    """The cheapest widening that mends the failure, with room to spare if any has it."""
+    """A cheap widening that mends the failure, with room to spare if that can be had."""
     tile, failed = examiner.spec.setup.tile, design.exam.verdict.failed
+
+    def load(config: Config) -> float:
+        first = examiner.choose(config, design.stage, failed).verdict.load
+        return first if first > 1 else examiner.confirm(config, design.stage, failed).verdict.load
+
     config = design.config
-    for _ in range(_MOST_REPAIRS):
+    for _ in range(_MOST_EXTRA_BITS):
+        # A bit for each group alone, and for the two cheapest, the three cheapest, and so on
         alone = {more: group for group in space.singles if (more := wider(config, group, 1))}
-        options = list(alone)
-        # Besides a bit for each group alone: for the two cheapest, the three cheapest, and so on.
-        for option in sorted(alone, key=lambda x: price(x, tile)):
-            config = wider(config, alone[option], 1) or config
-            options.append(config)
-        options = sorted(dict.fromkeys(options), key=lambda x: price(x, tile))
-        barely = None
-        for option in options:
-            load = examiner.examine([option], design.stage, failed)[0].verdict.load
-            if load <= _SAFE_LOAD:
-                return option
-            barely = barely or (option if load <= 1 else None)
-        if barely:
-            return barely
+        options = sorted(alone, key=lambda x: price(x, tile))
+        groups = [alone[option] for option in options]
+        for group in groups:
+            options.append(config := wider(config, group, 1) or config)
+        options.sort(key=lambda x: price(x, tile))
+        for most in (_SAFE_LOAD, 1):
+            if mended := next((option for option in options if load(option) <= most), None):
+                for group in reversed(groups):  # take back the bits that did not help
+                    sizes = {knob: size(design.config, knob) for knob in group}
+                    if (less := legal(mended, sizes.items())) and load(less) <= most:
+                        mended = less
+                return mended
     return design.config

@@ -18,31 +18,21 @@ from .spec import Spec
 
 _WIDENINGS = (0, 2, 4, 8, 16)
 _ROOMY_LOAD = 0.5
-_UNIFORM_SHARE = 0.3  # of the candidates
+_UNIFORM_SHARE = 0.4  # of the candidates
 
 
 def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
     """The content of optimize.json. Its `outcome` is confirmed, unconfirmed or impossible."""
-    setup = spec.setup
-    uniform = plain = None
-    cut_short = False
+    setup, marginal = spec.setup, None
     with progress_bar(spec.candidates, "optimize", "candidate") as bar:
         examiner = Examiner(spec, workers, bar.update)
         start = _start(examiner)
         possible = examiner.search(start).load <= 1
-        if not possible:
-            best = Design(start, 0, examiner.searched[start], ())
+        if possible:
+            best, uniform, cut_short = _search(examiner, start)
+            marginal = _marginal_uniform(examiner, start, uniform.config) if uniform else None
         else:
-            tied, free = Space(spec.free, uniform=True), Space(spec.free)
-            if even := _smallest_uniform(examiner, tied, start):
-                search = Search(examiner, tied, even, round(_UNIFORM_SHARE * spec.candidates))
-                uniform, cut_short = confirm(examiner, tied, search.run()), search.cut_short
-                plain = at_width(start, tied.datapath, width(uniform.config, tied.datapath))
-            search = Search(examiner, free, start, spec.candidates - len(examiner.searched))
-            best = confirm(examiner, free, search.run())
-            cut_short |= search.cut_short
-            if uniform and _rank(uniform, setup.tile) < _rank(best, setup.tile):
-                best = uniform
+            best, uniform, cut_short = Design(start, 0, examiner.searched[start], ()), None, False
         bar.total = bar.n
 
     outcome = "confirmed" if best.confirmed else "unconfirmed" if possible else "impossible"
@@ -50,14 +40,34 @@ def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
     result |= {"outcome": outcome, "conclusion": [], "cut_short": cut_short}
     result |= {"free": list(spec.free), "base": _priced(setup.config, setup.tile)}
     result |= {"best": _design(spec, best), "uniform": None}
-    if uniform and plain and uniform.confirmed:
-        result["uniform"] = _design(spec, uniform) | {
-            "word": width(uniform.config, tied.datapath),
-            "untrimmed_memory_bits": price(plain, setup.tile).memory_bits,
-        }
+    if uniform and uniform.confirmed:
+        word = width(uniform.config, Space(spec.free).datapath)
+        result["uniform"] = {"word": word, "without_margin": marginal} | _design(spec, uniform)
     result["candidates"] = _candidates(examiner.searched, setup.tile)
     result["conclusion"] = conclude(result)
     return result
+
+
+def _search(examiner: Examiner, start: Config) -> tuple[Design, Design | None, bool]:
+    """The best design, the uniform one, and whether the candidates ran out."""
+    spec, tile = examiner.spec, examiner.spec.setup.tile
+    tied, free = Space(spec.free, uniform=True), Space(spec.free)
+    searches = []
+
+    def descend(space: Space, config: Config, candidates: float) -> Config:
+        searches.append(Search(examiner, space, config, int(candidates) - len(examiner.searched)))
+        return searches[-1].run()
+
+    even = _smallest_uniform(examiner, tied, start)
+    even = even and descend(tied, even, _UNIFORM_SHARE * spec.candidates)
+    winner = descend(free, start, spec.candidates)
+    if even and price(even, tile) < price(winner, tile):
+        winner = descend(free, even, spec.candidates)
+    best = confirm(examiner, free, winner)
+    uniform = confirm(examiner, tied, even) if even else None
+    if uniform and _rank(uniform, tile) < _rank(best, tile):
+        best = uniform
+    return best, uniform, any(search.cut_short for search in searches)
 
 
 def _rank(design: Design, tile: Tile) -> tuple[bool, tuple[int, ...]]:
@@ -90,6 +100,23 @@ def _smallest_uniform(examiner: Examiner, space: Space, start: Config) -> Config
         else:
             failures += 1
     return best
+
+
+def _marginal_uniform(examiner: Examiner, start: Config, uniform: Config) -> dict[str, int] | None:
+    """A shorter uniform length that is confirmed although it lacks the search's stability margin.
+
+    It gets every benefit of the doubt: it is tried with untrimmed tables and priced with trimmed.
+    """
+    datapath, found = Space(examiner.spec.free).datapath, None
+    for word in range(width(uniform, datapath) - 1, 0, -1):
+        tried, priced = at_width(start, datapath, word), at_width(uniform, datapath, word)
+        if not (tried and priced and examiner.search(tried).faults):
+            break
+        if examiner.confirm(tried, 1).verdict.load > 1:
+            break
+        tiles, memory_bits, _ = price(priced, examiner.spec.setup.tile)
+        found = {"word": word, "tiles": tiles, "memory_bits": memory_bits}
+    return found
 
 
 def _priced(config: Config, tile: Tile) -> dict[str, Any]:

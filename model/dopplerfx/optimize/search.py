@@ -8,7 +8,8 @@ from .space import Group, Price, Space, narrower, price, wider
 
 _FIRST_STEP = 4  # bits
 _TRADED = 4  # how many of the dearest groups a trade tries to narrow
-_NOTHING = Price(0, 0, 0)
+# Of the memory. A bit inside the tracker's loop that saves less is not worth the lost stability.
+_LEAST_SHARE = 0.001
 
 
 class Search:
@@ -67,9 +68,15 @@ class Search:
         for group in steps:
             while steps[group] and not (config := narrower(self.best, group, steps[group])):
                 steps[group] //= 2
-            if steps[group] and config and (saving := self._saving(config)) > _NOTHING:
+            if steps[group] and config and self._is_worth_trying(config, group, steps[group]):
+                saving = self._saving(config)
                 bits = saving.words if group not in self.space.singles else steps[group]
                 yield (saving.tiles, saving.memory_bits / bits), group, config
+
+    def _is_worth_trying(self, config: Config, group: Group, step: int) -> bool:
+        memory_bits = price(self.best, self.examiner.spec.setup.tile).memory_bits
+        least = _LEAST_SHARE * memory_bits * step if group[0] in self.space.datapath else 0
+        return self._saving(config)[:2] > (0, least)
 
     def _trades(self) -> Iterator[Config]:
         """One bit less in a dear group, paid for by more bits in cheaper ones."""

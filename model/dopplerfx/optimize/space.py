@@ -63,7 +63,7 @@ def width(config: Config, group: Group) -> int:
 
 def at_width(config: Config, group: Group, bits: int) -> Config | None:
     """None if the core cannot be built that way."""
-    return _legal(config, ((knob, bits - _sign_room(config, knob)) for knob in group))
+    return legal(config, ((knob, bits - _sign_room(config, knob)) for knob in group))
 
 
 def narrower(config: Config, group: Group, bits: int) -> Config | None:
@@ -73,14 +73,14 @@ def narrower(config: Config, group: Group, bits: int) -> Config | None:
 
 
 def wider(config: Config, group: Group, bits: int) -> Config | None:
-    return _legal(config, ((knob, size(config, knob) + bits) for knob in group))
+    return legal(config, ((knob, size(config, knob) + bits) for knob in group))
 
 
 def _sign_room(config: Config, knob: str) -> int:
     return int(knob in _DATAPATH and not getattr(config.formats, knob.split(".")[1]).signed)
 
 
-def _legal(config: Config, sizes: Iterable[tuple[str, int]]) -> Config | None:
+def legal(config: Config, sizes: Iterable[tuple[str, int]]) -> Config | None:
     return _changed(config, tuple(sizes))
 
 

@@ -14,8 +14,9 @@ from ..quantize import NOMINAL_RMS
 
 Complex = NDArray[np.complex128]
 
-STRESS_MEMORIES = 8  # a tracker that is barely unstable takes several memories to show it
+STRESS_MEMORIES = 4  # a tracker that is barely unstable takes a few memories to show it
 _MOST_STRESS_SYMBOLS = 20_000
+_CONSTANT_DRAWS = 6
 
 
 @dataclass(frozen=True)
@@ -103,23 +104,37 @@ def simulated(
     name: str, config: Config, scenario: Scenario, level_db: float, symbols: int, settle: int,
     seed: int,
 ) -> Case:  # fmt: skip
-    link = (config.fft_size, config.cp_length, config.sample_rate, config.pilots)
     description = scenario.to_dict() | {"level_db": level_db}
-    source = Simulation(scenario, link, level_db, symbols, (seed,))
+    source = Simulation(scenario, _link(config), level_db, symbols, (seed,))
     return Case(name, config.symbol_period, settle, description, source)
 
 
-def stress_cases(config: Config, seed: int, length: int = 1) -> list[Case]:
-    """Inputs that leave the spare columns with nothing but rounding errors to track."""
+def stress_draws(
+    config: Config, seed: int, sets: range, length: int = 1
+) -> list[tuple[str, Simulation]]:
+    """Named inputs that leave the spare columns with nothing but rounding errors to track.
+
+    A constant channel repeats one pattern of rounding errors for ever. Some patterns are fatal and
+    others harmless, so a set has several draws of those.
+    """
     symbols = length * min(STRESS_MEMORIES * max(config.memory, 64), _MOST_STRESS_SYMBOLS)
-    # Delays of up to a sample, which fit any prefix.
-    step_ns = 1e9 / config.sample_rate
-    still = Scenario(fd_hz=0, snr_db=math.inf, profile=((0, 0), (0.4 * step_ns, -2), (step_ns, -6)))
+    sample_ns = 1e9 / config.sample_rate  # delays of up to a sample fit any prefix
+    taps = ((0, 0), (0.4 * sample_ns, -2), (sample_ns, -6))
+    still = Scenario(fd_hz=0, snr_db=math.inf, profile=taps)
     moving = still.replace(fd_hz=0.005 / config.symbol_period)
     inputs = (
-        ("a constant noiseless channel", still, 0.0),
-        ("a flat noiseless channel", still.replace(profile=((0, 0),)), 0.0),
-        ("slow noiseless fading", moving, 0.0),
-        ("an input 30 dB low", moving.replace(snr_db=30), -30.0),
+        ("a constant noiseless channel", still, 0.0, _CONSTANT_DRAWS),
+        ("a flat noiseless channel", still.replace(profile=((0, 0),)), 0.0, _CONSTANT_DRAWS),
+        ("slow noiseless fading", moving, 0.0, 1),
+        ("an input 30 dB low", moving.replace(snr_db=30), -30.0, 1),
     )
-    return [simulated(name, config, x, level, symbols, 0, seed) for name, x, level in inputs]
+    return [
+        (name, Simulation(scenario, _link(config), level_db, symbols, (seed, number, n)))
+        for name, scenario, level_db, count in inputs
+        for number in sets
+        for n in range(count)
+    ]
+
+
+def _link(config: Config) -> tuple[int, int, float, int]:
+    return config.fft_size, config.cp_length, config.sample_rate, config.pilots

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..config import Config
 from ..cost import cost
 from ..progress import progress_bar
-from .cases import stress_cases
+from .cases import stress_draws
 from .conclusion import conclude
 from .limits import judge
 from .plan import Study
@@ -46,13 +45,13 @@ class _MethodStudy:
         self.study, self.setup, self.method = study, study.setup, method
         self.configs = tuple(variant.config.replace(method=method) for variant in study.variants)
         self.isolation = Isolation.of(self.configs[0])
-        longest: Config = max(self.configs, key=lambda config: config.memory)
-        self.stress = stress_cases(longest, self.setup.seed)
+        longest = max(self.configs, key=lambda config: config.memory)
+        self.stress = stress_draws(longest, self.setup.seed, range(1))
 
     def tasks(self) -> Iterator[Task]:
         """In the order that `gather` takes their results."""
-        for case in self.stress:
-            yield StressTrial(case.draws(range(1))[0], self.configs)
+        for _, stress in self.stress:
+            yield StressTrial(stress, self.configs)
         for case in self.setup.cases:
             for draw in case.draws(range(self.study.signal_draws)):
                 yield SignalTrial(draw, case.settle, case.symbol_period, self.isolation)
@@ -60,7 +59,7 @@ class _MethodStudy:
                 yield Trial(draw, case.settle, case.symbol_period, self.configs)
 
     def gather(self, outcomes: Iterator[Any], result: dict[str, Any]) -> None:
-        stress = {case.name: next(outcomes) for case in self.stress}
+        stress = [(name, next(outcomes)) for name, _ in self.stress]
         summaries: dict[str, list[dict[str, Any]]] = {}  # by scenario, then by variant
         signal_trials, base_scores = [], []
         for case in self.setup.cases:
@@ -73,7 +72,7 @@ class _MethodStudy:
         variants = []
         for i, variant in enumerate(self.study.variants):
             rows = {name: by_variant[i] for name, by_variant in summaries.items()}
-            faults = [(name, found[i]) for name, found in stress.items() if found[i]]
+            faults = [(name, found[i]) for name, found in stress if found[i]]
             verdict = judge(rows, self.setup.limits[self.method], faults)
             price = cost(self.configs[i], self.setup.tile)
             label = {"method": self.method, "variant": variant.name}

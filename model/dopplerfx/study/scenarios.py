@@ -128,7 +128,7 @@ def _label(name: str | None, keys: Mapping[str, Any], values: Mapping[str, Any])
     for key in (key for key in keys if key in values):
         value = values[key]
         if key == "profile":
-            parts.append(value if isinstance(value, str) else f"{len(value)} taps")
+            parts.append(value if isinstance(value, str) else f"{len(value)}-tap profile")
         else:
             parts.append(_LABELS.get(key, f"{key} {{}}").format(value))
     return ", ".join(parts)

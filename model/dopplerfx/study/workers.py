@@ -16,6 +16,7 @@ import numpy as np
 
 from ..config import METHODS, PRESETS, Config
 from ..errors import DopplerfxError
+from ..hdl.tools import extra
 from ..model import Model
 from ..settings import check_int
 from .journal import Journal, code_digest, key_of
@@ -94,7 +95,9 @@ class Workers:
             for key, task in todo.items()
         )
         try:
-            running = as_completed(list(itertools.islice(futures, _QUEUED_TRIALS)))
+            running = as_completed(
+                list(itertools.islice(futures, _QUEUED_TRIALS)), self._client.loop
+            )
             for future in running:
                 yield future.result()
                 running.update(list(itertools.islice(futures, 1)))
@@ -135,7 +138,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise DopplerfxError("--scheduler needs Dask: pip install 'dopplerfx[dask]'") from error
+        raise DopplerfxError(f"--scheduler needs Dask; get it with {extra('dask')}") from error
     if not address.strip():  # Dask would start a cluster of its own
         raise DopplerfxError("--scheduler needs an address, such as tcp://HOST:8786")
     try:

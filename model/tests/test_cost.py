@@ -1,0 +1,70 @@
+import re
+
+import pytest
+
+from dopplerfx import Config
+from dopplerfx.cost import cost, tiles
+from dopplerfx.hdl import tools
+from dopplerfx.hdl.design import RTL, parameters, rtl_files, wrapper
+
+CONFIGS = {
+    "default": Config(),
+    "odd": Config.load("odd"),
+    "a lane a pilot": Config.load("small").replace(
+        lanes=8, formats={"q": "fxp-s21/19", "a": "fxp-s23/22", "h": "fxp-s9/8"}
+    ),
+}
+
+
+@pytest.mark.parametrize("method", ["refined", "paper"])
+@pytest.mark.parametrize("name", CONFIGS)
+def test_the_memories_are_the_arrays_that_icarus_elaborates(name, method, tmp_path):
+    config = CONFIGS[name].replace(method=method)
+    (tmp_path / "top.v").write_text(wrapper(config, "top"))
+    command = [tools.require("iverilog"), "-I", RTL, "-s", "top", "-o", "top.vvp", "top.v"]
+    tools.run([*command, *rtl_files()], tmp_path, "to elaborate")
+    arrays = re.findall(
+        r'\.array(?:/s)? "\w+", (\d+) (\d+), (\d+) (\d+);', (tmp_path / "top.vvp").read_text()
+    )
+    built = [(abs(int(a) - int(b)) + 1, int(msb) - int(lsb) + 1) for a, b, msb, lsb in arrays]
+    modelled = [(m.depth, m.width) for m in cost(config).memories for _ in range(m.copies)]
+    assert sorted(modelled) == sorted(built)
+    assert cost(config).memory_bits == sum(depth * width for depth, width in built)
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "tile", "count"),
+    [
+        (18, 18, (18, 18), 1),
+        (19, 18, (18, 18), 2),
+        (19, 19, (18, 18), 4),
+        (35, 18, (18, 18), 2),
+        (36, 18, (18, 18), 3),
+        (18, 27, (27, 18), 1),
+        (19, 19, (27, 18), 2),
+        (2, 2, (9, 9), 1),
+    ],
+)
+def test_tiling(a, b, tile, count):
+    assert tiles(a, b, tile) == tiles(b, a, tile) == count
+
+
+def test_tiles_of_the_default_core():
+    # 8 lanes of 4, 4 in LS, 2 for alpha C, and one a table; `refined` adds a table and its means.
+    assert cost(Config(method="paper")).tiles == 41
+    assert cost(Config()).tiles == 43
+
+
+def test_a_wide_a_is_free_only_on_a_tile_with_a_wide_port():
+    config = Config().replace(formats={"a": "fxp-s24/23"})
+    assert cost(config, (27, 18)).tiles == 43
+    assert cost(config, (18, 18)).tiles == 43 + 32
+
+
+def test_table_multipliers_have_the_rtl_s_widths():
+    config = Config.load("odd")
+    given = parameters(config)
+    widths = {item.name: (item.a, item.b) for item in cost(config).multipliers}
+    for table in ("RSQRT", "LOG", "J0"):
+        expected = int(given[f"{table}_SLOPE_BITS"]), int(given[f"{table}_STEP_BITS"]) + 1
+        assert widths[f"{table.lower()} table"] == expected

@@ -1,7 +1,16 @@
 import cocotb
 import numpy as np
 
-from .harness import CONFIG, RNG, against_model, any_size, golden, reset_in_mid_symbol, some_flags, tell_reached
+from .harness import (
+    CONFIG,
+    RNG,
+    against_model,
+    any_size,
+    golden,
+    reset_in_mid_symbol,
+    some_flags,
+    tell_reached,
+)
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 

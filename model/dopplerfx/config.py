@@ -148,7 +148,7 @@ class Config:
         """Counted from 0. `refined` fills its history before its first update."""
         return self.longest_lag * (self.method == "refined") + self.warmup_updates
 
-    def replace(self, **changes: Any) -> "Config":
+    def replace(self, /, **changes: Any) -> "Config":
         """A changed copy. `formats` and `tables` may be dicts of only the entries that change."""
         for key in changes:
             if key.lower() in _PAPER_SYMBOLS:

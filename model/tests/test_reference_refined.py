@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from dopplerfx.channel import Scenario, draw_pilots
-from dopplerfx.config import Config
+from dopplerfx.config import REFINED_MIN_WARMUP, Config
 from dopplerfx.flags import Flag
-from dopplerfx.reference.refined import DEPTH, LAGS, MIN_WARMUP, Refined
+from dopplerfx.reference.refined import DEPTH, LAGS, Refined
 from dopplerfx.track import Track
 
 PAPER = Config()
@@ -87,7 +87,7 @@ def test_noise_alone_is_never_valid(pilots, max_rank, alpha):
     noise = np.random.default_rng(pilots).standard_normal((400, 2 * pilots)).view(complex)
     track = run(noise, config)
     assert not track.valid.any()
-    assert (track.flags[DEPTH + MIN_WARMUP :] == Flag.NO_SIGNAL).all()
+    assert (track.flags[DEPTH + REFINED_MIN_WARMUP :] == Flag.NO_SIGNAL).all()
 
 
 @pytest.mark.parametrize(("warmup", "first"), [(0, 64), (32, 64), (50, 82)])

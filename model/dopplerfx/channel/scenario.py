@@ -78,7 +78,7 @@ class Scenario:
             return self.fd_hz
         return self.step_fd_hz
 
-    def replace(self, **changes: Any) -> "Scenario":
+    def replace(self, /, **changes: Any) -> "Scenario":
         check_keys("the scenario", changes, [f.name for f in fields(self)])
         return dataclasses.replace(self, **changes)
 

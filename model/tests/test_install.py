@@ -1,0 +1,54 @@
+"""The package as a user gets it: in a new environment, away from the checkout."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+STUDY = """
+preset = "small"
+"""
+
+
+def run(*command, cwd, status=0):
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+    done = subprocess.run(
+        command, cwd=cwd, env=environment, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    "source",
+    [pytest.param("wheel", marks=pytest.mark.install), pytest.param("git", marks=pytest.mark.long)],
+)
+def test_every_job_runs_from_an_install(tmp_path, source):
+    venv, work = tmp_path / "new env", tmp_path / "my work"
+    work.mkdir()
+    run(sys.executable, "-m", "venv", venv, cwd=work)
+    pip = [venv / "bin/python", "-m", "pip", "--quiet"]
+    if source == "wheel":
+        run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT, cwd=work)
+    what = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+    run(*pip, "install", what, cwd=work)
+
+    def installed():
+        package = next(venv.glob("lib/*/site-packages/dopplerfx"))
+        return {path: path.stat().st_mtime_ns for path in package.rglob("*")}
+
+    before, command = installed(), venv / "bin/dopplerfx"
+    small = ["--config", "small", "--method", "paper"]
+    run(command, "vectors", *small, "--out", "my vectors", cwd=work)
+    said = run(command, "regress", "--vectors", "my vectors/gaps", cwd=work)
+    assert said.count("ok   paper_p8") == 7
+    run(command, "export", *small, "--out", "my core", cwd=work)
+    assert "PASS" in run("make", "-C", "my core", cwd=work)
+    (work / "my study.toml").write_text(STUDY)
+    run(command, "study", "my study.toml", "--out", "my study", cwd=work)
+    assert (work / "my study/report.html").stat().st_size > 1000
+    assert '.[synth]"' in run(command, "synth", cwd=work, status=2)
+    assert installed() == before

@@ -171,7 +171,7 @@ def test_the_files_hold_the_result_and_keep_text_as_text(result, tmp_path):
     assert "<script" not in page
     assert "<b>" not in page
     assert HOSTILE in html.unescape(page)
-    assert page.index(result["conclusion"]["refined"][0]) < page.index("<table")
+    assert page.index("The cheapest configuration") < page.index("<table")
     assert {url[:5] for url in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
 
 
@@ -206,6 +206,11 @@ def test_a_capture_at_any_scale_is_cut_into_draws(cli, tmp_path):
     assert (unknown["draws"], unknown["rmse_pct"], unknown["saturations"]) == (3, None, {})
     assert unknown["scale_hz"] == pytest.approx(400, rel=0.2)
     assert known["rmse_pct"] < 20
+
+
+def test_a_name_keeps_its_letters_and_loses_its_control_characters():
+    study = Study.from_dict({"scenario": {"name": "Zo\u00eb\x1b\n\U0001f468\u200d\U0001f3a8"}})
+    assert study.setup.cases[0].name == "Zo\u00eb \U0001f468\u200d\U0001f3a8"
 
 
 def test_the_examples_are_valid(tmp_path):

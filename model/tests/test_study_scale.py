@@ -62,6 +62,8 @@ def test_two_processes_give_the_same_numbers_and_a_killed_one_loses_nothing(
 
 def test_a_dask_cluster_gives_the_same_numbers(cli, path, expected, tmp_path, monkeypatch):
     pytest.importorskip("distributed", reason="the dask extra is not installed")
+    import psutil  # comes with Dask
+
     contact = tmp_path / "scheduler.json"
     shared = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", contact]
     shared += ["--dashboard-address", "127.0.0.1:0"]  # Dask serves /health even with no dashboard
@@ -71,7 +73,9 @@ def test_a_dask_cluster_gives_the_same_numbers(cli, path, expected, tmp_path, mo
         for role in (["scheduler", "--port", "0"], worker, worker):
             command = [sys.executable, "-m", "dask", *role, *shared]
             processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
-        while not (contact.exists() and contact.read_text().endswith("}")):
+        for _ in range(1200):
+            if contact.exists() and contact.read_text().endswith("}"):
+                break
             assert processes[0].poll() is None
             time.sleep(0.1)
         address = json.loads(contact.read_text())["address"]
@@ -81,6 +85,13 @@ def test_a_dask_cluster_gives_the_same_numbers(cli, path, expected, tmp_path, mo
             done = cli("study", path, *arguments)
             assert done.status == 0, done.err
             counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
+        listening = [
+            connection.laddr.ip
+            for process in processes
+            for connection in psutil.Process(process.pid).net_connections()
+            if connection.status == psutil.CONN_LISTEN
+        ]
+        assert set(listening) == {"127.0.0.1"}
         assert len(counts) == 2
         assert min(counts.values()) > 0
         assert json.loads((tmp_path / "out" / "study.json").read_text()) == expected
@@ -149,7 +160,7 @@ def test_whatever_changes_the_numbers_changes_the_key(tmp_path, monkeypatch):
     ("flags", "message"),
     [
         (["--jobs", "0"], "--jobs must be"),
-        (["--jobs", "2", "--scheduler", "tcp://127.0.0.1:1"], "either --jobs or --scheduler"),
+        (["--jobs", "2", "--scheduler", ""], "either --jobs or --scheduler"),
     ],
 )
 def test_bad_flags(cli, path, tmp_path, flags, message):

@@ -20,9 +20,9 @@ def run(args: argparse.Namespace) -> int:
 
     spec = Spec.load(args.file) if args.file else Spec.from_dict({})
     result = study.carry_out(args, spec, optimize, write_report)
-    print(*result["conclusion"], sep="\n")
+    study.say("\n".join(result["conclusion"]))
     confirmed = result["outcome"] == "confirmed"
     if confirmed:
-        print(f"configuration: {args.out / 'config.toml'}")
-    print(f"report: {args.out / 'report.html'}")
+        study.say(f"configuration: {args.out / 'config.toml'}")
+    study.say(f"report: {args.out / 'report.html'}")
     return int(not confirmed)

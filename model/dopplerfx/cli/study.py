@@ -38,9 +38,15 @@ def run(args: argparse.Namespace) -> int:
     study = Study.load(args.file) if args.file else Study.from_dict({})
     result = carry_out(args, study, run_study, write_report)
     for method, lines in result["conclusion"].items():
-        print(f"{method}:", *lines, sep="\n  ")
-    print(f"report: {args.out / 'report.html'}")
+        say("\n  ".join([f"{method}:", *lines]))
+    say(f"report: {args.out / 'report.html'}")
     return 0
+
+
+def say(text: str) -> None:
+    """A scenario's name may have letters that the terminal's encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def single_threaded_blas() -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..config import Config
 from .examiner import Examiner
-from .space import Group, Price, Space, narrower, price, wider
+from .space import Group, Price, Space, narrower, price, wider, width
 
 _FIRST_STEP = 4  # bits
 _TRADED = 4  # how many of the dearest groups a trade tries to narrow
@@ -27,7 +27,17 @@ class Search:
         self._descend(1, 1.0)
         while any(self._take(config, 1.0) for config in self._trades()):
             self._descend(1, 1.0)
+        self._give_back()
         return self.best
+
+    def _give_back(self) -> None:
+        """Bits beyond the base's that cost no tile or memory still cost logic."""
+        base = self.examiner.spec.setup.config
+        for group in self.space.singles:
+            extra = width(self.best, group) - width(base, group)
+            config = narrower(self.best, group, extra) if extra > 0 else None
+            if config and self._saving(config)[:2] >= (0, 0):
+                self._take(config, 1.0)
 
     def _take(self, config: Config, most_load: float) -> bool:
         if config not in self.examiner.searched and len(self.examiner.searched) >= self._last:

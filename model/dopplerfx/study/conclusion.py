@@ -6,7 +6,7 @@ from typing import Any
 Row = Mapping[str, Any]
 
 _BASE = {
-    "meets": "meets the limits. Closest to one",
+    "meets": "meets the limits. Closest to a limit",
     "unproven": "is inside the limits, but more draws are needed to prove it",
     "fails": "does not meet the limits",
     "unstable": "is not stable",

@@ -55,8 +55,8 @@ class Study:
         methods = table.get("methods", ["refined", "paper"])
         methods = methods if isinstance(methods, list) and methods else [methods]
         methods = tuple(dict.fromkeys(check_choice("methods", name, METHODS) for name in methods))
-        draws = check_int("draws", table.get("draws", 16), 1, MAX_DRAWS)
-        signal_draws = check_int("signal_draws", table.get("signal_draws", min(draws, 4)), 1, draws)
+        draws = check_int("draws", table.get("draws", 20), 1, MAX_DRAWS)
+        signal_draws = check_int("signal_draws", table.get("signal_draws", min(draws, 8)), 1, draws)
         config = read_config(table, folder)
         setup = read_setup(table, folder, config, methods, "Quantization study", draws)
         variants = {BASE: Variant(BASE, "", {}, setup.config)}

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -42,7 +43,7 @@ def text(name: str, value: object) -> str:
         raise DopplerfxError(f"{name} must be text in quotes, of 1 to 200 characters")
     if "\ufffd" in value:
         raise DopplerfxError(f"{name} has a character that is not UTF-8; save the file as UTF-8")
-    return " ".join("".join(c if c.isprintable() else " " for c in value).split())
+    return " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in value).split())
 
 
 def file_name(name: str, value: object, folder: Path) -> Path:

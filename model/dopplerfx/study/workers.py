@@ -50,7 +50,6 @@ class Workers:
         with joblib.parallel_config("loky", inner_max_num_threads=1):
             pool = joblib.Parallel(
                 self._jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None,
-                pre_dispatch="4 * n_jobs",
             )  # fmt: skip
             self._pool = self._stack.enter_context(pool)
         return self
@@ -137,11 +136,13 @@ def _compile() -> None:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError as error:
         raise DopplerfxError(f"--scheduler needs Dask; get it with {extra('dask')}") from error
     if not address.strip():  # Dask would start a cluster of its own
         raise DopplerfxError("--scheduler needs an address, such as tcp://HOST:8786")
     try:
+        resolve_address(address)  # a Client that fails on a malformed one cannot be closed
         client = Client(address, timeout=CLUSTER_TIMEOUT, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         cause = str(error).splitlines()[0] if str(error) else type(error).__name__

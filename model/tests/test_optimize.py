@@ -9,6 +9,7 @@ from dopplerfx.cost import cost
 from dopplerfx.optimize import Spec, optimize
 from dopplerfx.optimize.confirm import confirm
 from dopplerfx.optimize.examiner import Examiner
+from dopplerfx.optimize.run import _borrowed
 from dopplerfx.optimize.space import Space
 from dopplerfx.study import Workers, open_result
 from dopplerfx.study.knobs import DATAPATH, changed
@@ -73,6 +74,17 @@ def test_the_uniform_design_is_uniform_and_one_bit_less_fails(out):
     ]
     assert shorter
     assert "meets" not in shorter
+
+
+def test_the_uniform_design_may_use_the_winner_s_tables():
+    made = spec(limits={"deviation_pct": 5, "rank_agreement_pct": False, "snr_error_db": False})
+    even = changed(made.setup.config, {"datapath": 18})
+    small_table = {"tables.j0_index_bits": 2}
+    winner = changed(even, {"formats.h": 10} | small_table)
+    with Workers(jobs=1) as workers:
+        examiner = Examiner(made, workers, lambda _: None)
+        found = _borrowed(examiner, Space(made.free, uniform=True), even, winner)
+    assert found == changed(even, small_table)
 
 
 def test_the_front_trades_cost_for_error(out):

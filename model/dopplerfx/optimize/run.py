@@ -61,6 +61,8 @@ def _search(examiner: Examiner, start: Config) -> tuple[Design, Design | None, b
     even = _smallest_uniform(examiner, tied, start)
     even = even and descend(tied, even, _UNIFORM_SHARE * spec.candidates)
     winner = descend(free, start, spec.candidates)
+    if even and (better := _borrowed(examiner, tied, even, winner)):
+        even = descend(tied, better, spec.candidates)
     if even and price(even, tile) < price(winner, tile):
         winner = descend(free, even, spec.candidates)
     best = confirm(examiner, free, winner)
@@ -100,6 +102,22 @@ def _smallest_uniform(examiner: Examiner, space: Space, start: Config) -> Config
         else:
             failures += 1
     return best
+
+
+def _borrowed(examiner: Examiner, space: Space, even: Config, winner: Config) -> Config | None:
+    """A cheaper uniform design with the winner's tables and accumulators, if there is one.
+
+    The shortest uniform length may have no error to spare for trimming those, and a baseline with
+    large tables would flatter the saving.
+    """
+    tile, word = examiner.spec.setup.tile, width(even, space.datapath)
+    for bits in range(word, 33):
+        config = at_width(winner, space.datapath, bits)
+        if config is None or price(config, tile) >= price(even, tile):
+            break
+        if examiner.search(config).load <= 1:
+            return config
+    return None
 
 
 def _marginal_uniform(examiner: Examiner, start: Config, uniform: Config) -> dict[str, int] | None:

@@ -79,7 +79,7 @@ def test_the_uniform_design_is_uniform_and_one_bit_less_fails(out):
 def test_the_uniform_design_may_use_the_winner_s_tables():
     made = spec(limits={"deviation_pct": 5, "rank_agreement_pct": False, "snr_error_db": False})
     even = changed(made.setup.config, {"datapath": 18})
-    small_table = {"tables.j0_index_bits": 2}
+    small_table = {"tables.log_index_bits": 3}
     winner = changed(even, {"formats.h": 10} | small_table)
     with Workers(jobs=1) as workers:
         examiner = Examiner(made, workers, lambda _: None)

@@ -20,8 +20,8 @@ async def every_rank(dut):
     """A step at each place in the diagonal, from too small to count to plain; then any values."""
     size, form = CONFIG.max_rank, CONFIG.formats.diag
     rank = np.resize(np.arange(size), max(4 * size, 96))[:, None]
-    floor = 1 + any_size(form.word - 7, rank.shape)
-    step = np.where(np.arange(size) < rank, 1 + 63 * RNG.random(rank.shape) ** 3, 1)
+    floor = 1 + any_size(form.word // 2 - 1, rank.shape)
+    step = np.where(np.arange(size) < rank, 2 ** (form.word // 2 * RNG.random(rank.shape)), 1)
     diag = [floor * step, any_size(form.word, (32, size)), [[0] * size, [form.max] * size]]
     diag = np.concatenate([np.asarray(part).astype(np.int64) for part in diag])
     flags = some_flags(len(diag), "HELD", "SATURATED")

@@ -102,7 +102,7 @@ module dfx_lane #(
 
   // {clipped, word}: dfx_saturate with a limit that changes from phase to phase
   function [X_BITS:0] saturate(input [ROUNDED-1:0] x, input [X_BITS-2:0] largest);
-    if (((x[ROUNDED-1] ? ~x : x) & ~{{(ROUNDED - X_BITS + 1) {1'b0}}, largest}) == 0)
+    if (&((x[ROUNDED-1] ? x : ~x) | {{(ROUNDED - X_BITS + 1) {1'b0}}, largest}))
       saturate = {1'b0, x[X_BITS-1:0]};
     else saturate = x[ROUNDED-1] ? {2'b11, ~largest} : {2'b10, largest};
   endfunction

@@ -59,7 +59,7 @@ module dfx_lanes #(
   localparam STATE_BITS = COLUMN_BITS + BANK_BITS + ROW_BITS;
   localparam SCALAR_BITS = $clog2(MAX_RANK + 2);
   localparam DOT_CYCLE = 6 + TREE_LEVELS;
-  localparam CYCLES = `DFX_MAX(DOT_CYCLE, 9);
+  localparam CYCLES = `DFX_MAX(DOT_CYCLE, 8);
 
   // How far each phase shifts its sum down. LEFT is added to all, so that none is negative.
   localparam SCALE_BY = RSQRT_WORD - Q_FRAC + X_BITS - WORK_WORD;  // and by half_octave
@@ -76,7 +76,12 @@ module dfx_lanes #(
   localparam [SUM_BITS-2:0] BIT_0 = 1;
   localparam [SUM_BITS-2:0] LEAST_SIZE = BIT_0 << `DFX_MAX(A_WORD - 1, WORK_FRAC) - 1;
 
-  reg [CYCLES:1] issued, ended;  // a term, and the last term of a sum
+  reg [4:1] issued;
+  // The last term of a sum, by where the sum goes. Each has its own chain, since a shared one
+  // would still be running when the next phase began.
+  reg [DOT_CYCLE:1] to_tree;
+  reg [6:1] to_spill;
+  reg [8:1] to_store;
   reg [5:1] firsts;
   reg [(CYCLES+1)*K_BITS-1:K_BITS] ks;
   reg [9*ROW_BITS-1:ROW_BITS] rows;
@@ -84,7 +89,7 @@ module dfx_lanes #(
   wire [K_BITS-1:0] k_8 = ks[8*K_BITS+:K_BITS];
   wire [ROW_BITS-1:0] row_4 = rows[4*ROW_BITS+:ROW_BITS], row_6 = rows[6*ROW_BITS+:ROW_BITS];
   wire [ROW_BITS-1:0] row_7 = rows[7*ROW_BITS+:ROW_BITS], row_8 = rows[8*ROW_BITS+:ROW_BITS];
-  wire unused_late = &{k_8, issued, ended};
+  wire unused_late = &k_8;
 
   reg conjugate, deflating, recalling, combining, forget_bits, storing;  // a cycle behind `phase`
   wire [1:0] x_source_1, y_source_1;
@@ -148,7 +153,7 @@ module dfx_lanes #(
   wire subtracting = phase == `DFX_TURN || phase == `DFX_CHANGE;
   wire clearing = phase == `DFX_CLEAR;
   wire active = clearing || !held;  // a held symbol keeps the schedule and leaves the lanes still
-  wire [3:0] read_1 = {4{issued[1] && active}} & {
+  wire [3:0] read_1 = {4{issued[1]}} & {
     x_source_1 == `DFX_WORK || y_source_1 == `DFX_WORK || deflating,
     x_source_1 == `DFX_H || y_source_1 == `DFX_H,
     x_source_1 == `DFX_A,
@@ -158,27 +163,30 @@ module dfx_lanes #(
       state_address(state_column_1, {tracker, state_bank_1}, h_address_1[ROW_BITS-1:0]);
   wire dots = phase == `DFX_PROBE || phase == `DFX_WEIGH || phase == `DFX_NORM
       || phase == `DFX_PROJECT;
+  wire stores = active && !dots && phase != `DFX_IDLE && phase != `DFX_ALIGN
+      && phase != `DFX_COMBINE;
   wire [5:0] modes = {
     dots, phase == `DFX_DEFLATE, phase == `DFX_STORE, phase == `DFX_COMBINE, phase == `DFX_ALIGN,
-    active && !dots && phase != `DFX_IDLE && phase != `DFX_ALIGN && phase != `DFX_COMBINE
+    stores
   };
-  wire [DOT_CYCLE-1:6] adding = conjugate && active ? ended[DOT_CYCLE-1:6] : 0;
+  wire ending = issue && last;
   wire bank_8 = clearing ? k_8[0] : !bank;
-  wire spill_6 = combining && ended[6] && active;
-  assign storing_a = ended[8] && storing && (clearing || recalling);
-  assign dot_valid = conjugate && ended[DOT_CYCLE];
+  assign storing_a = to_store[8] && (clearing || recalling);
+  assign dot_valid = to_tree[DOT_CYCLE];
   assign dot_k = ks[DOT_CYCLE*K_BITS+:K_BITS];
 
   always @(posedge clk) begin
-    issued <= {issued[CYCLES-1:1], issue && phase != `DFX_ALIGN};
-    ended <= {ended[CYCLES-1:1], issue && phase != `DFX_ALIGN && last};
+    issued <= {issued[3:1], issue && active && phase != `DFX_ALIGN};
+    to_tree <= {to_tree[DOT_CYCLE-1:1], ending && dots};
+    to_spill <= {to_spill[5:1], ending && active && phase == `DFX_COMBINE};
+    to_store <= {to_store[7:1], ending && stores};
     firsts <= {firsts[4:1], first};
     ks <= {ks[CYCLES*K_BITS-1:K_BITS], k};
     rows <= {rows[8*ROW_BITS-1:ROW_BITS], row};
     {conjugate, deflating, recalling, combining, forget_bits, storing} <= modes;
 
     {x_source_2, y_source_2} <= {x_source_1, y_source_1};
-    multiplying <= |issued[4:1] && active;
+    multiplying <= |issued;
     if (subtracting) scalar_2 <= {{Y_BITS{1'b0}}, {(Y_BITS - 1) {k0_1}}, 1'b1};  // +1, then -1
     else if (phase == `DFX_SCALE) scalar_2 <= {{(2 * Y_BITS - RSQRT_WORD) {1'b0}}, rsqrt};
     else scalar_2 <= scalar_1;
@@ -200,7 +208,7 @@ module dfx_lanes #(
       unit_8 <= row_7 == unit_row && (k1_7 || !clearing) ? unit_lane : 0;
       work_address_9 <= {deflating ? k_8[COLUMN_BITS-1:0] : j[COLUMN_BITS-1:0], row_8};
       state_address_9 <= state_address(j[COLUMN_BITS-1:0], {tracker, bank_8}, row_8);
-      if (ended[8])
+      if (to_store[8])
         case (phase)
           `DFX_CLEAR: write_9 <= {1'b0, !k_8[1], k_8[1]};
           `DFX_STORE: write_9 <= {k_8[0], !k_8[0], 1'b0};
@@ -212,7 +220,7 @@ module dfx_lanes #(
     clipped <= (write_9[0] || write_9[2]) && |clipped_9;
 
     if (combining || recalling) {any_bits_8, size} <= {any_bits_7 | LEAST_SIZE, length_8};
-    if (rst) {issued, ended, write_9} <= 0;
+    if (rst) {issued, to_tree, to_spill, to_store, write_9} <= 0;
   end
 
   // A heap: node n is the sum of nodes 2n and 2n + 1, and the lanes are the leaves.
@@ -225,7 +233,7 @@ module dfx_lanes #(
       if (n < LEAVES) begin : adder
         reg [SUM_BITS-1:0] sum_re, sum_im;
         always @(posedge clk)
-          if (adding[DOT_CYCLE-$clog2(n+1)]) begin
+          if (to_tree[DOT_CYCLE-$clog2(n+1)]) begin
             sum_re <= node[2*n].re + node[2*n+1].re;
             sum_im <= node[2*n].im + node[2*n+1].im;
           end
@@ -248,7 +256,7 @@ module dfx_lanes #(
             .multiplying(multiplying), .x_source_2(x_source_2), .y_source_2(y_source_2),
             .scalar_2(scalar_2), .conjugate(conjugate), .deflating(deflating),
             .recalling(recalling), .row_4(row_4), .first_5(firsts[5]),
-            .acc_re_6(re), .acc_im_6(im), .spill_6(spill_6), .row_6(row_6),
+            .acc_re_6(re), .acc_im_6(im), .spill_6(to_spill[6]), .row_6(row_6),
             .forget_bits(forget_bits), .any_bits(bits), .storing(storing),
             .shift_5(shift_5[SHIFT_BITS-1:0]), .largest_8(largest_8), .clear_8(clear_8),
             .unit_8(unit_8[n-LEAVES]), .write_9(write_9), .work_address_9(work_address_9),

@@ -54,6 +54,7 @@ module dfx_mdl #(
   reg [LOG_WORD-1:0] log_snapshots;
   reg [COST_BITS-1:0] odd_logs, square_logs;  // (2 count - 1) log N, and their sum
   reg signed [COST_BITS-1:0] cost, best;
+  reg tick;  // the last cycle of a step
   reg comparing, any_cost;
 
   wire [DIAG_WORD-1:0] stored;
@@ -61,7 +62,6 @@ module dfx_mdl #(
   wire [SPREAD_BITS+N_BITS-1:0] product;
 
   wire stepping = state != LOAD && state != SEND;
-  wire tick = timer == STEP_CYCLES[4:0] - 1'b1;
   wire held = flags[`DFX_HELD];
   wire [DIAG_WORD-1:0] diag = s_axis_tdata[DIAG_WORD-1:0];
   wire [TAIL_BITS-1:0] value = {4'd0, stored};
@@ -89,11 +89,12 @@ module dfx_mdl #(
   ) multiply (.clk(clk), .start(stepping && timer == 0), .a(a), .b(b), .product(product));
 
   always @(posedge clk) begin
-    comparing <= stepping && tick && state == TIMES_SNAPSHOTS;
+    tick <= timer == STEP_CYCLES[4:0] - 5'd2;
+    comparing <= tick && state == TIMES_SNAPSHOTS;
     if (comparing && (!any_cost || cost <= best)) {best, rank, any_cost} <= {cost, costed, 1'b1};
     if (stepping) timer <= tick ? 0 : timer + 1'b1;
 
-    if (rst) {state, timer, k, updates, comparing} <= 0;
+    if (rst) {state, timer, tick, k, updates, comparing} <= 0;
     else if (!stepping || tick)
       case (state)
         LOAD:

@@ -24,7 +24,7 @@ def main() -> int:
             for method in METHODS:
                 top.write_text(wrapper(config.replace(method=method), "top"))
                 options = ["--lint-only", "-Wall", "--quiet", "--default-language", "1364-2005"]
-                design = [f"-I{RTL}", "--top-module", "top", top, *rtl_files()]
+                design = [f"-I{RTL}", "--top-module", "top", *map(str, [top, *rtl_files()])]
                 status = subprocess.call([tools.require("verilator"), *options, *design])
                 print(f"{'FAIL' if status else 'ok':4} {name}, {method}")
                 failed += bool(status)

@@ -133,9 +133,8 @@ def test_inverse_j0_is_within_its_limit_from_5_hz_to_the_first_zero(beta):
     wires = {"eta": {"eta": eta, "lag": 0 * eta + beta, "flags": 0 * eta}}
     read = Core(config).inverse_j0(wires)["result"]["doppler"] / 2**f.doppler.frac
     error = np.abs(read / config.symbol_period - fd_hz)
-    print(
-        f"\nbeta {beta}: worst {error[fd_hz < 50].max():.3f} Hz under 50 Hz, {(error / fd_hz)[fd_hz >= 50].max():.3%} above"
-    )
+    low, high = error[fd_hz < 50].max(), (error / fd_hz)[fd_hz >= 50].max()
+    print(f"\nbeta {beta}: worst {low:.3f} Hz under 50 Hz, {high:.3%} above")
     assert (error <= np.maximum(0.002 * fd_hz, 0.1)).all()
 
 

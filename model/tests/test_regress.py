@@ -67,7 +67,7 @@ def test_the_users_own_block_passes_with_junit_and_waves(regress, tmp_path):
     assert run.status == 0
     assert run.out.endswith("3 passed, 0 failed\n")
     cases = list(ET.parse(tmp_path / "out/results.xml").iter("testcase"))
-    assert [case.find("properties/property").get("value") for case in cases][0] == "40"
+    assert cases[0].find("properties/property").get("value") == "40"
     assert (tmp_path / "out/paper_p8/eta/waves.fst").stat().st_size > 1000
 
 

@@ -111,7 +111,7 @@ def test_line_coverage(tmp_path):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_synthesized_netlist_passes_the_golden_vectors(tmp_path, method):
-    """Mapped to ECP5 cells. Yosys has no model of the multiplier or block RAM, so they are left out."""
+    """In ECP5 cells, without the multiplier and block RAM, of which Yosys has no model."""
     vectors = VectorSet(COMMITTED / f"{method}_odd_gaps")
     export(tmp_path, vectors.config, "gates", [vectors])
     for path in rtl_files(tmp_path / "rtl"):

@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: %(default)s",
     )
     add("--force", action="store_true", help="write into a folder that holds other files")
-    add = parser.add_argument_group("your own RTL (see docs/own-rtl.md)").add_argument
+    add = parser.add_argument_group("your own RTL (see docs/regression.md)").add_argument
     add("--sources", metavar="FILE", type=Path, nargs="+", help="Verilog or SystemVerilog files")
     add("--top", metavar="NAME", help="their module with the ports of the core, or of --block")
     add("--timeout-cycles", metavar="N", type=int, help="without a word, before it counts as hung")
@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         sets, benches = _vector_sets(args, config, Path(scratch))
         jobs = make_jobs(
             sets,
-            lambda c: [b for b in blocks_of(c) if b in (wanted or benches.get(c, BLOCKS))],
+            lambda c: [b for b in blocks_of(c) if b in (wanted or benches.get(c, list(BLOCKS)))],
             config,
             seed=args.seed,
             ours=not design,

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
@@ -44,13 +44,13 @@ def inlined(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     # Calls are always inlined, since passing a Spec costs as much as a vector operation. Without
     # Numba's runtime there is no allocation, and no reference counting on slices.
     options |= {"forceinline": True, "_nrt": False, "nogil": True, "no_cfunc_wrapper": True}
     config: Any = numba.config
     shared, config.CACHE_DIR = config.CACHE_DIR, _CACHE
     try:
-        return numba.njit(function, error_model="numpy", **options)
+        return cast(Function, numba.njit(function, error_model="numpy", **options))
     finally:
         config.CACHE_DIR = shared

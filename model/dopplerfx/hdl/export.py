@@ -17,11 +17,11 @@ from .simulator import RANDOM_START, Design, build_verilator
 from .timing import longest_wait
 
 # Short words that a user might pick, and that no tool would take as a module's name
-_RESERVED = (
-    "always and assign begin bit buf byte case cell class config default design edge else end event "
-    "for force function generate if initial input instance int integer interface library logic "
-    "module not or output parameter real reg signed table task time type use wait while wire xor"
-).split()
+_RESERVED = re.compile(
+    "always|and|assign|begin|bit|buf|byte|case|cell|class|config|default|design|edge|else|end|"
+    "event|for|force|function|generate|if|initial|input|instance|int|integer|interface|library|"
+    "logic|module|not|or|output|parameter|real|reg|signed|table|task|time|type|use|wait|while|wire"
+)
 
 
 def default_name(config: Config) -> str:
@@ -31,7 +31,7 @@ def default_name(config: Config) -> str:
 
 def export(folder: Path, config: Config, name: str, sets: Sequence[VectorSet]) -> None:
     """Every module and macro gets `name` as its prefix."""
-    if check_module_name(name) in _RESERVED:
+    if _RESERVED.fullmatch(check_module_name(name)):
         raise DopplerfxError(f"{name!r} is a Verilog keyword; choose another name")
 
     def renamed(text: str) -> str:
@@ -42,13 +42,13 @@ def export(folder: Path, config: Config, name: str, sets: Sequence[VectorSet]) -
     top = renamed(wrapper(config, "NAME")).replace("module NAME ", f"module {name} ")
     sources[f"rtl/{name}.v"] = top
 
-    places = []
+    places: list[tuple[str, int]] = []
     for vectors in sets:
         vectors.require(config)
         place = f"vectors/{len(places)}_{re.sub(r'[^A-Za-z0-9_.]', '_', vectors.name)[:60]}"
         (folder / place).mkdir(parents=True)
-        for path in [vectors.folder / MANIFEST, *map(vectors.path, vectors.streams)]:
-            shutil.copyfile(path, folder / place / path.name)
+        for file in [vectors.folder / MANIFEST, *map(vectors.path, vectors.streams)]:
+            shutil.copyfile(file, folder / place / file.name)
         places.append((place, vectors.symbols))
 
     values = _template_values(config, name, list(sources), places)

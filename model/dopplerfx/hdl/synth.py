@@ -14,7 +14,11 @@ from .design import RTL, TEMPLATES, rtl_files, wrapper
 from .simulator import Design, build_icarus
 
 DEVICES = {"ecp5": "Lattice ECP5-45, speed 8", "xc7": "Xilinx 7-series"}
-_SYNTH = {"ecp5": "synth_ecp5", "xc7": "synth_xilinx -family xc7 -flatten -noiopad"}
+_SYNTH = {
+    # ABC takes a wire for 300 ps unless told, and then spends the slack that it thinks it has.
+    "ecp5": "scratchpad -set abc9.W 900; synth_ecp5",
+    "xc7": "synth_xilinx -family xc7 -flatten -noiopad",
+}
 _ECP5_45 = {"luts": 43848, "flip_flops": 43848, "multipliers": 72, "rams": 108}
 
 # What each cell of a netlist takes

@@ -12,9 +12,10 @@ from ..vectors.writer import write_set
 
 LONG_SYMBOLS = 2000
 
-# Every signal has too few integer bits, so each saturation is reached.
+# Every signal has too few integer bits, so each saturation is reached. A lane for each pilot makes
+# the shortest phases and a deep adder tree.
 CRAMPED = Config.load("small").replace(
-    pilots=9, max_rank=3, lanes=1, alpha=0.75, beta=2, loading_shift=6, warmup=3, rounding="floor",
+    pilots=9, max_rank=3, lanes=9, alpha=0.75, beta=2, loading_shift=6, warmup=3, rounding="floor",
     formats={
         "rx": "fxp-s9/8", "pilot": "fxp-s5/3", "h": "fxp-s9/8", "z": "fxp-s10/9", "c": "fxp-s11/10",
         "alpha": "fxp-u5/5", "coef": "fxp-s10/9", "a": "fxp-s12/11", "exponent": "fxp-s4/0",

@@ -46,6 +46,7 @@ class Runner:
     simulator: str = "icarus"
     waves: bool = False
     coverage: bool = False
+    stop_at_failure: bool = False
     design: Design | None = None
     rtl: Path = RTL
     on_symbols: Callable[[Job, int], None] = lambda job, count: None
@@ -98,7 +99,8 @@ class Runner:
             return bool(marked)
 
         bench = f"cocotb_tests.test_{job.block}"
-        run = CocotbRun(command, folder, design.top, bench, job.environment())
+        limit = {"COCOTB_MAX_FAILURES": str(int(self.stop_at_failure))}
+        run = CocotbRun(command, folder, design.top, bench, job.environment() | limit)
         self._running.append(run)
         status = run.wait(hear)
         if run.stuck:

@@ -1,0 +1,57 @@
+"""The manual's examples run, and its tables and links are today's."""
+
+import dataclasses
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import dopplerfx
+from dopplerfx import Config
+from dopplerfx.cli import build_parser
+from dopplerfx.config import METHODS
+from dopplerfx.hdl import timing
+
+ROOT = Path(__file__).parents[2]
+PAGES = {path.name: path for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page].read_text(), re.DOTALL)
+
+
+def test_the_api_page_runs_and_lists_every_name():
+    exec("\n".join(blocks("api.md", "python")), {})
+    assert all(f"`{name}`" in PAGES["api.md"].read_text() for name in dopplerfx.__all__)
+
+
+def test_every_command_line_parses():
+    lines = [line for page in PAGES for text in blocks(page, "sh") for line in text.splitlines()]
+    commands = [shlex.split(line, comments=True) for line in lines if line.startswith("dopplerfx ")]
+    assert len(commands) > 15
+    for command in commands:
+        if command[-1] != "\\":
+            build_parser().parse_args(command[1:])
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_link_leads_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page].read_text()):
+        path = PAGES[page].parent / (target or page)
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_tables_match_the_code(tmp_path):
+    for name, form in Config().formats.items():
+        assert f"| `{name}` | `{str(form)[4:]}` |" in PAGES["formats.md"].read_text()
+    for field in dataclasses.fields(Config):
+        assert re.search(rf"\| `\[?{field.name}\]?` \|", PAGES["configuration.md"].read_text())
+    for formula in (timing.tracker_cycles, timing.latency):
+        cells = " | ".join(f"{formula(Config(method=method)):,}" for method in METHODS)
+        assert cells in PAGES["rtl.md"].read_text()
+    (tmp_path / "example.toml").write_text(blocks("configuration.md", "toml")[0])
+    assert Config.load(tmp_path / "example.toml").pilots == 100

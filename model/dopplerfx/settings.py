@@ -45,9 +45,12 @@ def read_text(path: Path, max_bytes: int) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_TOML_BYTES)
     try:
-        return tomllib.loads(text)
+        table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise DopplerfxError(f"{path} is not valid TOML: {error}") from error
+    if not table:  # more likely a failed copy than a wish for the defaults
+        raise DopplerfxError(f"{path} has no settings in it")
+    return table
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -41,6 +41,7 @@ def test_a_file_changes_only_what_it_names(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "has no settings"),
         ("pilot = 64", "did you mean 'pilots'"),
         ("Lm = 4", "did you mean 'max_rank'"),
         ("self = 4", "unknown key 'self'"),

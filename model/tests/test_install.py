@@ -9,7 +9,11 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 STUDY = """
-preset = "small"
+config = "small"
+draws = 2
+signal_draws = 1
+[[sweep]]
+formats.q = [14]
 """
 
 

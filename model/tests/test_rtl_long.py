@@ -1,6 +1,7 @@
 """The long evidence for the RTL. docs/verification.md gives what it last measured."""
 
 import collections
+import json
 import re
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.channel import draw_pilots
 from dopplerfx.config import METHODS, ROUNDING_MODES
+from dopplerfx.cost import cost
 from dopplerfx.formats import Format, Formats
 from dopplerfx.hdl.design import blocks_of, rtl_files
 from dopplerfx.hdl.export import export, verilate_bench
@@ -123,3 +125,16 @@ def test_the_synthesized_netlist_passes_the_golden_vectors(tmp_path, method):
     )
     yosys(vectors.config, tmp_path, script)
     assert verilate_bench(tmp_path, "gates")().startswith(f"PASS: {vectors.symbols} results")
+
+
+def test_synth_routes_a_small_core_and_agrees_with_the_cost_model(cli, tmp_path):
+    run = cli(
+        "synth", "--config", "small", "--lanes", 1, "--method", "paper", "--json", "--out", tmp_path
+    )
+    figures, config = json.loads(run.out), Config.load("small").replace(lanes=1, method="paper")
+    assert figures["multipliers"] == cost(config).tiles == 13
+    assert figures["fmax_mhz"] > 80
+    assert figures["real_time"] == pytest.approx(
+        115.2 * figures["fmax_mhz"] / figures["cycles_per_symbol"]
+    )
+    assert "Critical path" in (tmp_path / "nextpnr.log").read_text()

@@ -60,9 +60,10 @@ def build_verilator(
     command += ["--output-split", "0", "--no-MMD", *options]
     command += [f"-I{path}" for path in design.includes]
     tools.run([*command, *design.sources], folder, f"on {design.top}")
-    # The wheel's makefile lacks the flag for its precompiled header, and names its own Python.
+    # The wheel's makefile lacks two compiler flags, and names its own Python.
     make = ["make", "-C", "obj", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include"]
     make += [f'PYTHON3="{sys.executable}"', f"OPT_FAST={optimise}", "OPT_GLOBAL=-O1"]
+    make += ["CFG_CXXFLAGS_COROUTINES=-fcoroutines"] * ("--timing" in options)
     tools.run(make, folder, f"on Verilator's C++ for {design.top}")
 
 

@@ -45,4 +45,6 @@ def tracker_is_slowest(config: Config) -> bool:
 
 def longest_wait(config: Config) -> int:
     """An upper bound on the latency, even of the first symbol after a reset."""
-    return latency(config) + correlation_cycles(config) + (config.longest_lag + 4) * config.pilots
+    rows = -(-config.pilots // config.lanes)
+    clearing = 2 * config.max_rank * (4 * rows + 8) + (config.longest_lag + 2) * rows
+    return latency(config) + correlation_cycles(config) + clearing + 2 * config.pilots

@@ -38,7 +38,7 @@ def run(test_data):
 )
 def test_model_and_rtl_give_the_same_words(run, name, symbols, method):
     fixed, rtl = (run(name, symbols, method=method, engine=engine) for engine in ("fixed", "rtl"))
-    assert fixed.eta[-4:].all()
+    assert len(set(fixed.eta)) > 4  # so that there is something to disagree on
     for field in ("fd_hz", "eta", "rank", "flags", "lag", "snr_db"):
         np.testing.assert_array_equal(getattr(rtl, field), getattr(fixed, field), field)
 

@@ -1,6 +1,7 @@
 """The regression itself, and proof that it fails when it should."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -180,3 +181,13 @@ def test_the_example_bench(tmp_path):
     )
     assert run.returncode == 0, run.stdout + run.stderr
     assert "TESTS=2 PASS=2" in run.stdout
+
+
+def test_the_demo_prints_the_truth_the_estimate_and_the_words(cli, monkeypatch):
+    small = Config.load("small")
+    monkeypatch.setattr("dopplerfx.cli.demo.Config", small.replace)
+    run = cli("demo")
+    estimate = re.search(r"True Doppler 400.0 Hz, estimate ([\d.]+) Hz", run.out)
+    assert run.status == 0
+    assert 300 < float(estimate[1]) < 500
+    assert f"{128 * (8 + 2 + 14 + 4):,} words compared" in run.out

@@ -6,12 +6,11 @@ from pathlib import Path
 
 from ..config import METHODS, Config
 
-FD_HZ, SNR_DB, SEED = 400.0, 15.0, 1
-SYMBOLS = {"refined": 128, "paper": 72}  # about a minute each in Icarus
+FD_HZ, SNR_DB, SYMBOLS, SEED = 400.0, 15.0, 128, 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--method", choices=METHODS, help="default: both")
+    parser.add_argument("--method", choices=METHODS, default="refined", help="default: refined")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -20,31 +19,22 @@ def run(args: argparse.Namespace) -> int:
     from ..regress.report import conclude, run_and_report
     from ..regress.runner import Runner, make_jobs
     from ..vectors.suite import fading
-    from ..vectors.vector_set import open_sets
+    from ..vectors.vector_set import VectorSet
     from ..vectors.writer import write_set
 
     tools.require("iverilog")
+    config = Config(method=args.method)
     with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
-        folder = Path(scratch)
-        print(
-            f"Making vectors at {FD_HZ:g} Hz and {SNR_DB:g} dB. The first run compiles the model.",
-            flush=True,
-        )
-        for method in [args.method] if args.method else METHODS:
-            config = Config(method=method)
-            stimulus = fading(config, Scenario(fd_hz=FD_HZ, snr_db=SNR_DB), SYMBOLS[method], SEED)
-            write_set(folder / method, config, stimulus.words, stimulus.source)
-        sets = open_sets(folder)
-        print("Running the Verilog core against them under cocotb.", flush=True)
-        jobs = make_jobs(sets, lambda config: ["core"], golden_only=True)
-        outcomes = run_and_report(Runner(folder), jobs, None)
-        for vectors, outcome in zip(sets, outcomes, strict=True):
-            if not outcome.failures:  # so the RTL gave this very word
-                config, last = vectors.config, vectors.words("result")[-1]
-                word = vectors.streams["result"].unpack(last)["doppler"]
-                fd_hz = word / 2**config.formats.doppler.frac / config.symbol_period
-                print(
-                    f"{config.method:8} true Doppler {FD_HZ:.1f} Hz, estimate {fd_hz:.1f} Hz after "
-                    f"{vectors.symbols} symbols"
-                )
-    return conclude(outcomes, None)
+        folder = Path(scratch, "demo")
+        print("Making vectors. The first run compiles the model, in about 20 s.", flush=True)
+        stimulus = fading(config, Scenario(fd_hz=FD_HZ, snr_db=SNR_DB), SYMBOLS, SEED)
+        write_set(folder, config, stimulus.words, stimulus.source)
+        vectors = VectorSet(folder)
+        print(f"Running the Verilog core on {SYMBOLS} symbols under cocotb.", flush=True)
+        jobs = make_jobs([vectors], lambda config: ["core"], golden_only=True)
+        [outcome] = run_and_report(Runner(folder), jobs, 1)
+        if not outcome.failures:  # so the RTL gave this very word
+            word = vectors.streams["result"].unpack(vectors.words("result")[-1])["doppler"]
+            fd_hz = word / 2**config.formats.doppler.frac / config.symbol_period
+            print(f"True Doppler {FD_HZ:.1f} Hz, estimate {fd_hz:.1f} Hz at {SNR_DB:g} dB SNR")
+    return conclude([outcome], None)

@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# For an Icarus that set-up unpacked into the environment
+export PATH := $(PATH):$(abspath $(BIN))
 
 .PHONY: demo test test-long lint bench mutation vectors clean set-up
 

@@ -3,11 +3,15 @@
 import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
 
+from dopplerfx.hdl import tools
+
 ROOT = Path(__file__).parents[2]
+SCRIPTS = Path(sysconfig.get_path("scripts"))
 STUDY = """
 config = "small"
 draws = 2
@@ -19,6 +23,9 @@ formats.q = [14]
 
 def run(*command, cwd, status=0):
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+    # Without this environment's Python extras, but with an Icarus that `make` unpacked into it
+    folders = [folder for folder in os.get_exec_path() if Path(folder) != SCRIPTS]
+    environment["PATH"] = os.pathsep.join([*folders, str(cwd.parent / "icarus")])
     done = subprocess.run(
         command, cwd=cwd, env=environment, capture_output=True, text=True, check=False
     )
@@ -33,6 +40,10 @@ def run(*command, cwd, status=0):
 def test_every_job_runs_from_an_install(tmp_path, source):
     venv, work = tmp_path / "new env", tmp_path / "my work"
     work.mkdir()
+    (tmp_path / "icarus").mkdir()
+    for tool in ("iverilog", "vvp"):
+        (tmp_path / "icarus" / tool).write_text(f'#!/bin/sh\nexec "{tools.require(tool)}" "$@"\n')
+        (tmp_path / "icarus" / tool).chmod(0o755)
     run(sys.executable, "-m", "venv", venv, cwd=work)
     pip = [venv / "bin/python", "-m", "pip", "--quiet"]
     if source == "wheel":

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,10 +38,3 @@ class Track:
     @property
     def valid(self) -> NDArray[np.bool_]:
         return (self.flags & int(INVALID)) == 0
-
-
-class Estimator(Protocol):
-    """A streaming estimator: any chunking of the input gives the same track."""
-
-    def process(self, pilots: NDArray[np.complex128]) -> Track:
-        """Take the next LS estimates, `[symbols, pilots]`."""

@@ -15,7 +15,6 @@ from ..errors import DopplerfxError
 from . import tools
 from .design import ROOT
 
-SIMULATORS = ("icarus", "verilator")
 SILENCE_LIMIT_S = 600.0  # a bench reports every few symbols, so this is a zero-delay loop
 
 

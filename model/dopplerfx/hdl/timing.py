@@ -5,9 +5,14 @@ from ..config import REFINED_LAGS, Config
 _TABLE_LATENCY = 9
 
 
+def _rows(config: Config) -> int:
+    """Pilots in a lane."""
+    return -(-config.pilots // config.lanes)
+
+
 def tracker_cycles(config: Config) -> int:
     """From the start of one symbol to the earliest start of the next."""
-    rank, rows = config.max_rank, -(-config.pilots // config.lanes)
+    rank, rows = config.max_rank, _rows(config)
     dot_wait = 14 + max((config.lanes - 1).bit_length(), 1)
     update = rank * ((3 * rank + 10) * rows + rank + 43 + 3 * dot_wait) - 8
     if config.method == "paper":
@@ -39,12 +44,12 @@ def latency(config: Config) -> int:
 def tracker_is_slowest(config: Config) -> bool:
     """Then a symbol takes `tracker_cycles`. Otherwise it takes more, but under `longest_wait`."""
     behind = mdl_cycles(config) + correlation_cycles(config) + 3 * config.formats.eta.word + 30
-    probing = (1 + len(REFINED_LAGS)) * config.max_rank * -(-config.pilots // config.lanes)
+    probing = (1 + len(REFINED_LAGS)) * config.max_rank * _rows(config)
     return tracker_cycles(config) > max(behind + probing, config.pilots + 8)
 
 
 def longest_wait(config: Config) -> int:
     """An upper bound on the latency, even of the first symbol after a reset."""
-    rows = -(-config.pilots // config.lanes)
+    rows = _rows(config)
     clearing = 2 * config.max_rank * (4 * rows + 8) + (config.longest_lag + 2) * rows
     return latency(config) + correlation_cycles(config) + clearing + 2 * config.pilots

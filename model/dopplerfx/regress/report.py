@@ -1,8 +1,9 @@
 """Running a regression with progress on the terminal, and leaving its record in a folder."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
+
+from joblib import cpu_count
 
 from ..progress import progress_bar
 from ..vectors.vector_set import VectorSet
@@ -28,7 +29,7 @@ def run_and_report(runner: Runner, jobs: Sequence[Job], workers: int | None) -> 
 
         runner.on_symbols = lambda job, count: bar.update(count * (job in slow))
         runner.on_outcome = show
-        outcomes = runner.run_all(jobs, workers or _cores())
+        outcomes = runner.run_all(jobs, workers or cpu_count())
     write_junit(outcomes, runner.out / JUNIT)
     return outcomes
 
@@ -49,7 +50,3 @@ def conclude(outcomes: Sequence[Outcome], out: Path | None) -> int:
     record = f"; JUnit XML and logs are in {out}" if out else ""
     print(f"{compared:,} words compared{record}\n{passed} passed, {failed} failed")
     return int(failed > 0 or compared == 0)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

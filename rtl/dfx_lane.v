@@ -66,6 +66,7 @@ module dfx_lane #(
   wire [H_WORD-1:0] h_re, h_im;
   wire [W_BITS-1:0] w_re, w_im;
   reg [X_BITS-1:0] out_re_9, out_im_9;  // each RAM keeps its own width of these
+  wire unused_high = &{out_re_9, out_im_9};  // when H is the widest
 
   dfx_ram #(.WIDTH(2 * Q_WORD), .DEPTH(STATE_DEPTH)) q_ram (
       .clk(clk), .read(read_1[0]), .read_address(state_address_1), .read_data({q_im, q_re}),
@@ -89,22 +90,20 @@ module dfx_lane #(
   reg [SUM_BITS-1:0] spilled_re[0:(1<<ROW_BITS)-1], spilled_im[0:(1<<ROW_BITS)-1];
 
   wire [ROUNDED-1:0] re_8, im_8;
+  wire [X_BITS-1:0] word_re_8, word_im_8;
+  wire [1:0] clipped_8;
 
   dfx_round #(
       .WIDTH(SUM_BITS), .LEFT(LEFT), .SHIFT_BITS(SHIFT_BITS), .EARLY_SHIFT(1), .ROUNDING(ROUNDING)
   )
       round_re (.clk(clk), .enable(storing), .x(acc_re_6), .shift(shift_5), .y(re_8)),
       round_im (.clk(clk), .enable(storing), .x(acc_im_6), .shift(shift_5), .y(im_8));
+  dfx_clamp #(.WIDTH(ROUNDED), .WORD(X_BITS))
+      clamp_re (.x(re_8), .largest(largest_8), .y(word_re_8), .clipped(clipped_8[0])),
+      clamp_im (.x(im_8), .largest(largest_8), .y(word_im_8), .clipped(clipped_8[1]));
 
   function [SUM_BITS-2:0] magnitude(input [SUM_BITS-1:0] x);
     magnitude = x[SUM_BITS-1] ? ~x[SUM_BITS-2:0] : x[SUM_BITS-2:0];
-  endfunction
-
-  // {clipped, word}: dfx_saturate with a limit that changes from phase to phase
-  function [X_BITS:0] saturate(input [ROUNDED-1:0] x, input [X_BITS-2:0] largest);
-    if (&((x[ROUNDED-1] ? x : ~x) | {{(ROUNDED - X_BITS + 1) {1'b0}}, largest}))
-      saturate = {1'b0, x[X_BITS-1:0]};
-    else saturate = x[ROUNDED-1] ? {2'b11, ~largest} : {2'b10, largest};
   endfunction
 
   reg signed [X_BITS-1:0] x_re, x_im;
@@ -162,8 +161,8 @@ module dfx_lane #(
     end else if (forget_bits) any_bits <= 0;
 
     if (storing) begin
-      {clipped_9[0], out_re_9} <= !clear_8 ? saturate(re_8, largest_8) : unit_8 ? ONE : 0;
-      {clipped_9[1], out_im_9} <= !clear_8 ? saturate(im_8, largest_8) : 0;
+      out_re_9 <= !clear_8 ? word_re_8 : unit_8 ? ONE : 0;
+      {clipped_9, out_im_9} <= !clear_8 ? {clipped_8, word_im_8} : 0;
     end
   end
   /* verilator lint_on WIDTHEXPAND */

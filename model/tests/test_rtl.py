@@ -89,8 +89,13 @@ def prove(folder, top, settings, fault=None):
 def test_rounding_and_saturation_are_proved(tmp_path):
     modes = [{"ROUNDING": mode, "EARLY_SHIFT": early} for mode in range(5) for early in (0, 1)]
     prove(tmp_path, "prove_round", modes)
-    with pytest.raises(DopplerfxError, match="proof did fail"):
-        prove(tmp_path, "prove_round", modes[:1], ("dfx_round.v", "sticky || kept[0]", "kept[0]"))
+    for fault in (
+        ("dfx_round.v", "sticky || kept[0]", "kept[0]"),
+        ("dfx_saturate.v", "SIGNED != 0 && negative", "negative"),
+        ("dfx_clamp.v", "~largest", "-largest"),
+    ):
+        with pytest.raises(DopplerfxError, match="proof did fail"):
+            prove(tmp_path, "prove_round", modes[:1], fault)
 
 
 def test_the_output_handshake_is_proved(tmp_path):

@@ -1,4 +1,4 @@
-// dfx_round and dfx_saturate against their definitions, for every input.
+// dfx_round, dfx_saturate and dfx_clamp against their definitions, for every input.
 module prove_round #(
     parameter ROUNDING = 0, EARLY_SHIFT = 0
 ) (
@@ -52,4 +52,13 @@ module prove_round #(
     assert (wide == x && !clipped[1]);
     assert (positive == (x > 31 ? 5'd31 : x < 0 ? 5'd0 : x[4:0]) && clipped[2] == (x > 31 || x < 0));
   end
+
+  wire [6:0] ones = (8'd1 << shift[2:0]) - 8'd1;
+  wire signed [7:0] largest = {1'b0, ones};
+  wire signed [7:0] clamped;
+  wire beyond;
+  dfx_clamp #(.WIDTH(12), .WORD(8)) clamp (.x(x), .largest(ones), .y(clamped), .clipped(beyond));
+
+  always @*
+    assert (clamped == (x > largest ? largest : x < -largest - 1 ? -largest - 1 : x) && beyond == (clamped != x));
 endmodule

@@ -7,7 +7,7 @@ module dfx_divide #(
 ) (
     input wire clk,
     input wire start,
-    input wire step,  // high for the WIDTH cycles after `start`
+    input wire step,  // high for the WIDTH cycles after `start`, and then low
     input wire [WIDTH-1:0] x,
     output reg [WIDTH-1:0] quotient
 );

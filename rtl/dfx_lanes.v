@@ -91,7 +91,7 @@ module dfx_lanes #(
   wire [ROW_BITS-1:0] row_7 = rows[7*ROW_BITS+:ROW_BITS], row_8 = rows[8*ROW_BITS+:ROW_BITS];
   wire unused_late = &k_8;
 
-  reg conjugate, deflating, recalling, combining, forget_bits, storing;  // a cycle behind `phase`
+  reg conjugate, deflating, recalling, forget_bits, storing;  // a cycle behind `phase`
   wire [1:0] x_source_1, y_source_1;
   wire state_bank_1;
   wire [COLUMN_BITS-1:0] state_column_1;
@@ -165,9 +165,8 @@ module dfx_lanes #(
       || phase == `DFX_PROJECT;
   wire stores = active && !dots && phase != `DFX_IDLE && phase != `DFX_ALIGN
       && phase != `DFX_COMBINE;
-  wire [5:0] modes = {
-    dots, phase == `DFX_DEFLATE, phase == `DFX_STORE, phase == `DFX_COMBINE, phase == `DFX_ALIGN,
-    stores
+  wire [4:0] modes = {
+    dots, phase == `DFX_DEFLATE, phase == `DFX_STORE, phase == `DFX_ALIGN, stores
   };
   wire ending = issue && last;
   wire bank_8 = clearing ? k_8[0] : !bank;
@@ -183,7 +182,7 @@ module dfx_lanes #(
     firsts <= {firsts[4:1], first};
     ks <= {ks[CYCLES*K_BITS-1:K_BITS], k};
     rows <= {rows[8*ROW_BITS-1:ROW_BITS], row};
-    {conjugate, deflating, recalling, combining, forget_bits, storing} <= modes;
+    {conjugate, deflating, recalling, forget_bits, storing} <= modes;
 
     {x_source_2, y_source_2} <= {x_source_1, y_source_1};
     multiplying <= |issued;
@@ -219,7 +218,7 @@ module dfx_lanes #(
     // A mantissa of A that rounds up to 1 loses one LSB; it did not clip.
     clipped <= (write_9[0] || write_9[2]) && |clipped_9;
 
-    if (combining || recalling) {any_bits_8, size} <= {any_bits_7 | LEAST_SIZE, length_8};
+    if (recalling) {any_bits_8, size} <= {any_bits_7 | LEAST_SIZE, length_8};
     if (rst) {issued, to_tree, to_spill, to_store, write_9} <= 0;
   end
 

@@ -47,7 +47,7 @@ module dfx_ls #(
   );
 
   reg [STAGES:1] valid, last, misframed;
-  reg signed [PRODUCT-1:0] rr, ii, ir, ri;
+  reg [PRODUCT-1:0] rr, ii, ir, ri;
   reg [PRODUCT:0] acc_re, acc_im;  // two most negative words need the extra bit
   reg any_bits, any_clipped;  // in the symbol so far
   wire [H_WORD-1:0] h_re, h_im;

@@ -37,7 +37,7 @@ module dfx_means #(
   reg [MODE_BITS-1:0] mode;
   reg [2:0] lag;
   reg [1:0] part, term;
-  reg signed [Z_WORD-1:0] z0_re, z0_im, z_re, z_im;
+  reg [Z_WORD-1:0] z0_re, z0_im, z_re, z_im;
   reg [ENERGY_BITS-1:0] power_in, change_in;
 
   wire beat_done = {part, term} == {ENERGY, 2'd3};
@@ -48,7 +48,7 @@ module dfx_means #(
   reg [11*ADDRESS_BITS-1:ADDRESS_BITS] addresses;
   reg [2:1] starts, subtracts;
   reg signed [Z_WORD-1:0] a_1, b_1;
-  reg signed [2*Z_WORD-1:0] product_2;
+  reg [2*Z_WORD-1:0] product_2;
   reg [2*Z_WORD+1:0] twice_3;
   reg [ENERGY_BITS+1:0] twice_energy_3;
   wire [MEAN_WORD-1:0] from_z_6, from_h_6;

@@ -1,7 +1,7 @@
 // The noise power in one dimension, and the SNR in dB. The residual is the energy of
 // (H(n) - H(n - 1)) / sqrt(2) outside the basis: paths that the basis misses change little in one
 // symbol, so that leaves the noise. `noise` is ready MEAN_WORD + 3 cycles after `start`, and `snr`
-// 40 cycles later. The inputs need only hold at `start`, except `power`.
+// 38 cycles later. The inputs need only hold at `start`, except `power`.
 `default_nettype none
 `include "dfx_defs.vh"
 
@@ -30,7 +30,7 @@ module dfx_noise #(
   // The cycle, from `start`, at which each step begins
   localparam DIVIDE = 2, SUBTRACT = DIVIDE + 1 + WIDTH, LOG_SIGNAL = SUBTRACT + 1;
   localparam LOG_NOISE = LOG_SIGNAL + 1 + `DFX_TABLE_LATENCY;
-  localparam RATIO = LOG_NOISE + 1 + `DFX_TABLE_LATENCY, DONE = RATIO + 20;
+  localparam RATIO = LOG_NOISE + 1 + `DFX_TABLE_LATENCY, DONE = RATIO + 17;
 
   reg [6:0] timer;
   reg [POOL_BITS-1:0] outside;
@@ -44,8 +44,8 @@ module dfx_noise #(
   wire unused_sign = power[MEAN_WORD-1];
 
   wire busy = timer != 0;
-  wire divide = timer == DIVIDE[6:0];
-  wire dividing = timer > DIVIDE[6:0] && timer < SUBTRACT[6:0];
+  wire divide = timer == DIVIDE[6:0], ratio = timer == RATIO[6:0];
+  wire dividing = busy && timer < SUBTRACT[6:0];
 
   dfx_saturate #(
       .WIDTH(POOL_BITS), .WORD(WIDTH), .SIGNED(0)
@@ -62,8 +62,7 @@ module dfx_noise #(
       .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE)
   ) log2 (.clk(clk), .enable(busy), .x(x), .log(log));
   dfx_multiply #(.A_BITS(LOG_WORD + 1), .B_BITS(14)) multiply (
-      .clk(clk), .start(timer == RATIO[6:0] + 1'b1), .a(octaves), .b(DB_PER_OCTAVE),
-      .product(decibels)
+      .clk(clk), .start(ratio), .a(octaves), .b(DB_PER_OCTAVE), .product(decibels)
   );
   dfx_requantize #(
       .WIDTH(LOG_WORD + 15), .SHIFT(LOG_FRAC + 12 - `DFX_SNR_FRAC), .WORD(`DFX_SNR_BITS),
@@ -78,7 +77,7 @@ module dfx_noise #(
       // A logarithm needs at least 1.
       if (timer == LOG_SIGNAL[6:0]) x <= signal[WIDTH] || signal == 0 ? 1 : signal[WIDTH-1:0];
       if (timer == LOG_NOISE[6:0]) {octaves, x} <= {1'b0, log, noise[WIDTH-1:1], noise[0] || noise == 0};
-      if (timer == RATIO[6:0]) octaves <= octaves - {1'b0, log};
+      if (ratio) octaves <= octaves - {1'b0, log};
     end
     if (rst) timer <= 0;
     else if (start || busy) timer <= timer == DONE[6:0] ? 0 : timer + 1'b1;

@@ -52,7 +52,7 @@ module dfx_table #(
   reg [ROW_BITS-1:0] row;
   reg [SLOPE_BITS-1:0] slope;
   reg [BASE_BITS-1:0] base;
-  reg signed [RISE_BITS-1:0] rise;
+  reg [RISE_BITS-1:0] rise;
   reg [EXACT_BITS-1:0] exact;
 
   dfx_bit_length #(.WIDTH(X_BITS - 1)) find (.x(x[X_BITS-1:1]), .length(leading_one));

@@ -80,8 +80,9 @@ module dfx_weights #(
   wire [1:0] c_clipped_4, z_clipped_4;
   reg signed [PRODUCT-1:0] alpha_c_re_5, alpha_c_im_5;
   reg signed [Z_WORD-1:0] z_re_5, z_im_5;
-  reg signed [WEIGHT_BITS-1:0] weight_re_6, weight_im_6;
-  reg signed [SCALE_BITS-1:0] scale_6, scale_7, reach_8, top;
+  reg [WEIGHT_BITS-1:0] weight_re_6, weight_im_6;
+  reg [SCALE_BITS-1:0] scale_6, scale_7;
+  reg signed [SCALE_BITS-1:0] reach_8, top;
   wire [6:0] length_6;
   reg [6:0] length_7;
 
@@ -129,7 +130,7 @@ module dfx_weights #(
 
   // CLEAR writes the least exponent. It needs only bank 0, where a reset leaves `bank`.
   wire clearing = phase == `DFX_CLEAR;
-  reg signed [SCALE_BITS-1:0] exact_exponent;
+  reg [SCALE_BITS-1:0] exact_exponent;
   wire [EXPONENT_WORD-1:0] new_exponent;
   wire exponent_clipped;
   wire unused_k = &{k, k_6};
@@ -145,7 +146,7 @@ module dfx_weights #(
       .read_address({weighing ? k_4[COLUMN_BITS-1:0] : j[COLUMN_BITS-1:0], tracker, bank ^ !weighing})
   );
 
-  // No expression below mixes signed and unsigned, so Verilog itself extends each operand.
+  // Wherever a sign must be extended, every operand is signed, so Verilog itself does it.
   /* verilator lint_off WIDTHEXPAND */
   always @(posedge clk) begin
     if (working) begin
@@ -178,7 +179,7 @@ module dfx_weights #(
         end
       end
       {scale_7, length_7} <= {scale_6, length_6};
-      reach_8 <= scale_7 + $signed({1'b0, length_7});
+      reach_8 <= scale_7 + length_7;
       if (valid[8] && (k_8 == 0 || reach_8 > top)) top <= reach_8;
     end
 
@@ -189,7 +190,7 @@ module dfx_weights #(
       {coef_im, coef_re} <= clamped_5;
     end
 
-    exact_exponent <= top + $signed({1'b0, size}) - $signed(SUM_FRAC[SCALE_BITS-1:0]);
+    exact_exponent <= top + size - SUM_FRAC[SCALE_BITS-1:0];
     clipped <= storing_a && !clearing && exponent_clipped
         || weighing && valid[4] && k_4 < INPUT_TERM && |c_clipped_4
         || (probe_valid || weighing && valid[4] && k_4 == INPUT_TERM) && |z_clipped_4;

@@ -2,12 +2,14 @@
 
 import cocotb
 import numpy as np
+from cocotb.simtime import get_sim_time
 
 from dopplerfx import Config, Flag
 from dopplerfx.flags import flag_names
 from dopplerfx.regress.job import MARK, Job
 from dopplerfx.streams import streams
 from dopplerfx.testbench import Bench, VectorSet
+from dopplerfx.testbench.bench import PERIOD_NS
 
 JOB = Job.current()
 CONFIG = Config.from_dict(JOB.config)
@@ -83,14 +85,31 @@ def first_symbols(words, count):
     return {name: cut(name) for name in words}
 
 
-async def against_model(dut, wires):
-    """Drive values that no channel would give, and compare with that block of the model."""
+def modelled(wires):
+    """What this block of the model makes of `wires`, after a reset."""
     from dopplerfx.fixed.core import Core
 
-    wires = wires | getattr(Core(CONFIG), JOB.block)(wires)
-    words = {name: STREAMS[name].pack(values) for name, values in wires.items()}
-    tell("compared", await new_bench(dut).run(words))
+    return getattr(Core(CONFIG), JOB.block)(wires)
+
+
+async def against_model(dut, *runs):
+    """Drive values that no channel would give, with a reset before each run of them."""
+    bench, compared = new_bench(dut), 0
+    for wires in runs:
+        words = {name: STREAMS[name].pack(each) for name, each in (wires | modelled(wires)).items()}
+        compared += await bench.run(words)
+    tell("compared", compared)
     return words
+
+
+async def cycle_of_next(port, signal):
+    await port.until(signal)
+    tell("symbols", 0)
+    return cycle()
+
+
+def cycle():
+    return get_sim_time("ns") // PERIOD_NS
 
 
 def any_size(bits, shape):

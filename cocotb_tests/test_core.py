@@ -1,10 +1,18 @@
 import cocotb
-from cocotb.simtime import get_sim_time
 
 from dopplerfx.hdl import timing
-from dopplerfx.testbench.bench import PERIOD_NS
 
-from .harness import CONFIG, JOB, STREAMS, golden, new_bench, reset_in_mid_symbol, tell
+from .harness import (
+    CONFIG,
+    JOB,
+    STREAMS,
+    cycle,
+    cycle_of_next,
+    golden,
+    new_bench,
+    reset_in_mid_symbol,
+    tell,
+)
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
@@ -16,20 +24,14 @@ if JOB.ours:
         bench = new_bench(dut)
         source, sink = bench.sources["input"], bench.sinks["result"]
         silence = [0] * (CONFIG.pilots - 1) + [1 << STREAMS["input"].width]
-
-        async def next_result():
-            await sink.port.until(sink.port.tvalid)
-            tell("symbols", 0)
-            return get_sim_time("ns") // PERIOD_NS
-
         await bench.reset()
         cocotb.start_soon(sink.run())
         await bench.clock.cycles(timing.longest_wait(CONFIG))
         await source.send(silence)
-        sent = get_sim_time("ns") // PERIOD_NS
-        latency = await next_result() - sent
+        sent = cycle()
+        latency = await cycle_of_next(sink.port, sink.port.tvalid) - sent
         cocotb.start_soon(source.send(silence * 6))
-        times = [await next_result() for _ in range(6)]
+        times = [await cycle_of_next(sink.port, sink.port.tvalid) for _ in range(6)]
         measured = latency, times[-1] - times[-2]
         formula = timing.latency(CONFIG), timing.tracker_cycles(CONFIG)
         message = f"latency and period are {measured} cycles; the formulas give {formula}"

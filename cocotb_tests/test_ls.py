@@ -6,7 +6,7 @@ import numpy as np
 from dopplerfx.fixed.core import Core
 from dopplerfx.fixed.framer import frame
 
-from .harness import CONFIG, RNG, STREAMS, golden, new_bench, reset_in_mid_symbol, tell
+from .harness import CONFIG, JOB, RNG, STREAMS, golden, new_bench, reset_in_mid_symbol, tell
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
@@ -34,3 +34,17 @@ async def wrong_lengths(dut):
             words += [int.from_bytes(RNG.bytes(width // 8), "little") for _ in range(count)]
             words[-1] |= 1 << width
     await against_ls(dut, words)
+
+
+if JOB.ours:
+
+    @cocotb.test
+    async def not_ready_in_reset(dut):
+        """A source that is not reset with the core must lose no word to it."""
+        bench = new_bench(dut)
+        await bench.reset()
+        dut.rst.value = 1
+        for _ in range(3):
+            await bench.clock.cycles(1)
+            assert dut.s_axis_tready.value == 0, "s_axis_tready is not low in a reset"
+        tell("compared", 3)

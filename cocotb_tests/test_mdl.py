@@ -7,6 +7,7 @@ from .harness import (
     against_model,
     any_size,
     golden,
+    modelled,
     reset_in_mid_symbol,
     some_flags,
     tell_reached,
@@ -27,3 +28,22 @@ async def every_rank(dut):
     flags = some_flags(len(diag), "HELD", "SATURATED")
     words = await against_model(dut, {"diag": {"diag": diag, "flags": flags}})
     tell_reached(words["rank"], "rank")
+
+
+@cocotb.test
+async def close_decisions(dut):
+    """The lowest step that gives each rank, and one LSB less, while the snapshots count up."""
+    size, form, count = CONFIG.max_rank, CONFIG.formats.diag, 32
+    rank = np.resize(np.arange(size - 1, 0, -1), (count, 1))
+    floor = RNG.integers(1, 1 << form.word - 8, (count, 1))
+
+    def with_step(step):
+        diag = np.where(np.arange(size) < rank, step, floor)
+        return {"diag": {"diag": diag, "flags": np.zeros(count, int)}}
+
+    low, high = floor, np.full_like(floor, form.max)
+    while (high - low).max() > 1:
+        middle = (low + high) // 2
+        enough = modelled(with_step(middle))["rank"]["rank"][:, None] >= rank
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    await against_model(dut, with_step(low), with_step(high))

@@ -8,12 +8,25 @@ from .harness import CONFIG, RNG, against_model, golden, reset_in_mid_symbol
 __all__ = ["golden", "reset_in_mid_symbol"]
 
 
+def wires(words):
+    flags = np.zeros(words.shape[1], int)
+    flags[-1] = Flag.SATURATED
+    return {"ls": {"h_re": words[0], "h_im": words[1], "flags": flags}}
+
+
 @cocotb.test
 async def extreme_estimates(dut):
     """Words that LS never gives in a row: both extremes, then one LSB, then the extremes again."""
     h, symbols = CONFIG.formats.h, CONFIG.longest_lag + 4
     words = RNG.choice([h.min, h.max], (2, symbols, CONFIG.pilots))
     words[:, -4], words[:, -3], words[:, -2] = h.min, h.max, RNG.integers(-1, 2, CONFIG.pilots)
-    flags = np.zeros(symbols, int)
-    flags[-1] = Flag.SATURATED
-    await against_model(dut, {"ls": {"h_re": words[0], "h_im": words[1], "flags": flags}})
+    await against_model(dut, wires(words))
+
+
+@cocotb.test
+async def faint_then_loud(dut):
+    """The new symbol outweighs the old columns by more than the longest shift."""
+    h, symbols = CONFIG.formats.h, CONFIG.longest_lag + 3
+    words = RNG.choice([h.min, h.max], (2, symbols, CONFIG.pilots))
+    words[:, 0] = np.arange(CONFIG.pilots) == 0
+    await against_model(dut, wires(words))

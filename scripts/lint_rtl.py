@@ -8,12 +8,13 @@ from pathlib import Path
 from dopplerfx.config import METHODS, PRESETS, Config
 from dopplerfx.hdl import tools
 from dopplerfx.hdl.design import RTL, rtl_files, wrapper
-from dopplerfx.regress.plan import CRAMPED
+from dopplerfx.regress.plan import CRAMPED, EXACT
 
 
 def main() -> int:
     configs = {name: Config.load(name) for name in PRESETS} | {
         "cramped": CRAMPED,
+        "exact": EXACT,
         "largest": Config(pilots=512, max_rank=16, lanes=11, alpha=0.9999),
         "one row": Config(pilots=17, max_rank=16, lanes=17, warmup=0),
     }

@@ -26,6 +26,8 @@ VECTORS = ROOT / "vectors/paper_small_full_scale"
 REACHES = {
     "deep": [f"rank:{rank}" for rank in range(16)],
     "odd": ["saturation:work"],
+    "tight": ["saturation:z", "saturation:c"],
+    "exact": ["saturation:diag"],
     "cramped": [
         f"saturation:{name}" for name in ("h", "z", "c", "exponent", "proj", "rsqrt", "diag")
     ]

@@ -26,6 +26,28 @@ CRAMPED = Config.load("small").replace(
     tables={"rsqrt_index_bits": 2, "log_index_bits": 1, "j0_index_bits": 1, "j0_step_bits": 3},
 )  # fmt: skip
 
+# The input keeps every bit as far as the means, so no rounding hides a wrong LSB. H is the widest
+# word of the lanes. A faint signal takes the diagonal past its longest shift, and a loud one
+# saturates it.
+EXACT = Config.load("small").replace(
+    pilots=10, lanes=4, alpha=0.9, loading_shift=4, warmup=2, rounding="to_zero",
+    formats={
+        "rx": "fxp-s14/13", "pilot": "fxp-s12/10", "h": "fxp-s24/23", "z": "fxp-s29/27",
+        "coef": "fxp-s24/23", "work": "fxp-s13/10", "q": "fxp-s12/10", "diag": "fxp-u24/27",
+        "mean": "fxp-s54/53",
+    },
+)  # fmt: skip
+
+# z and C saturate on different symbols, so each must raise the flag alone. The weights can lie
+# further apart than their longest shift. With eta this short, a root can fall on a tie.
+TIGHT = Config.load("small").replace(
+    lanes=1, alpha=0.75, warmup=2,
+    formats={
+        "h": "fxp-s18/17", "z": "fxp-s18/19", "c": "fxp-s18/17", "alpha": "fxp-u20/20",
+        "eta": "fxp-u13/12",
+    },
+)  # fmt: skip
+
 # The most columns, so that MDL's bench reaches every rank.
 DEEP = Config(pilots=17, max_rank=16, rounding="half_away", warmup=0)
 
@@ -51,7 +73,7 @@ def whole_suite(config: Config, seed: int) -> Step:
 
 def default_plan(method: str, seed: int) -> dict[str, Step]:
     """The core's bench also checks the streams between the blocks, so the tracker, which takes
-    nearly all of the time, has its own bench on one configuration only."""
+    nearly all of the time, has its own bench on the smallest configurations only."""
 
     def step(
         base: Config, symbols: int | None, corners: Sequence[suite.Corner], left_out: Sequence[str]
@@ -71,5 +93,7 @@ def default_plan(method: str, seed: int) -> dict[str, Step]:
         "long": step(Config.load("small"), LONG_SYMBOLS, (), all_but_core),
         "odd": step(Config.load("odd"), None, (suite.gaps, suite.full_scale), []),
         "cramped": step(CRAMPED, None, suite.CORNERS, ["tracker"]),
+        "exact": step(EXACT, 48, (suite.faint,), []),
+        "tight": step(TIGHT, 48, (), ["ls", "mdl", method]),
         "deep": step(DEEP, 3 if method == "paper" else 34, (), ["tracker", "ls", "core"]),
     }

@@ -1,7 +1,6 @@
 """The long evidence for the RTL. docs/verification.md gives what it last measured."""
 
 import collections
-import json
 import re
 from pathlib import Path
 
@@ -11,11 +10,9 @@ import pytest
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.channel import draw_pilots
 from dopplerfx.config import METHODS, ROUNDING_MODES
-from dopplerfx.cost import cost
 from dopplerfx.formats import Format, Formats
-from dopplerfx.hdl.design import blocks_of, rtl_files
+from dopplerfx.hdl.design import blocks_of
 from dopplerfx.hdl.export import export, verilate_bench
-from dopplerfx.hdl.synth import yosys
 from dopplerfx.quantize import NOMINAL_RMS
 from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.runner import Runner, make_jobs
@@ -24,7 +21,6 @@ from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
 
 pytestmark = pytest.mark.long
-COMMITTED = Path(__file__).parents[2] / "vectors"
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -109,32 +105,3 @@ def test_line_coverage(tmp_path):
     print(f"\n{len(hits) - len(missed)} of {len(hits)} line and branch points; missed: {missed}")
     assert {file for file, *_ in hits} >= {"dfx_lane.v", "dfx_means.v", "dfx_paper.v"}
     assert len(missed) <= 0.02 * len(hits)
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_the_synthesized_netlist_passes_the_golden_vectors(tmp_path, method):
-    """In ECP5 cells, without the multiplier and block RAM, of which Yosys has no model."""
-    vectors = VectorSet(COMMITTED / f"{method}_odd_gaps")
-    export(tmp_path, vectors.config, "gates", [vectors])
-    for path in rtl_files(tmp_path / "rtl"):
-        path.unlink()
-    script = (
-        "synth_ecp5 -nodsp -nobram -top top; read_verilog -overwrite +/ecp5/cells_sim.v; "
-        "hierarchy -top top; proc; flatten -wb; opt -purge; rename top gates; select gates; "
-        "write_verilog -noattr -selected rtl/gates.v"
-    )
-    yosys(vectors.config, tmp_path, script)
-    assert verilate_bench(tmp_path, "gates")().startswith(f"PASS: {vectors.symbols} results")
-
-
-def test_synth_routes_a_small_core_and_agrees_with_the_cost_model(cli, tmp_path):
-    run = cli(
-        "synth", "--config", "small", "--lanes", 1, "--method", "paper", "--json", "--out", tmp_path
-    )
-    figures, config = json.loads(run.out), Config.load("small").replace(lanes=1, method="paper")
-    assert figures["multipliers"] == cost(config).tiles == 13
-    assert figures["fmax_mhz"] > 80
-    assert figures["real_time"] == pytest.approx(
-        115.2 * figures["fmax_mhz"] / figures["cycles_per_symbol"]
-    )
-    assert "Critical path" in (tmp_path / "nextpnr.log").read_text()

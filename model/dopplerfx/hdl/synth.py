@@ -14,7 +14,7 @@ from .design import RTL, TEMPLATES, rtl_files, wrapper
 from .simulator import Design, build_icarus
 
 DEVICES = {"ecp5": "Lattice ECP5-45, speed 8", "xc7": "Xilinx 7-series"}
-_SYNTH = {
+SCRIPTS = {
     # ABC takes a wire for 300 ps unless told, and then spends the slack that it thinks it has.
     "ecp5": "scratchpad -set abc9.W 900; synth_ecp5",
     "xc7": "synth_xilinx -family xc7 -flatten -noiopad",
@@ -60,7 +60,7 @@ def synthesize(
     say("Measuring the cycles for a symbol")
     cycles = measure_cycles(config, folder)
     say("Synthesizing, which takes a minute or two")
-    yosys(config, folder, f"{_SYNTH[family]} -top top; write_json top.json")
+    yosys(config, folder, f"{SCRIPTS[family]} -top top; write_json top.json")
     cells = json.loads((folder / "top.json").read_text())["modules"]["top"]["cells"].values()
     kinds = [cell["type"] for cell in cells]
     figures: dict[str, Any] = {"device": DEVICES[family], "method": config.method}

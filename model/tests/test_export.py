@@ -1,5 +1,7 @@
+import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -28,9 +30,6 @@ def test_a_moved_export_passes_its_own_bench(exported, method):
     assert run.returncode == 0, run.stdout + run.stderr
     assert re.search(r"PASS: \d\d+ results in 2 sets", run.stdout)
     assert Config.load(folder / "config.toml") == Config.load("small").replace(method=method)
-    listed = re.findall(r"- ((?:rtl|tb|vectors)/[^:\n]+)", (folder / "mine.core").read_text())
-    assert all((folder / path).exists() for path in listed)
-    assert {f"rtl/{path.name}" for path in (folder / "rtl").iterdir()} < set(listed)
 
 
 def edit(path, change):
@@ -58,6 +57,23 @@ def test_its_bench_fails_on_wrong_or_missing_words(exported, file, change, messa
     run = make(folder)
     assert run.returncode != 0
     assert message in run.stdout
+
+
+def test_fusesoc_runs_the_bench_and_fails_on_a_wrong_word(exported, tmp_path):
+    folder = exported("core", "--config", "small", "--method", "paper", "--name", "mine")
+    command = [Path(sys.executable).with_name("fusesoc"), "--cores-root", ".", "run", "--clean"]
+    home = {f"XDG_{kind}_HOME": str(tmp_path / kind) for kind in ("CACHE", "CONFIG", "DATA")}
+
+    def run():
+        settings = {"cwd": folder, "env": os.environ | home, "capture_output": True, "text": True}
+        return subprocess.run([*command, "--target", "sim", "mine"], check=False, **settings)
+
+    good = run()
+    edit(min(folder.glob("vectors/*/result.hex")), reversed)
+    bad = run()
+    assert (good.returncode, "PASS: " in good.stdout) == (0, True), good.stdout + good.stderr
+    assert bad.returncode != 0
+    assert "symbol 0: wrong result" in bad.stdout
 
 
 def test_two_cores_live_in_one_design(exported, tmp_path):

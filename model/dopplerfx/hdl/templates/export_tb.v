@@ -43,6 +43,9 @@ module @NAME@_tb;
   task fail(input [8*40-1:0] why);
     begin
       $display("FAIL: set %0d, symbol %0d: %0s", set, checked, why);
+`ifdef __ICARUS__
+      $fatal(1);  // Verilog-2005 itself has no way to set the exit status
+`endif
       stop;
     end
   endtask

@@ -48,6 +48,15 @@ def test_the_default_regression(tmp_path, method, name):
         assert "saturation:mean" in reached
 
 
+@pytest.mark.parametrize("lanes", [1, 5, 16])
+def test_the_lane_count_changes_no_bit(tmp_path, lanes):
+    vectors = VectorSet(ROOT / "vectors/paper_odd_gaps")  # 13 pilots, made with 3 lanes
+    config = vectors.config.replace(lanes=lanes)
+    (job,) = make_jobs([vectors], lambda c: ["core"], config, golden_only=True)
+    outcome = Runner(tmp_path).run(job)
+    assert (outcome.failures, outcome.job.config["lanes"]) == ([], lanes)
+
+
 @pytest.fixture
 def regress(cli, tmp_path):
     """Run the benches on a copy of the RTL, as the user's own, with one piece of text replaced."""

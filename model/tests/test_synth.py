@@ -104,3 +104,11 @@ def test_synth_routes_a_small_core_and_agrees_with_the_cost_model(cli, tmp_path)
         115.2 * figures["fmax_mhz"] / figures["cycles_per_symbol"]
     )
     assert "Critical path" in (tmp_path / "nextpnr.log").read_text()
+
+
+@pytest.mark.long
+def test_synth_counts_xilinx_cells_and_claims_no_speed(cli):
+    figures = json.loads(cli("synth", "--config", "small", "--family", "xc7", "--json").out)
+    assert figures["multipliers"] == cost(Config.load("small"), (25, 18)).tiles == 19
+    assert min(figures[key] for key in ("luts", "flip_flops", "rams")) > 0
+    assert (figures["fmax_mhz"], figures["real_time"]) == (None, None)

@@ -32,7 +32,8 @@ _CELLS: dict[str, dict[str, dict[str, float]]] = {
     "xc7": {
         "luts": {f"LUT{n}": 1 for n in range(1, 7)}
         | {"INV": 1, "SRL16E": 1, "SRLC32E": 1, "RAM32M": 4, "RAM64M": 4}
-        | {"RAM32X1D": 2, "RAM64X1D": 2, "RAM128X1D": 4, "RAM256X1S": 4},
+        | {"RAM32X1D": 2, "RAM64X1D": 2, "RAM128X1D": 4}
+        | {"RAM32X1S": 1, "RAM64X1S": 1, "RAM128X1S": 2, "RAM256X1S": 4},
         "flip_flops": dict.fromkeys(("FDRE", "FDSE", "FDCE", "FDPE"), 1),
         "multipliers": {"DSP48E1": 1},
         "rams": {"RAMB18E1": 1, "RAMB36E1": 2},

@@ -1,6 +1,6 @@
 """Print the tables of docs/verification.md: `dopplerfx synth` over lanes and sizes.
 
-It takes about an hour of CPU time, and exits 1 if the cost model miscounts the multipliers.
+It takes about 40 minutes of CPU time, and exits 1 if the cost model miscounts the multipliers.
 """
 
 import argparse

@@ -5,7 +5,6 @@ that is listed there is caught. A mutant that does not compile counts for nothin
 """
 
 import argparse
-import os
 import random
 import re
 import shutil
@@ -17,6 +16,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+
+from joblib import cpu_count
 
 from dopplerfx.config import METHODS
 from dopplerfx.errors import DopplerfxError
@@ -154,7 +155,7 @@ def main() -> int:
     parser.add_argument("--only", default="", help="the mutants whose description has this text")
     parser.add_argument("--sample", type=int, metavar="N", help="only this many, drawn at random")
     parser.add_argument("--seed", type=int, default=1, help="of the sample")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--jobs", type=int, default=cpu_count())
     args = parser.parse_args()
     mutants = [mutant for mutant in all_mutants() if args.only in str(mutant)]
     random.Random(args.seed).shuffle(mutants)

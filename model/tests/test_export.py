@@ -1,13 +1,13 @@
 import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 from dopplerfx import Config
 from dopplerfx.cli import main
+from dopplerfx.hdl import tools
 
 
 def make(folder):
@@ -61,7 +61,7 @@ def test_its_bench_fails_on_wrong_or_missing_words(exported, file, change, messa
 
 def test_fusesoc_runs_the_bench_and_fails_on_a_wrong_word(exported, tmp_path):
     folder = exported("core", "--config", "small", "--method", "paper", "--name", "mine")
-    command = [Path(sys.executable).with_name("fusesoc"), "--cores-root", ".", "run", "--clean"]
+    command = [tools.find("fusesoc"), "--cores-root", ".", "run", "--clean"]
     home = {f"XDG_{kind}_HOME": str(tmp_path / kind) for kind in ("CACHE", "CONFIG", "DATA")}
 
     def run():

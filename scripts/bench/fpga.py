@@ -4,12 +4,13 @@ It takes about 40 minutes of CPU time, and exits 1 if the cost model miscounts t
 """
 
 import argparse
-import os
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
+
+from joblib import cpu_count
 
 from dopplerfx import Config
 from dopplerfx.cost import cost
@@ -40,7 +41,7 @@ def row(config: Config, figures: dict[str, Any]) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--jobs", type=int, default=cpu_count())
     agreed = True
     with ThreadPoolExecutor(parser.parse_args().jobs) as pool:
         runs = {f: pool.map(measure, DESIGNS, [f] * len(DESIGNS)) for f in TILES}

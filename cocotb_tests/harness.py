@@ -5,11 +5,11 @@ import numpy as np
 from cocotb.simtime import get_sim_time
 
 from dopplerfx import Config, Flag
-from dopplerfx.flags import flag_names
 from dopplerfx.regress.job import MARK, Job
-from dopplerfx.streams import streams
 from dopplerfx.testbench import Bench, VectorSet
 from dopplerfx.testbench.bench import PERIOD_NS
+from dopplerfx.words.flags import flag_names
+from dopplerfx.words.streams import streams
 
 JOB = Job.current()
 CONFIG = Config.from_dict(JOB.config)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from dopplerfx.config import METHODS, Config
-from dopplerfx.output import atomic_folder
+from dopplerfx.support.output import atomic_folder
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.writer import write_set
 

@@ -12,11 +12,11 @@ __version__ = "0.1.0"
 _HOME = {
     "Config": "config",
     "DopplerfxError": "errors",
-    "Estimate": "estimation",
-    "Flag": "flags",
-    "Model": "model",
-    "Stages": "stages",
-    "estimate": "estimation",
+    "Estimate": "api.estimation",
+    "Flag": "words.flags",
+    "Model": "api.model",
+    "Stages": "api.stages",
+    "estimate": "api.estimation",
 }
 __all__ = sorted(_HOME)
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from dopplerfx import Config, Model
+from dopplerfx.api.engines import fixed_engine
 from dopplerfx.channel import Scenario, draw_pilots
 from dopplerfx.channel.fading import complex_normal
-from dopplerfx.engines import fixed_engine
-from dopplerfx.quantize import NOMINAL_RMS
 from dopplerfx.reference.ml import MaximumLikelihood
 from dopplerfx.reference.paper import Paper
 from dopplerfx.reference.theory import xi
+from dopplerfx.words.quantize import NOMINAL_RMS
 
 CONFIG = Config()
 PERIOD = CONFIG.symbol_period

@@ -13,11 +13,11 @@ from scipy.special import j0
 
 from dopplerfx import Config, Flag, Model
 from dopplerfx.config import ROUNDING_MODES
+from dopplerfx.config.formats import Format
 from dopplerfx.fixed import arith
 from dopplerfx.fixed.core import Core
 from dopplerfx.fixed.mdl import log2
 from dopplerfx.fixed.tables import lookup
-from dopplerfx.formats import Format
 from dopplerfx.reference.paper import J0_FIRST_ZERO, mdl
 
 FXPMATH_NAMES = {
@@ -147,11 +147,11 @@ def test_refined_divides_by_its_lag():
 
 
 def test_reciprocal_root_and_logarithm_are_within_an_lsb_or_so():
-    spec = Core(Config()).spec
+    params = Core(Config()).params
     x = np.unique(np.geomspace(1, 2**42, 4000).astype(np.int64))
-    logs = np.array([log2(spec, value) for value in x])
+    logs = np.array([log2(params, value) for value in x])
     assert np.abs(logs - np.log2(x) * 2**12).max() < 1.5
-    roots = np.array([lookup(spec.rsqrt_table, value, 0) for value in x])
+    roots = np.array([lookup(params.rsqrt_table, value, 0) for value in x])
     error = roots - 2**17 / np.sqrt(x / 4.0 ** (np.log2(x).astype(int) // 2))
     assert np.abs(error).max() < 0.9
     assert abs(error.mean()) < 0.03

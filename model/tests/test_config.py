@@ -4,8 +4,8 @@ import pytest
 
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.config import PRESETS
-from dopplerfx.formats import Format
-from dopplerfx.widths import intermediates, sum_width
+from dopplerfx.config.formats import Format
+from dopplerfx.config.widths import intermediates, sum_width
 
 
 def test_defaults_are_the_papers_link():

@@ -11,7 +11,7 @@ import dopplerfx
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.channel import Scenario, draw_link, draw_pilots
 from dopplerfx.config import METHODS
-from dopplerfx.quantize import NOMINAL_RMS
+from dopplerfx.words.quantize import NOMINAL_RMS
 
 LINK = draw_link(Config(), Scenario(fd_hz=500, snr_db=30), 400, 1)
 

@@ -5,12 +5,12 @@ import pytest
 from fxpmath import Fxp
 
 from dopplerfx import Config, DopplerfxError, Flag, Model
+from dopplerfx.api.engines import float_estimator
 from dopplerfx.channel import Scenario, draw_link, draw_pilots
 from dopplerfx.config import METHODS
-from dopplerfx.engines import float_estimator
-from dopplerfx.flags import INVALID
-from dopplerfx.quantize import NOMINAL_RMS
 from dopplerfx.reference.paper import Tracker
+from dopplerfx.words.flags import INVALID
+from dopplerfx.words.quantize import NOMINAL_RMS
 
 BOTH = pytest.mark.parametrize("config", [Config(method=method) for method in METHODS], ids=METHODS)
 

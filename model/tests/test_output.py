@@ -1,7 +1,7 @@
 import pytest
 
 from dopplerfx import DopplerfxError
-from dopplerfx.output import LEDGER, atomic_file, atomic_folder
+from dopplerfx.support.output import LEDGER, atomic_file, atomic_folder
 
 
 def contents(folder):

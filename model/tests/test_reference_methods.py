@@ -9,7 +9,6 @@ from dopplerfx.channel import Scenario, draw_link, draw_pilots
 from dopplerfx.channel.fading import complex_normal
 from dopplerfx.config import Config
 from dopplerfx.errors import DopplerfxError
-from dopplerfx.flags import Flag
 from dopplerfx.reference.bound import cramer_rao_hz
 from dopplerfx.reference.cp import CyclicPrefix
 from dopplerfx.reference.evd import Evd
@@ -18,7 +17,8 @@ from dopplerfx.reference.ml import MaximumLikelihood, negative_log_likelihood
 from dopplerfx.reference.paper import inverse_j0
 from dopplerfx.reference.smoothing import Smoother
 from dopplerfx.reference.theory import delay_eigenvalues, xi
-from dopplerfx.track import Track
+from dopplerfx.words.flags import Flag
+from dopplerfx.words.readings import Readings
 
 CONFIG = Config()
 FAST = Scenario(fd_hz=600, snr_db=35)
@@ -59,7 +59,7 @@ def test_chunking_changes_at_most_the_last_entry_of_a_call(method):
     block[100:104] = 0
     cuts = np.array([0, 1, 40, 41, 102, 104, 105, 200])
     estimator = method(CONFIG, window=80)
-    parts = Track.join([estimator.process(part) for part in np.split(block, cuts)])
+    parts = Readings.join([estimator.process(part) for part in np.split(block, cuts)])
     whole = method(CONFIG, window=80).process(block)
     spared = cuts[1:] - 1 if method in (Evd, MaximumLikelihood) else []
     for name, values in dataclasses.asdict(whole).items():
@@ -202,14 +202,14 @@ def test_ml_reads_an_independent_simulators_fading(test_data):
 
 def test_smoothing_averages_valid_results_only_in_any_chunking():
     def track(doppler, flags):
-        blank = Track.zeros(len(doppler))
+        blank = Readings.zeros(len(doppler))
         return dataclasses.replace(blank, doppler=np.array(doppler, float), flags=np.array(flags))
 
     first = track([9, 2, 4], [Flag.WARMUP, 0, 0])
     second = track([0, 7, 9], [Flag.ETA_RANGE, Flag.SATURATED, 0])
     smoother = Smoother(2)
-    parts = Track.join([smoother.process(first), smoother.process(second)])
-    whole = Smoother(2).process(Track.join([first, second]))
+    parts = Readings.join([smoother.process(first), smoother.process(second)])
+    whole = Smoother(2).process(Readings.join([first, second]))
     assert parts.doppler.tolist() == whole.doppler.tolist() == [9, 2, 3, 0, 5, 7]
     assert first.doppler.tolist() == [9, 2, 4]
     with pytest.raises(DopplerfxError, match="smoothing length"):

@@ -6,9 +6,9 @@ from scipy.special import j0
 
 from dopplerfx.channel import Scenario, draw_pilots
 from dopplerfx.config import Config
-from dopplerfx.flags import Flag
 from dopplerfx.reference.paper import J0_FIRST_ZERO, Paper, Tracker, inverse_j0, mdl
-from dopplerfx.track import Track
+from dopplerfx.words.flags import Flag
+from dopplerfx.words.readings import Readings
 
 CONFIG = Config()
 
@@ -67,7 +67,7 @@ def test_any_chunking_gives_the_same_track():
     pilots = draw_pilots(config, Scenario(fd_hz=400), 120, 1)
     pilots[50:53] = 0
     paper = Paper(config)
-    parts = Track.join([paper.process(part) for part in np.split(pilots, [0, 1, 2, 51, 54, 99])])
+    parts = Readings.join([paper.process(part) for part in np.split(pilots, [0, 1, 2, 51, 54, 99])])
     whole = Paper(config).process(pilots)
     np.testing.assert_equal(dataclasses.asdict(parts), dataclasses.asdict(whole))
     assert whole.valid[-1]

@@ -5,9 +5,9 @@ import pytest
 
 from dopplerfx.channel import Scenario, draw_pilots
 from dopplerfx.config import REFINED_MIN_WARMUP, Config
-from dopplerfx.flags import Flag
 from dopplerfx.reference.refined import DEPTH, LAGS, Refined
-from dopplerfx.track import Track
+from dopplerfx.words.flags import Flag
+from dopplerfx.words.readings import Readings
 
 PAPER = Config()
 SMALL = Config.load("small")
@@ -32,7 +32,7 @@ def rms(values):
 
 
 def assert_same(one, other):
-    for field in dataclasses.fields(Track):
+    for field in dataclasses.fields(Readings):
         np.testing.assert_array_equal(getattr(one, field.name), getattr(other, field.name))
 
 
@@ -121,7 +121,7 @@ def test_neither_chunks_nor_the_level_matter():
     pilots = draw(150)
     whole, estimator = run(pilots), Refined(PAPER)
     parts = [estimator.process(part) for part in np.split(pilots, [0, 1, 40, 41, 120])]
-    assert_same(Track.join(parts), whole)
+    assert_same(Readings.join(parts), whole)
     for gain in (1.2, 0.03):
         np.testing.assert_allclose(run(gain * pilots).doppler, whole.doppler, rtol=1e-6)
 

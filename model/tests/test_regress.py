@@ -12,7 +12,6 @@ import pytest
 
 from dopplerfx import Config
 from dopplerfx.config import METHODS
-from dopplerfx.flags import FLAG_BITS, flag_names
 from dopplerfx.hdl import simulator
 from dopplerfx.hdl.design import RTL, rtl_files, wrapper
 from dopplerfx.regress.job import Job, judge
@@ -20,6 +19,7 @@ from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.report import conclude
 from dopplerfx.regress.runner import Runner, make_jobs
 from dopplerfx.vectors.vector_set import VectorSet
+from dopplerfx.words.flags import FLAG_BITS, flag_names
 
 ROOT = Path(__file__).parents[2]
 VECTORS = ROOT / "vectors/paper_small_full_scale"

@@ -107,7 +107,7 @@ def test_the_seed_decides_the_draw(report):
 
 
 def test_a_result_that_is_not_valid_counts_as_zero():
-    study = studies.Study("made up", {"fd_hz": [100]}, draw=None)
+    study = studies.Experiment("made up", {"fd_hz": [100]}, draw=None)
     (row,) = tables.summary(study, np.array([[110], [np.nan], [100], [90]]))
     assert (row["valid_share"], row["mean_hz"], row["first_draw_hz"]) == (0.75, 75, 110)
     assert row["bias_percent"] == pytest.approx(-25)

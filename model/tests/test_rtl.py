@@ -9,11 +9,11 @@ import pytest
 
 from dopplerfx import Config, DopplerfxError, Flag
 from dopplerfx.config import METHODS, REFINED_LAGS, ROUNDING_MODES
+from dopplerfx.config.widths import TABLE_GUARD_BITS
 from dopplerfx.hdl import timing, tools
 from dopplerfx.hdl.design import RTL, rtl_files, wrapper
 from dopplerfx.hdl.synth import measure_cycles, yosys
-from dopplerfx.streams import FLAGS, LAG, RANK, SNR, streams
-from dopplerfx.widths import TABLE_GUARD_BITS
+from dopplerfx.words.streams import FLAGS, LAG, RANK, SNR, streams
 
 
 def test_the_header_has_the_models_codes():

@@ -8,7 +8,7 @@ import tomli_w
 from dopplerfx.channel import PROFILES, Scenario, draw_link, draw_pilots
 from dopplerfx.config import Config
 from dopplerfx.errors import DopplerfxError
-from dopplerfx.settings import read_toml
+from dopplerfx.support.textfile import read_toml
 
 EVERYTHING = Scenario(
     fd_hz=np.float32(50), snr_db=math.inf, profile=np.array([[0, 0], [350, -3]]),

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from dopplerfx import Config, DopplerfxError, Model
+from dopplerfx.api.engines import float_estimator
 from dopplerfx.channel import Scenario, draw_pilots
-from dopplerfx.engines import float_estimator
 from dopplerfx.study import Study, Workers, open_result, run_study
 from dopplerfx.study.limits import judge
 from dopplerfx.study.probe import Probe

@@ -12,7 +12,7 @@ from fxpmath import Fxp
 from numpy.typing import NDArray
 
 from dopplerfx.config import Config
-from dopplerfx.formats import Format
+from dopplerfx.config.formats import Format
 from dopplerfx.reference.paper import inverse_j0
 
 Array = NDArray[Any]

@@ -19,13 +19,13 @@ import numpy as np
 import peers
 
 from dopplerfx import Config, Model
+from dopplerfx.api.engines import open_engine
 from dopplerfx.channel import Scenario, draw_pilots
-from dopplerfx.engines import open_engine
 from dopplerfx.hdl.export import export, verilate_bench
-from dopplerfx.quantize import NOMINAL_RMS
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
+from dopplerfx.words.quantize import NOMINAL_RMS
 
 PAPER = Config(method="paper")
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..config import Config
 from ..errors import DopplerfxError
-from ..settings import check_int
+from ..support.checks import check_int
 from .fading import Complex, Fading, Real
 from .scenario import Scenario
 

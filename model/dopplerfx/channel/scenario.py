@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import DopplerfxError
-from ..settings import check_choice, check_int, check_keys, check_real, suggestion
+from ..support.checks import check_choice, check_int, check_keys, check_real, suggestion
 from .profiles import PROFILES, Taps
 
 MODULATIONS = ("bpsk", "qpsk", "phase")

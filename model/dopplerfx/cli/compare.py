@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 from ..errors import DopplerfxError
-from ..settings import check_choice
+from ..support.checks import check_choice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

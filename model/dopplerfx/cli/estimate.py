@@ -11,20 +11,20 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..api.engines import ENGINES, FLOAT_CLASSES, choose_engine
 from ..config import METHODS, Config
-from ..engines import ENGINES, FLOAT_CLASSES, choose_engine
 from ..errors import DopplerfxError
-from ..flags import flag_names
-from ..output import atomic_file
-from ..progress import progress_bar
-from ..settings import check_choice, check_real
+from ..support.checks import check_choice, check_real
+from ..support.output import atomic_file
+from ..support.progress import progress_bar
+from ..words.flags import flag_names
 from .input_options import add_input_options, open_input, print_warnings
 from .options import add_config
 
 if TYPE_CHECKING:
-    from ..estimation import Run
+    from ..api.estimation import Run
     from ..inputs import Capture
-    from ..track import Track
+    from ..words.readings import Readings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..estimation import checked_period, run_on
+    from ..api.estimation import checked_period, run_on
 
     config = Config.load(args.config or "default")
     method = args.method or config.method
@@ -84,9 +84,9 @@ def _check_outputs(args: argparse.Namespace) -> None:
         inputs += [path.resolve()] if path else []
 
 
-def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) -> "Track":
+def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) -> "Readings":
     """Run to the end, writing what was asked for; return the last piece."""
-    from ..track_files import CsvWriter, Plot
+    from ..api.reading_files import CsvWriter, Plot
 
     with ExitStack() as stack:
         sinks: list[CsvWriter | Plot] = []
@@ -107,9 +107,9 @@ def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) 
 
 
 def _summary(
-    last: "Track", job: "Run", capture: "Capture", period: float, carrier: float | None
+    last: "Readings", job: "Run", capture: "Capture", period: float, carrier: float | None
 ) -> dict[str, Any]:
-    from ..track_files import speed_kmh
+    from ..api.reading_files import speed_kmh
 
     fd_hz, snr_db = float(last.doppler[-1] / period), float(last.snr_db[-1])
     return {

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from ..output import atomic_folder
+from ..support.output import atomic_folder
 from .options import add_config, add_out, chosen_config
 
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
-from ..output import atomic_folder
-from ..settings import check_choice, check_int
+from ..support.checks import check_choice, check_int
+from ..support.output import atomic_folder
 from .options import add_config, chosen_config
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ run takes two to three minutes of CPU time.
 
 import argparse
 
-from ..output import atomic_folder
-from ..settings import check_int
+from ..support.checks import check_int
+from ..support.output import atomic_folder
 from .options import add_out
 
 MAX_DRAWS = 5000  # all draws stay in memory, for the percentiles

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..output import atomic_folder
+from ..support.output import atomic_folder
 from .options import add_out
 
 

@@ -12,8 +12,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ..output import atomic_folder
-from ..settings import check_int
+from ..support.checks import check_int
+from ..support.output import atomic_folder
 from .options import add_config, add_out, chosen_config
 
 

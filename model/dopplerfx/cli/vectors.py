@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from ..config import Config
 from ..errors import DopplerfxError
-from ..output import atomic_folder
-from ..settings import check_int
+from ..support.checks import check_int
+from ..support.output import atomic_folder
 from .input_options import add_input_options, open_input, print_warnings
 from .options import add_config, add_out, chosen_config
 
@@ -75,7 +75,7 @@ def _write_simulated(folder: Path, config: Config, args: argparse.Namespace) -> 
 
 
 def _write_recording(folder: Path, config: Config, args: argparse.Namespace) -> None:
-    from ..estimation import run_on
+    from ..api.estimation import run_on
     from ..vectors.suite import pilot_words
     from ..vectors.vector_set import MAX_SYMBOLS
     from ..vectors.writer import write_set

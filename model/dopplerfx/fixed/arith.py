@@ -7,8 +7,8 @@ from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
 from ..config import ROUNDING_MODES
-from ..formats import Format
-from ..widths import MAX_BITS
+from ..config.formats import Format
+from ..config.widths import MAX_BITS
 from .jit import compiled
 
 Words = NDArray[np.int32]  # stored samples; a complex vector is [re/im, pilot]

@@ -1,23 +1,23 @@
 """eta = sqrt(num / den), correctly rounded and at most 1: `dfx_eta`."""
 
-from ..flags import Flag
+from ..words.flags import Flag
 from .arith import Wide, round_shift
 from .jit import compiled, inlined
-from .spec import Spec
+from .parameters import Parameters
 
 NO_RESULT = int(Flag.HELD | Flag.NO_SIGNAL)
 
 
 @compiled
-def eta(spec: Spec, num: Wide, den: Wide, out: Wide, flags: Wide) -> None:
-    frac = spec.formats.eta.frac
+def eta(params: Parameters, num: Wide, den: Wide, out: Wide, flags: Wide) -> None:
+    frac = params.formats.eta.frac
     for n in range(len(num)):
         if flags[n] & NO_RESULT:
             continue
         if num[n] >= den[n]:
             out[n] = 1 << frac
         else:
-            out[n] = round_shift(_root_of_ratio(num[n], den[n], frac + 1), 2, spec.rounding)
+            out[n] = round_shift(_root_of_ratio(num[n], den[n], frac + 1), 2, params.rounding)
         if out[n] == 0 or out[n] == 1 << frac:
             flags[n] |= Flag.ETA_RANGE.value
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..streams import Stream
+from ..words.streams import Stream
 from .arith import Words
 
 

@@ -11,6 +11,9 @@ import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# The compiled functions, and every package from which they take a constant
+COMPILED_LAYERS = ("fixed", "config", "words")
+
 
 def _cache_folder() -> str | None:
     """A folder named after all the compiled sources, or None if it cannot be written.
@@ -19,8 +22,7 @@ def _cache_folder() -> str | None:
     old machine code, and old bits, after a change to a function inlined from another file.
     """
     package = Path(__file__).parent.parent
-    sources = sorted(package.glob("fixed/*.py"))
-    sources += [package / f"{name}.py" for name in ("flags", "formats", "streams", "widths")]
+    sources = sorted(path for layer in COMPILED_LAYERS for path in package.glob(f"{layer}/*.py"))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dopplerfx")
     folder = Path(root, f"numba-{digest[:16]}")
@@ -45,8 +47,8 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    # Calls are always inlined, since passing a Spec costs as much as a vector operation. Without
-    # Numba's runtime there is no allocation, and no reference counting on slices.
+    # Calls are always inlined, since passing Parameters costs as much as a vector operation.
+    # Without Numba's runtime there is no allocation, and no reference counting on slices.
     options |= {"forceinline": True, "_nrt": False, "nogil": True, "no_cfunc_wrapper": True}
     config: Any = numba.config
     shared, config.CACHE_DIR = config.CACHE_DIR, _CACHE

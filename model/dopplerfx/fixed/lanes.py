@@ -6,7 +6,7 @@ runs over contiguous int32 and widens at the multiply, which is the shape that L
 
 import numpy as np
 
-from ..formats import Format
+from ..config.formats import Format
 from .arith import PEAK, Wide, Words, clamp, magnitude, rounded, rounder, saturate
 from .jit import inlined
 

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from ..flags import Flag
+from ..words.flags import Flag
 from .arith import SATURATIONS, Wide, Words
 from .jit import compiled
 from .lanes import store
-from .spec import ROW, Spec
+from .parameters import ROW, Parameters
 
 
 @compiled
-def ls(spec: Spec, rx: Words, pilot: Words, acc: Wide, h: Words, flags: Wide, stats: Wide) -> None:
-    f = spec.formats
+def ls(
+    params: Parameters, rx: Words, pilot: Words, acc: Wide, h: Words, flags: Wide, stats: Wide
+) -> None:
+    f = params.formats
     shift = f.rx.frac + f.pilot.frac - f.h.frac
     for n in range(len(rx)):
         for p in range(rx.shape[2]):
@@ -19,7 +21,7 @@ def ls(spec: Spec, rx: Words, pilot: Words, acc: Wide, h: Words, flags: Wide, st
             acc[0, p] = y_re * pilot[n, 0, p] + y_im * pilot[n, 1, p]
             acc[1, p] = y_im * pilot[n, 0, p] - y_re * pilot[n, 1, p]
         before = stats[ROW.h, SATURATIONS]
-        store(acc, shift, spec.rounding, f.h, h[n], stats[ROW.h])
+        store(acc, shift, params.rounding, f.h, h[n], stats[ROW.h])
         if stats[ROW.h, SATURATIONS] != before:
             flags[n] |= Flag.SATURATED.value
         if not h[n].any():

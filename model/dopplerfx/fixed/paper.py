@@ -1,15 +1,15 @@
 """The paper's correlation, eta**2 = num / den, from both diagonals: `dfx_paper`."""
 
-from ..flags import Flag
+from ..words.flags import Flag
 from .arith import Wide
 from .jit import compiled
-from .spec import Spec
+from .parameters import Parameters
 from .square import square
 
 
 @compiled
 def paper(
-    spec: Spec,
+    params: Parameters,
     diag: Wide,
     diag_beta: Wide,
     rank: Wide,
@@ -23,8 +23,8 @@ def paper(
         for k in range(diag.shape[1]):
             any_bits |= diag[n, k] | diag_beta[n, k]
         for k in range(rank[n]):
-            den[n] += square(spec, diag[n, k], any_bits)
-            num[n] += square(spec, diag_beta[n, k], any_bits)
-        lag[n] = spec.longest_lag
+            den[n] += square(params, diag[n, k], any_bits)
+            num[n] += square(params, diag_beta[n, k], any_bits)
+        lag[n] = params.longest_lag
         if rank[n] == 0 and not flags[n] & Flag.HELD.value:
             flags[n] |= Flag.NO_SIGNAL.value

@@ -6,13 +6,13 @@
 import numpy as np
 
 from ..config import REFINED_LAGS, Config
-from ..flags import Flag
-from ..formats import Format
-from ..streams import SNR
+from ..config.formats import Format
+from ..words.flags import Flag
+from ..words.streams import SNR
 from .arith import Wide, clamp, requantize, round_shift
 from .jit import compiled, inlined
 from .mdl import log2
-from .spec import ROW, Spec
+from .parameters import ROW, Parameters
 from .square import square
 from .tracker import saturations
 
@@ -28,7 +28,7 @@ def new_means(config: Config) -> Wide:
 
 @compiled
 def refined(
-    spec: Spec,
+    params: Parameters,
     means: Wide,
     z: Wide,
     power: Wide,
@@ -44,55 +44,57 @@ def refined(
         if flags[n] & Flag.HELD.value:
             continue
         before = saturations(stats)
-        _update(spec, means, z[n], power[n], change[n], stats[ROW.mean])
+        _update(params, means, z[n], power[n], change[n], stats[ROW.mean])
         if saturations(stats) != before:
             flags[n] |= Flag.SATURATED.value
 
         re, im, total = means[:, 1, RE].sum(), means[:, 1, IM].sum(), means[:, 1, ENERGY].sum()
-        noise, snr[n] = _noise(spec, means[0, 0], total - re, len(means))
-        first_num, first_den = _squares(spec, re, im, total)
+        noise, snr[n] = _noise(params, means[0, 0], total - re, len(means))
+        first_num, first_den = _squares(params, re, im, total)
         if 4 * first_num <= first_den:
             flags[n] |= Flag.NO_SIGNAL.value
             continue
         for i in range(1, means.shape[1]):
             re, im, energy = _pool(means, i, noise, total)
-            num[n], den[n] = _squares(spec, re, im, energy)
+            num[n], den[n] = _squares(params, re, im, energy)
             lag[n] = 1 << (i - 1)
             if 3 * num[n] < 2 * den[n]:
                 break
 
 
 @inlined
-def _update(spec: Spec, means: Wide, z: Wide, power: int, change: int, stats: Wide) -> None:
+def _update(params: Parameters, means: Wide, z: Wide, power: int, change: int, stats: Wide) -> None:
     """Every sample is formed at twice its value, so that the halves cost no bit."""
-    f = spec.formats
-    _leak(spec, means[0, 0], POWER, 2 * power, 2 * f.h.frac + 1, stats)
-    _leak(spec, means[0, 0], CHANGE, change, 2 * f.h.frac + 1, stats)
+    f = params.formats
+    _leak(params, means[0, 0], POWER, 2 * power, 2 * f.h.frac + 1, stats)
+    _leak(params, means[0, 0], CHANGE, change, 2 * f.h.frac + 1, stats)
     frac = 2 * f.z.frac + 1
     for k in range(len(means)):
         z0_re, z0_im = z[k, 0, 0], z[k, 0, 1]
         for i in range(1, means.shape[1]):
             z_re, z_im, mean = z[k, i, 0], z[k, i, 1], means[k, i]
-            _leak(spec, mean, RE, 2 * (z0_re * z_re + z0_im * z_im), frac, stats)
-            _leak(spec, mean, IM, 2 * (z0_im * z_re - z0_re * z_im), frac, stats)
-            _leak(spec, mean, ENERGY, z0_re**2 + z0_im**2 + z_re**2 + z_im**2, frac, stats)
+            _leak(params, mean, RE, 2 * (z0_re * z_re + z0_im * z_im), frac, stats)
+            _leak(params, mean, IM, 2 * (z0_im * z_re - z0_re * z_im), frac, stats)
+            _leak(params, mean, ENERGY, z0_re**2 + z0_im**2 + z_re**2 + z_im**2, frac, stats)
 
 
 @inlined
-def _leak(spec: Spec, mean: Wide, part: int, twice: int, frac: int, stats: Wide) -> None:
-    sample = requantize(twice, frac, spec.formats.mean, spec.rounding, stats)
-    mean[part] += round_shift(sample - mean[part], spec.mean_shift, spec.rounding)
+def _leak(params: Parameters, mean: Wide, part: int, twice: int, frac: int, stats: Wide) -> None:
+    sample = requantize(twice, frac, params.formats.mean, params.rounding, stats)
+    mean[part] += round_shift(sample - mean[part], params.mean_shift, params.rounding)
 
 
 @inlined
-def _noise(spec: Spec, energies: Wide, in_basis: int, max_rank: int) -> tuple[int, int]:
+def _noise(params: Parameters, energies: Wide, in_basis: int, max_rank: int) -> tuple[int, int]:
     """The noise power in one dimension, and the SNR in dB."""
-    f = spec.formats
+    f = params.formats
     residual = clamp(energies[CHANGE] - in_basis, Format(False, f.mean.word - 1, f.mean.frac))
-    noise = residual // (spec.pilots - max_rank)
-    signal = energies[POWER] // spec.pilots - noise
-    octaves = log2(spec, max(signal, 1)) - log2(spec, max(noise, 1))
-    decibels = round_shift(octaves * DB_PER_OCTAVE, f.log.frac + DB_FRAC - SNR.frac, spec.rounding)
+    noise = residual // (params.pilots - max_rank)
+    signal = energies[POWER] // params.pilots - noise
+    octaves = log2(params, max(signal, 1)) - log2(params, max(noise, 1))
+    decibels = round_shift(
+        octaves * DB_PER_OCTAVE, f.log.frac + DB_FRAC - SNR.frac, params.rounding
+    )
     return noise, clamp(decibels, SNR)
 
 
@@ -110,7 +112,9 @@ def _pool(means: Wide, i: int, noise: int, total: int) -> tuple[int, int, int]:
 
 
 @inlined
-def _squares(spec: Spec, re: int, im: int, energy: int) -> tuple[int, int]:
+def _squares(params: Parameters, re: int, im: int, energy: int) -> tuple[int, int]:
     re, im, energy = abs(re), abs(im), max(energy, 0)
     any_bits = re | im | energy
-    return square(spec, re, any_bits) + square(spec, im, any_bits), square(spec, energy, any_bits)
+    return square(params, re, any_bits) + square(params, im, any_bits), square(
+        params, energy, any_bits
+    )

@@ -2,12 +2,12 @@
 
 from .arith import bit_length, clamp, round_shift
 from .jit import inlined
-from .spec import Spec
+from .parameters import Parameters
 
 
 @inlined
-def square(spec: Spec, x: int, any_bits: int) -> int:
+def square(params: Parameters, x: int, any_bits: int) -> int:
     """x >= 0 is first rounded so that `any_bits`, the OR of all its peers, fits `formats.corr`."""
-    to = spec.formats.corr
-    value = clamp(round_shift(x, bit_length(any_bits >> to.word), spec.rounding), to)
+    to = params.formats.corr
+    value = clamp(round_shift(x, bit_length(any_bits >> to.word), params.rounding), to)
     return value * value

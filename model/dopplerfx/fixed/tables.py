@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
-from ..widths import TABLE_GUARD_BITS
+from ..config.widths import TABLE_GUARD_BITS
 from .arith import Wide, bit_length, round_shift
 from .jit import compiled
 

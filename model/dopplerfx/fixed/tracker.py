@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config import Config
-from ..flags import Flag
+from ..words.flags import Flag
 from .arith import SATURATIONS, Wide, Words
 from .jit import compiled, inlined
 from .lanes import deduct, dot, store
+from .parameters import ROW, Parameters
 from .qr_update import Subspace, new_subspace, project, qr_update
-from .spec import ROW, Spec
 
 HEAD, BANK, REFILL = range(3)
 _UNUSABLE = int(Flag.SILENCE | Flag.FRAMING)
@@ -33,15 +33,15 @@ def new_tracker(config: Config) -> Tracker:
 
 @compiled
 def track_paper(
-    spec: Spec, t: Tracker, h: Words, diag: Wide, diag_beta: Wide, flags: Wide, stats: Wide
+    params: Parameters, t: Tracker, h: Words, diag: Wide, diag_beta: Wide, flags: Wide, stats: Wide
 ) -> None:
     for n in range(len(h)):
         flags[n] |= _admit(t, h[n], flags[n])
         if flags[n] & Flag.HELD.value:
             continue
         before, old = saturations(stats), t.counters[BANK]
-        for s, lag, r in ((t.lag_beta, spec.longest_lag, diag_beta[n]), (t.lag_0, 0, diag[n])):
-            qr_update(spec, s, old, h[n], t.history[_slot(t, lag)], r, stats)
+        for s, lag, r in ((t.lag_beta, params.longest_lag, diag_beta[n]), (t.lag_0, 0, diag[n])):
+            qr_update(params, s, old, h[n], t.history[_slot(t, lag)], r, stats)
         t.counters[BANK] = 1 - old
         if saturations(stats) != before:
             flags[n] |= Flag.SATURATED.value
@@ -49,7 +49,7 @@ def track_paper(
 
 @compiled
 def track_refined(
-    spec: Spec,
+    params: Parameters,
     t: Tracker,
     h: Words,
     diag: Wide,
@@ -69,14 +69,14 @@ def track_refined(
         if flags[n] & Flag.HELD.value:
             continue
         before, old = saturations(stats), t.counters[BANK]
-        change[n] = _change(spec, t.lag_0, h[n], t.history[_slot(t, 1)], stats)
+        change[n] = _change(params, t.lag_0, h[n], t.history[_slot(t, 1)], stats)
         power[n] = dot(h[n], h[n])[0]
         for i in range(z.shape[2]):
             lagged = t.history[_slot(t, (1 << i) >> 1)]
             for j in range(z.shape[1]):
-                project(spec, t.lag_0.q[old, j], lagged, z[n, j, i], stats)
-        oldest = t.history[_slot(t, spec.longest_lag)]
-        qr_update(spec, t.lag_0, old, oldest, oldest, diag[n], stats)
+                project(params, t.lag_0.q[old, j], lagged, z[n, j, i], stats)
+        oldest = t.history[_slot(t, params.longest_lag)]
+        qr_update(params, t.lag_0, old, oldest, oldest, diag[n], stats)
         t.counters[BANK] = 1 - old
         if saturations(stats) != before:
             flags[n] |= Flag.SATURATED.value
@@ -88,12 +88,12 @@ def saturations(stats: Wide) -> int:
 
 
 @inlined
-def _change(spec: Spec, s: Subspace, h: Words, h_before: Words, stats: Wide) -> int:
+def _change(params: Parameters, s: Subspace, h: Words, h_before: Words, stats: Wide) -> int:
     """|H(n) - H(n-1)|**2. The difference passes through `work`, and is rounded if that is short."""
-    f = spec.formats
+    f = params.formats
     drop = max(f.h.word + 1 - f.work.word, 0)
     deduct(s.acc, h, 0, h_before, 1, 0)
-    store(s.acc, drop, spec.rounding, f.work, s.work[0], stats[ROW.work])
+    store(s.acc, drop, params.rounding, f.work, s.work[0], stats[ROW.work])
     return dot(s.work[0], s.work[0])[0] << 2 * drop
 
 

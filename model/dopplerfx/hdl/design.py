@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..config import ROUNDING_MODES, Config
+from ..config.widths import TABLE_GUARD_BITS
 from ..errors import DopplerfxError
-from ..streams import streams
-from ..widths import TABLE_GUARD_BITS
+from ..words.streams import streams
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries `rtl` and `cocotb_tests` inside the package; a checkout has them at its top.

@@ -8,9 +8,9 @@ from pathlib import Path
 from .. import __version__
 from ..config import Config
 from ..errors import DopplerfxError
-from ..flags import FLAG_BITS, flag_names
-from ..streams import streams
 from ..vectors.vector_set import MANIFEST, VectorSet, config_digest
+from ..words.flags import FLAG_BITS, flag_names
+from ..words.streams import streams
 from . import tools
 from .design import RTL, TEMPLATES, check_module_name, rtl_files, wrapper
 from .simulator import RANDOM_START, Design, build_verilator

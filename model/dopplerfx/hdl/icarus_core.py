@@ -13,8 +13,8 @@ from ..errors import DopplerfxError
 from ..fixed.arith import Words
 from ..fixed.core import Wires
 from ..fixed.framer import input_words
-from ..streams import streams
 from ..vectors.hexfile import format_words
+from ..words.streams import streams
 from . import tools
 from .design import RTL, TEMPLATES, rtl_files, wrapper
 from .simulator import Design, build_icarus

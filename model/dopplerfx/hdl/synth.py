@@ -8,7 +8,7 @@ from typing import Any
 
 from ..config import Config
 from ..errors import DopplerfxError
-from ..streams import streams
+from ..words.streams import streams
 from . import tools
 from .design import RTL, TEMPLATES, rtl_files, wrapper
 from .simulator import Design, build_icarus

@@ -4,7 +4,7 @@ import stat
 from pathlib import Path
 
 from ..errors import DopplerfxError
-from ..settings import text_encoding
+from ..support.textfile import text_encoding
 from .iq import RAW_SUFFIXES
 from .mat import read_mat
 from .matrix import Matrix

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import DopplerfxError
-from ..settings import check_int, check_real, read_text
+from ..support.checks import check_int, check_real
+from ..support.textfile import read_text
 from .matrix import Matrix, Spans, parsing
 from .npy import read_values
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import DopplerfxError
-from ..settings import suggestion
+from ..support.checks import suggestion
 
 MAX_LOADED_VALUES = 1 << 25  # for formats that cannot stream: 512 MiB as complex128
 

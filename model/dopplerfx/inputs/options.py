@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from ..errors import DopplerfxError
-from ..settings import check_choice, check_int, check_keys, check_real
+from ..support.checks import check_choice, check_int, check_keys, check_real
 
 MAX_TONES = 32768
 

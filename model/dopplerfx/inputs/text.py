@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import DopplerfxError
-from ..settings import text_encoding
+from ..support.textfile import text_encoding
 from .cells import Delimiter, find_delimiter, is_data, split, uncomment
 from .header import Columns, counts_columns, read_header
 from .matrix import Matrix, join

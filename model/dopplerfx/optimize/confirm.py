@@ -13,7 +13,7 @@ _SAFE_LOAD = 0.9
 
 
 @dataclass(frozen=True)
-class Design:
+class Candidate:
     config: Config
     stage: int
     exam: Exam
@@ -24,12 +24,12 @@ class Design:
         return self.exam.verdict.load <= 1
 
 
-def confirm(examiner: Examiner, space: Space, config: Config) -> Design:
+def confirm(examiner: Examiner, space: Space, config: Config) -> Candidate:
     """Draws that have guided a repair are spent: the repaired design gets new ones."""
     rejections: list[str] = []
     stage = 1
     while True:
-        design = Design(config, stage, examiner.confirm(config, stage), tuple(rejections))
+        design = Candidate(config, stage, examiner.confirm(config, stage), tuple(rejections))
         if design.confirmed or stage == CONFIRMATIONS or not examiner.can_confirm(stage + 1):
             return design
         config = _repaired(examiner, space, design)
@@ -39,7 +39,7 @@ def confirm(examiner: Examiner, space: Space, config: Config) -> Design:
         stage += 1
 
 
-def _repaired(examiner: Examiner, space: Space, design: Design) -> Config:
+def _repaired(examiner: Examiner, space: Space, design: Candidate) -> Config:
     """A cheap widening that mends the failure, with room to spare if that can be had."""
     tile, failed = examiner.spec.setup.tile, design.exam.verdict.failed
 

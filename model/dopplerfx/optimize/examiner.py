@@ -7,7 +7,7 @@ from typing import Any
 
 from ..config import Config
 from ..study.cases import stress_draws
-from ..study.limits import Verdict, judge
+from ..study.limits import Assessment, judge
 from ..study.summary import summarise
 from ..study.trial import StressTrial, Trial
 from ..study.workers import Workers
@@ -19,7 +19,7 @@ _MOST_LOADING_SHIFT = 40
 
 @dataclass(frozen=True)
 class Exam:
-    verdict: Verdict
+    verdict: Assessment
     rows: dict[str, dict[str, Any]]  # by scenario; empty if the stress had already failed
 
 
@@ -35,7 +35,7 @@ class Examiner:
         self.spec, self.workers, self.progress = spec, workers, progress
         self.searched: dict[Config, Exam] = {}
 
-    def search(self, config: Config) -> Verdict:
+    def search(self, config: Config) -> Assessment:
         if config not in self.searched:
             self.searched[config] = self.choose(config, 0)
             self.progress(1)
@@ -46,7 +46,7 @@ class Examiner:
         shift = min(config.loading_shift + 1, _MOST_LOADING_SHIFT)
         if faults := self._stress(config.replace(loading_shift=shift), stage, 1, only):
             at_half = tuple((name, f"with half the loading, {what}") for name, what in faults)
-            return Exam(Verdict((), at_half), {})
+            return Exam(Assessment((), at_half), {})
         return self._measure(config, stage, only, [])
 
     def can_confirm(self, stage: int) -> bool:

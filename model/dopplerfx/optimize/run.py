@@ -4,13 +4,13 @@ from typing import Any
 
 from ..config import Config
 from ..cost import Tile, cost
-from ..progress import progress_bar
 from ..study.knobs import TABLE_SIZES, WORDS, size, widened
 from ..study.results import header
 from ..study.summary import worst
 from ..study.workers import Workers
+from ..support.progress import progress_bar
 from .conclusion import conclude
-from .confirm import Design, confirm
+from .confirm import Candidate, confirm
 from .examiner import Exam, Examiner
 from .search import Search
 from .space import Space, at_width, narrower, price, width
@@ -32,7 +32,11 @@ def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
             best, uniform, cut_short = _search(examiner, start)
             marginal = _marginal_uniform(examiner, start, uniform.config) if uniform else None
         else:
-            best, uniform, cut_short = Design(start, 0, examiner.searched[start], ()), None, False
+            best, uniform, cut_short = (
+                Candidate(start, 0, examiner.searched[start], ()),
+                None,
+                False,
+            )
         bar.total = bar.n
 
     outcome = "confirmed" if best.confirmed else "unconfirmed" if possible else "impossible"
@@ -48,7 +52,7 @@ def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
     return result
 
 
-def _search(examiner: Examiner, start: Config) -> tuple[Design, Design | None, bool]:
+def _search(examiner: Examiner, start: Config) -> tuple[Candidate, Candidate | None, bool]:
     """The best design, the uniform one, and whether the candidates ran out."""
     spec, tile = examiner.spec, examiner.spec.setup.tile
     tied, free = Space(spec.free, uniform=True), Space(spec.free)
@@ -72,7 +76,7 @@ def _search(examiner: Examiner, start: Config) -> tuple[Design, Design | None, b
     return best, uniform, any(search.cut_short for search in searches)
 
 
-def _rank(design: Design, tile: Tile) -> tuple[bool, tuple[int, ...]]:
+def _rank(design: Candidate, tile: Tile) -> tuple[bool, tuple[int, ...]]:
     return not design.confirmed, price(design.config, tile)
 
 
@@ -148,7 +152,7 @@ def _priced(config: Config, tile: Tile) -> dict[str, Any]:
     }
 
 
-def _design(spec: Spec, design: Design) -> dict[str, Any]:
+def _design(spec: Spec, design: Candidate) -> dict[str, Any]:
     rows = []
     for case in spec.setup.cases:
         if case.name in design.exam.rows:

@@ -8,10 +8,10 @@ from typing import Any
 
 from ..config import METHODS
 from ..errors import DopplerfxError
-from ..settings import check_choice, check_int, check_keys, suggestion
 from ..study.cases import Case
 from ..study.knobs import TABLE_SIZES, WORDS, unused
 from ..study.setup import MAX_DRAWS, SHARED_KEYS, Setup, load, read_config, read_setup
+from ..support.checks import check_choice, check_int, check_keys, suggestion
 
 CONFIRMATIONS = 4  # the most sets of fresh draws that a design is tried on
 

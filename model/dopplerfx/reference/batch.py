@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import eigh
 
 from ..config import Config
-from ..flags import Flag
-from ..track import Track
+from ..words.flags import Flag
+from ..words.readings import Readings
 from . import frame
 from .paper import Complex, Real, mdl
 
@@ -46,7 +46,7 @@ class Batch(ABC):
         self._latest = frame.flagged(Flag.WARMUP, config.beta)
         self._wait = 0  # symbols until the next solution
 
-    def process(self, pilots: Complex) -> Track:
+    def process(self, pilots: Complex) -> Readings:
         beta, start = self.config.beta, len(self._history)
         block = np.concatenate([self._history, frame.checked_block(pilots, self.config.pilots)])
         self._history = block[-self.window :].copy()
@@ -61,12 +61,12 @@ class Batch(ABC):
                     self._latest = results[-1]
                     self._wait = 1 if self._latest.flags[0] & Flag.WARMUP else len(recent) // 4
             shown[n - start] = len(results) - 1
-        out = frame.entries(Track.join(results), shown)
+        out = frame.entries(Readings.join(results), shown)
         frame.withhold(out, held[start:] != 0, held[start:])
         out.snr_db[held[start:] != 0] = np.nan
         return out
 
-    def final(self, pilots: Complex) -> Track:
+    def final(self, pilots: Complex) -> Readings:
         """One entry, from the whole block as one frame. The stream's state plays no part."""
         config = self.config
         block = frame.checked_block(pilots, config.pilots, least=1)
@@ -76,5 +76,5 @@ class Batch(ABC):
         return self._solve(block / np.abs(block).max())
 
     @abstractmethod
-    def _solve(self, block: Complex) -> Track:
+    def _solve(self, block: Complex) -> Readings:
         """One entry for a frame that is past the warm-up, but may have silent symbols."""

@@ -10,7 +10,7 @@ from ..channel import Scenario
 from ..channel.paths import check_doppler, tap_delays, window_share
 from ..config import Config
 from ..errors import DopplerfxError
-from ..settings import check_int
+from ..support.checks import check_int
 from .theory import delay_eigenvalues, xi
 
 MAX_SYMBOLS = 4096  # time grows with the cube

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from ..config import Config
 from ..errors import DopplerfxError
-from ..flags import Flag
-from ..settings import check_int
-from ..track import Track
+from ..support.checks import check_int
+from ..words.flags import Flag
+from ..words.readings import Readings
 from . import frame
 from .paper import Complex
 
@@ -31,7 +31,7 @@ class CyclicPrefix:
         self._sums = np.zeros(2, complex)
         self._count = 0
 
-    def process(self, samples: Complex) -> Track:
+    def process(self, samples: Complex) -> Readings:
         terms = self._terms(frame.checked_block(samples, self._length))
         sums, counts = np.zeros_like(terms), np.zeros(len(terms), np.int64)
         for i in np.flatnonzero(terms[:, 1]):
@@ -43,7 +43,7 @@ class CyclicPrefix:
             sums[i], counts[i] = self._sums, self._count
         return self._track(sums, counts)
 
-    def final(self, samples: Complex) -> Track:
+    def final(self, samples: Complex) -> Readings:
         """One entry, from the whole block as one frame. The stream's state plays no part."""
         terms = self._terms(frame.checked_block(samples, self._length, least=1))
         count = np.count_nonzero(terms[:, 1]) if terms[-1, 1] else 0
@@ -56,7 +56,7 @@ class CyclicPrefix:
         energy = (np.vecdot(prefix, prefix).real + np.vecdot(tail, tail).real) / 2
         return np.stack([np.vecdot(prefix, tail), energy], axis=1)
 
-    def _track(self, sums: Complex, counts: NDArray[np.int64]) -> Track:
+    def _track(self, sums: Complex, counts: NDArray[np.int64]) -> Readings:
         """A count of zero marks a silent symbol."""
         config, silent = self.config, counts == 0
         # The magnitude, because a carrier offset only turns the correlation.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..flags import Flag
-from ..track import Track
+from ..words.flags import Flag
+from ..words.readings import Readings
 from . import frame
 from .batch import Batch, delay_subspace
 from .paper import Complex
@@ -15,7 +15,7 @@ class Evd(Batch):
     `process` solves at spaced symbols and holds the value between them; see `Batch`.
     """
 
-    def _solve(self, block: Complex) -> Track:
+    def _solve(self, block: Complex) -> Readings:
         beta = self.config.beta
         now, lagged = frame.lagged_pairs(block, beta)
         basis, powers = delay_subspace(now, self.config.max_rank)

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..config import Config
 from ..errors import DopplerfxError
-from ..flags import Flag
-from ..settings import check_int
-from ..track import Track
+from ..support.checks import check_int
+from ..words.flags import Flag
+from ..words.readings import Readings
 from .paper import Complex, Real, inverse_j0
 
 WINDOW = 1024
@@ -49,16 +49,16 @@ def lagged_pairs(block: Complex, lag: int) -> tuple[Complex, Complex]:
     return block[used], block[used - lag]
 
 
-def flagged(flags: int, lag: int) -> Track:
+def flagged(flags: int, lag: int) -> Readings:
     """One entry with no estimate in it."""
-    out = Track.zeros(1)
+    out = Readings.zeros(1)
     out.flags[0], out.lag[0] = flags, lag
     return out
 
 
-def from_eta(eta: Real, lag: float) -> Track:
+def from_eta(eta: Real, lag: float) -> Readings:
     """Invert J0 for correlations measured `lag` symbol periods apart."""
-    out = Track.zeros(len(eta))
+    out = Readings.zeros(len(eta))
     # On a constant channel, rounding can leave eta a few ulps short of 1.
     out.flags[(eta <= 0) | (eta >= 1 - 1e-13)] = Flag.ETA_RANGE
     out.eta[:], out.lag[:] = np.minimum(eta, 1), int(lag)
@@ -71,11 +71,11 @@ def looks_like_noise(coherence: Real, products: NDArray[np.int64]) -> NDArray[np
     return coherence**2 * products < 16
 
 
-def withhold(track: Track, where: NDArray[np.bool_], flags: ArrayLike) -> None:
+def withhold(track: Readings, where: NDArray[np.bool_], flags: ArrayLike) -> None:
     """Replace estimates by the reason that there is none."""
     track.doppler[where] = track.eta[where] = track.rank[where] = 0
     track.flags[where] = np.broadcast_to(flags, where.shape)[where]
 
 
-def entries(track: Track, index: ArrayLike) -> Track:
-    return Track(*(getattr(track, f.name)[index] for f in fields(Track)))
+def entries(track: Readings, index: ArrayLike) -> Readings:
+    return Readings(*(getattr(track, f.name)[index] for f in fields(Readings)))

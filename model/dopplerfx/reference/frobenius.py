@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
-from ..flags import Flag
-from ..track import Track
+from ..words.flags import Flag
+from ..words.readings import Readings
 from . import frame
 from .paper import Complex, Real
 
@@ -23,7 +23,7 @@ class Frobenius:
         self._matrices = np.zeros((2, config.pilots, config.pilots), complex)
         self._count = 0
 
-    def process(self, pilots: Complex) -> Track:
+    def process(self, pilots: Complex) -> Readings:
         beta = self.config.beta
         block = np.concatenate([self._history, frame.checked_block(pilots, self.config.pilots)])
         self._history = block[-beta:].copy()
@@ -38,7 +38,7 @@ class Frobenius:
             ratios[i], counts[i] = _ratios(*self._matrices), self._count
         return self._track(ratios, counts, held)
 
-    def final(self, pilots: Complex) -> Track:
+    def final(self, pilots: Complex) -> Readings:
         """One entry, from the whole block as one frame. The stream's state plays no part."""
         block = frame.checked_block(pilots, self.config.pilots, least=1)
         held = frame.held_flags(block, self.config.beta)[-1:]
@@ -46,7 +46,7 @@ class Frobenius:
         ratios = (0, 0) if held[0] else _ratios(now.T @ now.conj(), now.T @ lagged.conj())
         return self._track(np.array([ratios], float), np.array([len(now)]), held)
 
-    def _track(self, ratios: Real, counts: NDArray[np.int64], held: NDArray[np.int64]) -> Track:
+    def _track(self, ratios: Real, counts: NDArray[np.int64], held: NDArray[np.int64]) -> Readings:
         config = self.config
         out = frame.from_eta(ratios[:, 0], config.beta)
         out.rank[:] = config.pilots

@@ -8,8 +8,8 @@ from scipy.linalg import toeplitz
 from scipy.optimize import minimize_scalar
 from scipy.special import j0
 
-from ..flags import Flag
-from ..track import Track
+from ..words.flags import Flag
+from ..words.readings import Readings
 from . import frame
 from .batch import Batch, delay_subspace
 from .paper import Complex, Real
@@ -30,7 +30,7 @@ class MaximumLikelihood(Batch):
     `process` solves at spaced symbols and holds the value between them; see `Batch`.
     """
 
-    def _solve(self, block: Complex) -> Track:
+    def _solve(self, block: Complex) -> Readings:
         config = self.config
         live = block.any(axis=1)
         symbols = np.count_nonzero(live)

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from scipy.special import j0, jn_zeros
 
 from ..config import Config
-from ..flags import Flag
-from ..track import Track
+from ..words.flags import Flag
+from ..words.readings import Readings
 
 Complex = NDArray[np.complex128]
 Real = NDArray[np.float64]
@@ -69,8 +69,8 @@ class Paper:
         self.refill = 0  # symbols to hold until the history is free of silence
         self.n = 0
 
-    def process(self, pilots: Complex) -> Track:
-        config, out = self.config, Track.zeros(len(pilots))
+    def process(self, pilots: Complex) -> Readings:
+        config, out = self.config, Readings.zeros(len(pilots))
         out.lag[:] = config.beta
         for i, H in enumerate(np.array(pilots, complex)):
             self.history.append(H)

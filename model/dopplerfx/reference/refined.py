@@ -6,8 +6,8 @@ import numpy as np
 
 from ..config import REFINED_LAGS as LAGS
 from ..config import REFINED_MIN_WARMUP, Config
-from ..flags import Flag
-from ..track import Track
+from ..words.flags import Flag
+from ..words.readings import Readings
 from .paper import Complex, Tracker, inverse_j0, mdl
 
 DEPTH = LAGS[-1]
@@ -40,8 +40,8 @@ class Refined:
         self.residual = 0.0
         self.power = 0.0
 
-    def process(self, pilots: Complex) -> Track:
-        config, out = self.config, Track.zeros(len(pilots))
+    def process(self, pilots: Complex) -> Readings:
+        config, out = self.config, Readings.zeros(len(pilots))
         for i, H in enumerate(np.array(pilots, complex)):
             if not H.any():
                 self.history.clear()

@@ -4,8 +4,8 @@ import dataclasses
 
 import numpy as np
 
-from ..settings import check_int
-from ..track import Track
+from ..support.checks import check_int
+from ..words.readings import Readings
 
 
 class Smoother:
@@ -19,7 +19,7 @@ class Smoother:
         self.length = check_int("the smoothing length", length, 1, 1 << 30)
         self._mean, self._count = 0.0, 0
 
-    def process(self, track: Track) -> Track:
+    def process(self, track: Readings) -> Readings:
         doppler = track.doppler.copy()
         for i in np.flatnonzero(track.valid):
             self._count = min(self._count + 1, self.length)

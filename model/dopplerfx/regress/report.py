@@ -5,7 +5,7 @@ from pathlib import Path
 
 from joblib import cpu_count
 
-from ..progress import progress_bar
+from ..support.progress import progress_bar
 from ..vectors.vector_set import VectorSet
 from .job import Job, Outcome, write_junit
 from .runner import Runner

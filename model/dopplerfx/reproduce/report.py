@@ -8,8 +8,8 @@ from joblib import Parallel, delayed
 
 from .. import __version__
 from ..fixed import ARITHMETIC_REVISION
-from ..progress import progress_bar
 from ..reference.paper import Real
+from ..support.progress import progress_bar
 from . import figures, tables
 from .studies import CONFIG, CONVERGENCE, LOW_SNR, SNR, STUDIES
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..api.engines import fixed_engine, float_estimator
 from ..channel import Scenario, draw_link, draw_pilots
 from ..channel.fading import complex_normal
 from ..config import METHODS, Config
-from ..engines import fixed_engine, float_estimator
-from ..quantize import NOMINAL_RMS
 from ..reference.paper import Complex, Real
 from ..reference.smoothing import Smoother
-from ..track import Track
+from ..words.quantize import NOMINAL_RMS
+from ..words.readings import Readings
 
 CONFIG = Config()
 DOPPLERS_HZ = (200, 400, 600)
@@ -33,17 +33,17 @@ CONVERGENCE_METHODS = ("paper", "paper_smoothed", "refined")
 
 
 @dataclass(frozen=True)
-class Study:
+class Experiment:
     name: str
     axes: dict[str, Sequence[float | str]]  # of the array that `draw` returns
     draw: Callable[[list[int]], Real]  # from a seed: Hz, or NaN where the result is not valid
 
 
-def _hz(track: Track) -> Real:
+def _hz(track: Readings) -> Real:
     return np.where(track.valid, track.doppler / CONFIG.symbol_period, np.nan)
 
 
-def _bit_true(method: str, pilots: Complex, snr_db: float) -> Track:
+def _bit_true(method: str, pilots: Complex, snr_db: float) -> Readings:
     """At the nominal level on average over draws, as behind a slow AGC."""
     gain = NOMINAL_RMS / math.sqrt(1 + 10 ** (-snr_db / 10))
     return fixed_engine(CONFIG.replace(method=method))(gain * pilots, None)
@@ -95,8 +95,10 @@ def _converging(seed: list[int]) -> Real:
     return hz
 
 
-SNR = Study("snr", {"fd_hz": DOPPLERS_HZ, "snr_db": SNRS_DB, "method": SNR_METHODS}, _against_snr)
-LOW_SNR = Study(
+SNR = Experiment(
+    "snr", {"fd_hz": DOPPLERS_HZ, "snr_db": SNRS_DB, "method": SNR_METHODS}, _against_snr
+)
+LOW_SNR = Experiment(
     "low_snr",
     {
         "fd_hz": (LOW_SNR_FD_HZ,),
@@ -106,7 +108,7 @@ LOW_SNR = Study(
     },
     _at_low_snr,
 )
-CONVERGENCE = Study(
+CONVERGENCE = Experiment(
     "convergence",
     {
         "fd_hz": DOPPLERS_HZ,

@@ -12,7 +12,7 @@ from ..channel import Scenario
 from ..reference.bound import cramer_rao_hz
 from ..reference.paper import Real, inverse_j0
 from ..reference.theory import delay_eigenvalues, table_one, xi
-from .studies import CONFIG, DOPPLERS_HZ, FRAME, SNRS_DB, Study
+from .studies import CONFIG, DOPPLERS_HZ, FRAME, SNRS_DB, Experiment
 
 Table = list[dict[str, Any]]
 
@@ -41,7 +41,7 @@ def write_csv(path: Path, table: Table) -> None:
             writer.writerow(f"{x:.6g}" if isinstance(x, float) else x for x in row.values())
 
 
-def summary(study: Study, draws: Real) -> Table:
+def summary(study: Experiment, draws: Real) -> Table:
     """A row for each cell. A result that is not valid counts as 0 Hz, so it cannot flatter."""
     cells = list(itertools.product(*study.axes.values()))
     table: Table = [dict(zip(study.axes, cell, strict=True)) for cell in cells]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..channel import Scenario, draw_pilots
 from ..config import Config
-from ..quantize import NOMINAL_RMS
+from ..words.quantize import NOMINAL_RMS
 
 Complex = NDArray[np.complex128]
 

@@ -23,12 +23,12 @@ _SUFFIX = ".dopplerfx-journal"
 
 @cache
 def code_digest() -> str:
-    """Of every source file that a trial's numbers can depend on."""
+    """Of the whole package, so that no file that a trial's numbers depend on is missed."""
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(f"{__version__} {ARITHMETIC_REVISION}".encode())
-    for folder in (".", "channel", "fixed", "reference", "study"):
-        for path in sorted((package / folder).glob("*.py"), key=lambda path: path.name):
-            digest.update(path.read_text(encoding="utf-8").encode())
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        if not name.startswith("shipped/"):  # only a wheel has it
+            digest.update((package / name).read_text(encoding="utf-8").encode())
     return digest.hexdigest()
 
 

@@ -6,9 +6,9 @@ from dataclasses import fields
 from typing import Any
 
 from ..config import Config
+from ..config.formats import Format, Formats, Tables
 from ..errors import DopplerfxError
-from ..formats import Format, Formats, Tables
-from ..settings import check_int
+from ..support.checks import check_int
 
 SIGNALS = tuple(signal.name for signal in fields(Formats))
 # Every operand of the tracker's multipliers. The other signals are ports, or hold sums of squares.

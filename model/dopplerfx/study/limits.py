@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..errors import DopplerfxError
-from ..settings import check_keys, check_real
+from ..support.checks import check_keys, check_real
 from .cases import Case
 
 Limits = dict[str, float]
@@ -54,7 +54,7 @@ class Check(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Assessment:
     checks: tuple[Check, ...]
     faults: tuple[tuple[str, str], ...]  # a scenario, and what the tracker did there
 
@@ -109,7 +109,7 @@ def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
 
 def judge(
     rows: Mapping[str, Mapping[str, Any]], limits: Limits, faults: Iterable[tuple[str, str]]
-) -> Verdict:
+) -> Assessment:
     """`rows` holds each scenario's summary, and `faults` what the stress inputs found."""
     checks = []
     for name, row in rows.items():
@@ -118,4 +118,4 @@ def judge(
                 bound = row[f"{measure}_{'low' if measure == 'rank_agreement_pct' else 'high'}"]
                 checks.append(Check(name, measure, value, value if bound is None else bound, limit))
     diverged = [(name, "the tracker diverges") for name, row in rows.items() if row["diverged"]]
-    return Verdict(tuple(checks), (*diverged, *faults))
+    return Assessment(tuple(checks), (*diverged, *faults))

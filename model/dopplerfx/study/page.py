@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from typing import Any
 
-import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from ..support.templates import templates
 from .limits import MEANINGS
 
 # Okabe and Ito's, which stay apart for colour-blind readers
@@ -53,13 +53,7 @@ def svg(figure: Figure) -> str:
 
 
 def render(template: str, result: Mapping[str, Any], **values: Any) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__ or ""),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates(__package__ or "")
     environment.filters["number"] = _number
     return environment.get_template(template).render(r=result, meanings=MEANINGS, **values)
 

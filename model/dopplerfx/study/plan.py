@@ -8,7 +8,7 @@ from typing import Any
 
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
-from ..settings import check_choice, check_int, check_keys
+from ..support.checks import check_choice, check_int, check_keys
 from .knobs import SWEEPABLE, changed
 from .scenarios import grid, tables
 from .setup import MAX_DRAWS, SHARED_KEYS, Setup, load, located, read_config, read_setup

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..api.model import Model
 from ..config import Config
-from ..flags import Flag
-from ..model import Model
+from ..words.flags import Flag
 from .cases import Complex
 
 

@@ -10,7 +10,8 @@ from typing import Any
 from .. import __version__
 from ..errors import DopplerfxError
 from ..fixed import ARITHMETIC_REVISION
-from ..settings import check_version, read_text
+from ..support.checks import check_version
+from ..support.textfile import read_text
 
 FORMAT_VERSION = 1
 KINDS = ("study", "optimize")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..cost import cost
-from ..progress import progress_bar
+from ..support.progress import progress_bar
 from .cases import stress_draws
 from .conclusion import conclude
 from .limits import judge

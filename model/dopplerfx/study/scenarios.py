@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from ..api.estimation import checked_period
 from ..channel import Scenario
 from ..channel.paths import check_doppler, check_symbols
 from ..config import Config
 from ..errors import DopplerfxError
-from ..estimation import checked_period
 from ..inputs import Capture, ReadOptions, open_capture
-from ..quantize import input_gain
-from ..settings import check_keys, check_real
+from ..support.checks import check_keys, check_real
+from ..words.quantize import input_gain
 from .cases import Case, Excerpt, simulated
 
 MAX_SCENARIOS = 200

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..api.estimation import fitted
 from ..config import PRESETS, Config
 from ..cost import Tile
 from ..errors import DopplerfxError
-from ..estimation import fitted
-from ..settings import check_int, check_version, read_toml, suggestion
+from ..support.checks import check_int, check_version, suggestion
+from ..support.textfile import read_toml
 from .cases import Case
 from .limits import Limits, read_limits
 from .scenarios import (

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
-from ..formats import Format
+from ..config.formats import Format
 from .cases import Complex, Draw
 from .knobs import SIGNALS, TABLE_SIZES, narrowed_alone, unused, widened
 from .probe import Probe

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..api.engines import float_estimator
 from ..config import Config
-from ..engines import float_estimator
-from ..flags import INVALID, Flag
-from ..formats import Formats, Tables
-from ..track import Track
+from ..config.formats import Formats, Tables
+from ..words.flags import INVALID, Flag
+from ..words.readings import Readings
 from .cases import Complex, Draw
 from .probe import Probe
 
@@ -88,18 +88,18 @@ def _fault(probe: Probe) -> str | None:
     return f"{clipped[0]} saturates" if clipped else None
 
 
-def scored_symbols(exact: Track, settle: int) -> NDArray[np.bool_]:
+def scored_symbols(exact: Readings, settle: int) -> NDArray[np.bool_]:
     """A result that is flagged as not valid is scored all the same, at the value that it has."""
     return (np.arange(len(exact.flags)) >= settle) & (exact.flags & int(Flag.HELD) == 0)
 
 
-def float_track(draw: Draw, config: Config) -> Track:
+def float_track(draw: Draw, config: Config) -> Readings:
     """Shared by every configuration that differs only in its arithmetic."""
     plain = config.replace(formats=Formats(), tables=Tables(), rounding="half_even")
     return (_float_small if draw.symbols <= 2048 else _float_large)(draw, plain)
 
 
-def _float(draw: Draw, config: Config) -> Track:
+def _float(draw: Draw, config: Config) -> Readings:
     received, known = _pilots(draw, config.pilots)
     estimates = received if known is None else received * known.conj()
     return float_estimator(config.method, config).process(estimates)

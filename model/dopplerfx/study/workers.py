@@ -14,11 +14,11 @@ from typing import Any
 import joblib
 import numpy as np
 
+from ..api.model import Model
 from ..config import METHODS, PRESETS, Config
 from ..errors import DopplerfxError
 from ..hdl.tools import extra
-from ..model import Model
-from ..settings import check_int
+from ..support.checks import check_int
 from .journal import Journal, code_digest, key_of
 
 Task = Callable[[], Any]

@@ -11,9 +11,9 @@ from cocotb.task import Task
 from ..config import Config
 from ..hdl.design import BLOCKS
 from ..hdl.timing import longest_wait, tracker_cycles
-from ..settings import check_choice
-from ..streams import streams
+from ..support.checks import check_choice
 from ..vectors.vector_set import VectorSet
+from ..words.streams import streams
 from .axis import Monitor, Pauses, Port, Sink, Source
 from .scoreboard import Scoreboard
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from cocotb.triggers import Event
 
-from ..streams import Stream
 from ..vectors.mismatch import mismatch, place
+from ..words.streams import Stream
 
 
 class Scoreboard:

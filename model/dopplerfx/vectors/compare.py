@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import DopplerfxError
-from ..streams import Stream
+from ..words.streams import Stream
 from .hexfile import UNKNOWN, read_words
 from .mismatch import mismatch, place
 from .vector_set import VectorSet

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..errors import DopplerfxError
-from ..settings import text_encoding
+from ..support.textfile import text_encoding
 
 UNKNOWN = -1  # a word with an X or Z digit
 MAX_LINE = 1 << 20

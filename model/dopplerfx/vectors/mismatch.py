@@ -1,6 +1,6 @@
 """How every checker says that a word is wrong."""
 
-from ..streams import Stream
+from ..words.streams import Stream
 from .hexfile import UNKNOWN
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from ..channel import Scenario, draw_link
 from ..config import Config
 from ..fixed.framer import input_words
-from ..quantize import NOMINAL_RMS, quantize
-from ..streams import streams
+from ..words.quantize import NOMINAL_RMS, quantize
+from ..words.streams import streams
 
 _PAPER = Config()
 MAX_SIMULATED_SAMPLES = 1 << 26  # in time; the link keeps them all in memory

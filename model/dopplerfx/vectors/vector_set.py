@@ -10,8 +10,9 @@ from typing import Any
 from ..config import Config
 from ..errors import DopplerfxError
 from ..fixed import ARITHMETIC_REVISION
-from ..settings import check_int, check_version, read_text
-from ..streams import Stream, streams
+from ..support.checks import check_int, check_version
+from ..support.textfile import read_text
+from ..words.streams import Stream, streams
 from .hexfile import UNKNOWN, read_words
 
 FORMAT_VERSION = 1

@@ -14,8 +14,8 @@ from ..fixed import ARITHMETIC_REVISION
 from ..fixed.arith import SATURATIONS
 from ..fixed.core import Core
 from ..fixed.framer import frame
-from ..fixed.spec import SIGNALS
-from ..streams import streams
+from ..fixed.parameters import SIGNALS
+from ..words.streams import streams
 from .hexfile import format_words
 from .mismatch import mismatch
 from .vector_set import (

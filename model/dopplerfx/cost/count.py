@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .config import REFINED_LAGS, Config
-from .fixed.tables import inverse_j0_table, log_table, rsqrt_table
-from .flags import FLAG_BITS
-from .widths import TABLE_GUARD_BITS, operand_width
+from ..config import REFINED_LAGS, Config
+from ..config.widths import TABLE_GUARD_BITS, operand_width
+from ..fixed.tables import inverse_j0_table, log_table, rsqrt_table
+from ..words.flags import FLAG_BITS
 
 Tile = tuple[int, int]
 

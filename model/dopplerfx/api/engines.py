@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .config import METHODS, Config
-from .errors import DopplerfxError
-from .settings import check_choice
+from ..config import METHODS, Config
+from ..errors import DopplerfxError
+from ..support.checks import check_choice
 
 if TYPE_CHECKING:
-    from .fixed.core import Wires
-    from .track import Track
+    from ..fixed.core import Wires
+    from ..words.readings import Readings
 
 ENGINES = ("float", "fixed", "rtl")
 FLOAT_CLASSES = {
@@ -24,7 +24,7 @@ FLOAT_CLASSES = {
 }
 
 # Takes the next received pilots, at the core's input level, and their known symbols or None.
-Engine = Callable[[Any, Any], "Track"]
+Engine = Callable[[Any, Any], "Readings"]
 
 
 def choose_engine(method: str, engine: str | None) -> str:
@@ -38,7 +38,7 @@ def choose_engine(method: str, engine: str | None) -> str:
 
 
 def float_estimator(method: str, config: Config) -> Any:
-    module = import_module(f"{__package__}.reference.{method}")
+    module = import_module(f"..reference.{method}", __package__)
     return getattr(module, FLOAT_CLASSES[method])(config)
 
 
@@ -50,7 +50,7 @@ def open_engine(config: Config, method: str, engine: str) -> Iterator[Engine]:
     elif engine == "fixed":
         yield fixed_engine(config.replace(method=method))
     else:
-        from .hdl.icarus_core import icarus_core
+        from ..hdl.icarus_core import icarus_core
 
         config = config.replace(method=method)
         with icarus_core(config) as core:
@@ -58,7 +58,7 @@ def open_engine(config: Config, method: str, engine: str) -> Iterator[Engine]:
 
 
 def fixed_engine(config: Config) -> Engine:
-    from .fixed.core import Core
+    from ..fixed.core import Core
 
     return _in_words(config, Core(config).run)
 
@@ -66,14 +66,14 @@ def fixed_engine(config: Config) -> Engine:
 def _in_words(config: Config, run: Callable[[Any, Any], "Wires"]) -> Engine:
     import numpy as np
 
-    from .flags import Flag
-    from .quantize import quantize, unit_pilots
-    from .streams import SNR
-    from .track import Track
+    from ..words.flags import Flag
+    from ..words.quantize import quantize, unit_pilots
+    from ..words.readings import Readings
+    from ..words.streams import SNR
 
     f = config.formats
 
-    def process(received: Any, known: Any) -> Track:
+    def process(received: Any, known: Any) -> Readings:
         symbols, pilots = received.shape
         pilot = (
             unit_pilots(symbols, pilots, f.pilot) if known is None else quantize(known, f.pilot)[0]
@@ -81,7 +81,7 @@ def _in_words(config: Config, run: Callable[[Any, Any], "Wires"]) -> Engine:
         result = run(quantize(received, f.rx)[0], pilot)["result"]
         rank, lag, flags = (np.asarray(result[name], np.int64) for name in ("rank", "lag", "flags"))
         measured = (flags & int(Flag.HELD) == 0) & (config.method == "refined")
-        return Track(
+        return Readings(
             doppler=result["doppler"].astype(float) / 2**f.doppler.frac,
             eta=result["eta"].astype(float) / 2**f.eta.frac,
             rank=rank,

@@ -5,8 +5,8 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from ..config import ROUNDING_MODES, Config
-from ..formats import Formats
-from ..widths import operand_width
+from ..config.formats import Formats
+from ..config.widths import operand_width
 from .tables import Table, inverse_j0_table, log_table, rsqrt_table
 
 SIGNALS = tuple(signal.name for signal in fields(Formats))
@@ -14,7 +14,7 @@ BySignal = namedtuple("BySignal", SIGNALS)  # type: ignore[misc]
 ROW: Any = BySignal(*range(len(SIGNALS)))  # a signal's row in the statistics
 
 
-class Spec(NamedTuple):
+class Parameters(NamedTuple):
     formats: Any  # a BySignal of Format
     refined: bool
     pilots: int
@@ -32,8 +32,8 @@ class Spec(NamedTuple):
     j0_table: Table
 
 
-def make_spec(config: Config) -> Spec:
-    return Spec(
+def make_parameters(config: Config) -> Parameters:
+    return Parameters(
         formats=BySignal(**dict(config.formats.items())),
         refined=config.method == "refined",
         pilots=config.pilots,

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .errors import DopplerfxError
+from ..errors import DopplerfxError
 
 LEDGER = ".dopplerfx"  # lists the files of a folder that we wrote, and so may replace
 

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .config import Config
-from .errors import DopplerfxError
-from .fixed.arith import PEAK, SATURATIONS, Words
-from .fixed.core import Core, Wires
-from .fixed.spec import ROW, SIGNALS
-from .fixed.tracker import BANK
-from .flags import Flag
-from .formats import Format
-from .quantize import as_numbers, quantize, unit_pilots
+from ..config import Config
+from ..config.formats import Format
+from ..errors import DopplerfxError
+from ..fixed.arith import PEAK, SATURATIONS, Words
+from ..fixed.core import Core, Wires
+from ..fixed.parameters import ROW, SIGNALS
+from ..fixed.tracker import BANK
+from ..words.flags import Flag
+from ..words.quantize import as_numbers, quantize, unit_pilots
+from ..words.streams import streams
 from .stages import Signal, Stages
-from .streams import streams
 
 _TRACED = ("z", "c", "coef", "a", "exponent", "work", "proj", "rsqrt", "q")
 _REAL = ("exponent", "rsqrt")

@@ -8,17 +8,17 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from .errors import DopplerfxError
-from .formats import Formats, Tables
-from .settings import (
+from ..errors import DopplerfxError
+from ..support.checks import (
     check_choice,
     check_int,
     check_keys,
     check_real,
     check_version,
-    read_toml,
     suggestion,
 )
+from ..support.textfile import read_toml
+from .formats import Formats, Tables
 from .widths import check_widths
 
 FORMAT_VERSION = 1

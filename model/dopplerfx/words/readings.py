@@ -10,7 +10,7 @@ from .flags import INVALID
 
 
 @dataclass(frozen=True)
-class Track:
+class Readings:
     """One entry per symbol, in units that need no symbol period."""
 
     doppler: NDArray[np.float64]  # fd * Ts, in cycles per symbol
@@ -21,7 +21,7 @@ class Track:
     flags: NDArray[np.int64]
 
     @classmethod
-    def zeros(cls, symbols: int) -> "Track":
+    def zeros(cls, symbols: int) -> "Readings":
         return cls(
             doppler=np.zeros(symbols),
             eta=np.zeros(symbols),
@@ -32,7 +32,7 @@ class Track:
         )
 
     @classmethod
-    def join(cls, parts: Sequence["Track"]) -> "Track":
+    def join(cls, parts: Sequence["Readings"]) -> "Readings":
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
     @property

@@ -5,10 +5,10 @@ Each is the width of a two's complement integer that holds the value for any ope
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from .errors import DopplerfxError
+from ..errors import DopplerfxError
 
 if TYPE_CHECKING:
-    from .config import Config
+    from .configuration import Config
 
 # Rounding adds up to 2**shift before it shifts, and shifts by up to the width: two spare bits.
 MAX_BITS = 62

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .config import REFINED_LAGS, Config
+from ..config import REFINED_LAGS, Config
+from ..config.formats import Format
 from .flags import FLAG_BITS
-from .formats import Format
 
 BIT = Format(False, 1, 0)
 FLAGS = Format(False, FLAG_BITS, 0)

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .config import METHODS, Config
+from ..config import METHODS, Config
+from ..errors import DopplerfxError
+from ..inputs import Capture, Drift, capture_from_array
+from ..reference.smoothing import Smoother
+from ..support.checks import check_real
+from ..words.quantize import as_numbers, input_gain
+from ..words.readings import Readings
 from .engines import choose_engine, open_engine
-from .errors import DopplerfxError
-from .inputs import Capture, Drift, capture_from_array
-from .quantize import as_numbers, input_gain
-from .reference.smoothing import Smoother
-from .settings import check_real
-from .track import Track
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Run:
     gain: float
     chunks: Iterable[tuple[Any, Any]]
 
-    def tracks(self, smooth: int = 1) -> Iterator[Track]:
+    def tracks(self, smooth: int = 1) -> Iterator[Readings]:
         smoother = Smoother(smooth)
         step = {"rtl": 1, "float": 1024, "fixed": 4096}[self.engine]  # for a lively progress bar
         with open_engine(self.config, self.method, self.engine) as engine:
@@ -117,7 +117,7 @@ def estimate(
         for message in capture.warnings:
             warnings.warn(message, stacklevel=2)
         run, drift = run_on(capture, config, method, engine), capture.drift
-    track = Track.join(list(run.tracks(smooth)))
+    track = Readings.join(list(run.tracks(smooth)))
     return Estimate(
         fd_hz=track.doppler / period,
         rank=track.rank,

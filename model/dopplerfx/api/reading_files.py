@@ -5,8 +5,8 @@ from typing import TextIO
 
 import numpy as np
 
-from .flags import flag_names
-from .track import Track
+from ..words.flags import flag_names
+from ..words.readings import Readings
 
 _LIGHT_KMH = 299_792_458 * 3.6
 _MOST_POINTS = 5000
@@ -23,7 +23,7 @@ class CsvWriter:
             f"symbol,fd_hz,valid,rank,eta,lag,snr_db,flags{',speed_kmh' * bool(carrier_hz)}\n"
         )
 
-    def add(self, track: Track) -> None:
+    def add(self, track: Readings) -> None:
         columns = (track.doppler / self._period, track.valid, track.rank, track.eta, track.lag)
         rows = zip(*(c.tolist() for c in (*columns, track.snr_db, track.flags)), strict=True)
         names = {flags: " ".join(flag_names(flags)) for flags in np.unique(track.flags).tolist()}
@@ -43,7 +43,7 @@ class Plot:
         self._stride, self._period, self._done = -(-symbols // _MOST_POINTS), period, 0
         self._points: list[np.ndarray] = []
 
-    def add(self, track: Track) -> None:
+    def add(self, track: Readings) -> None:
         index = np.arange(self._done, self._done + len(track.flags))
         points = np.stack([index, track.doppler / self._period, track.rank, track.valid])
         if (kept := index % self._stride == 0).any():

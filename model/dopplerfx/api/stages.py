@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import DopplerfxError
-from .formats import Format
-from .settings import suggestion
+from ..config.formats import Format
+from ..errors import DopplerfxError
+from ..support.checks import suggestion
 
 
 @dataclass(frozen=True)

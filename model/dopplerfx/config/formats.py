@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
-from .errors import DopplerfxError
-from .settings import check_int
+from ..errors import DopplerfxError
+from ..support.checks import check_int
 
 _NOTATION = re.compile(r"(?:fxp-)?([su])([0-9]{1,3})/(-?[0-9]{1,3})(?:-complex)?")
 

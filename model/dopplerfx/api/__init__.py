@@ -1,0 +1,1 @@
+"""The stable interface: `estimate`, `Model`, and the engines behind them."""

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of Doppler: checks, files, templates and progress bars."""

@@ -1,0 +1,1 @@
+"""What the core takes and gives: flags, stream layouts, and numbers to and from words."""

@@ -1,4 +1,5 @@
 // The number of bits up to the leading one of x; 0 for 0. Combinational.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_bit_length #(

@@ -1,4 +1,5 @@
 // dfx_saturate with a limit that may change in every cycle. Combinational.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_clamp #(

@@ -3,6 +3,7 @@
 // The parameters belong together and the defaults only keep the module readable by tools:
 // `dopplerfx export` writes a wrapper that sets them all from one configuration.
 // Each X_WORD and X_FRAC is the format of the signal x; docs/formats.md describes them.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

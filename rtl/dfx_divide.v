@@ -1,4 +1,5 @@
 // floor(x / DIVISOR) by long division. It is ready WIDTH + 1 cycles after `start`, and holds.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_divide #(

@@ -1,5 +1,6 @@
 // eta = sqrt(num / den), correctly rounded and at most 1. Long division makes two digits of the
 // ratio for each digit that the long-hand root takes, so a digit costs three cycles.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

@@ -1,4 +1,5 @@
 // Turns the end of a pipeline that cannot stall into an AXI4-Stream. The writer watches `level`.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_fifo #(

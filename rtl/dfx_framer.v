@@ -1,5 +1,6 @@
 // Makes every symbol exactly PILOTS beats long. A short one is padded with zeros and a long one
 // is cut; both are marked on their last beat, and the next symbol starts after `tlast`.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_framer #(

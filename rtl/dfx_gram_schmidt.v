@@ -1,5 +1,6 @@
 // The scalar side of Gram-Schmidt: the reciprocal root for SCALE, and the row of R that PROJECT
 // makes. A suffix counts cycles from `dot_valid`.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

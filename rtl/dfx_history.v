@@ -1,5 +1,6 @@
 // Writes the LS estimates into a ring in the lanes' RAM, one symbol ahead of the tracker, and
 // decides which symbols are held. After a reset it first fills the ring with zeros.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

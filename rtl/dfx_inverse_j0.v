@@ -1,6 +1,7 @@
 // fd Ts = J0^-1(eta) / (2 pi lag). The slope of the inverse is infinite at eta = 1, so the table is
 // over the octaves of 1 - eta. For `paper` it includes the lag; `refined` scales what it gives by
 // 1 / lag + 1 / (2 memory), since a finite memory sees the spectrum too narrow.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

@@ -1,5 +1,6 @@
 // One multiplier lane: every LANES-th row of each matrix, a complex multiply-accumulate, and the
 // rounding on the way back. A port's suffix is its cycle, counted from the sequencer's issue.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

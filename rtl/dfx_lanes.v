@@ -1,5 +1,6 @@
 // The vector unit: the lanes, their control, the scalars they multiply by, and the adder across
 // them. A suffix is a cycle, counted from the sequencer's issue.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

@@ -1,4 +1,5 @@
 // log2 of an integer x >= 1, which must stay still for DFX_TABLE_LATENCY enabled cycles.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

@@ -1,4 +1,5 @@
 // Least-squares channel estimates. For a unit-modulus pilot X, Y / X is Y conj(X).
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

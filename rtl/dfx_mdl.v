@@ -4,6 +4,7 @@
 //   2 N (count (log(tail) - log(count)) - tail_logs) - count**2 log(N).
 //
 // One table and one serial multiplier serve all steps; a step takes STEP_CYCLES.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

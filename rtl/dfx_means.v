@@ -1,6 +1,7 @@
 // The running means of `refined`: for each mode and lag, z(n) conj(z(n - lag)) and
 // (|z(n)|**2 + |z(n - lag)|**2) / 2; and the two energies, in the place of lag 0.
 // One multiplier makes a product a cycle, a mean every 4 cycles and a beat every 13.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

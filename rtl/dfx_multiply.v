@@ -1,5 +1,6 @@
 // A signed times an unsigned word by shift and add, for the slow blocks behind the tracker.
 // `product` is ready B_BITS + 1 cycles after `start`; `a` must stay still until then.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_multiply #(

@@ -2,6 +2,7 @@
 // (H(n) - H(n - 1)) / sqrt(2) outside the basis: paths that the basis misses change little in one
 // symbol, so that leaves the noise. `noise` is ready MEAN_WORD + 3 cycles after `start`, and `snr`
 // 38 cycles later. The inputs need only hold at `start`, except `power`.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

@@ -1,4 +1,5 @@
 // Which vectors the lanes read for the sequencer's (phase, j, k, row). One cycle.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

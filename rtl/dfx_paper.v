@@ -1,5 +1,6 @@
 // The paper's correlation: eta**2 = num / den, the sums of the squares of both diagonals over the
 // first `rank` columns.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

@@ -1,5 +1,6 @@
 // One write port and one registered read port. No caller uses a word in the cycle it is written,
 // nor before it has been written, so any RAM macro of this shape will do.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_ram #(

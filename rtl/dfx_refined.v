@@ -1,6 +1,7 @@
 // The correlation of `refined`. A first pass pools lag 1 as it is, for the noise and to see whether
 // there is a signal. Then each lag is pooled with the noise taken out and the strong modes weighted
 // down, and the first with eta**2 < 2/3, or else the longest, is sent on as num / den.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

@@ -1,4 +1,5 @@
 // y = x / 2**SHIFT, rounded and then saturated. Three enabled cycles.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

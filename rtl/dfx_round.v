@@ -1,4 +1,5 @@
 // y = x * 2**LEFT / 2**shift, rounded. Two enabled cycles. y is wide enough for the carry.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

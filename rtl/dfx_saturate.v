@@ -1,4 +1,5 @@
 // Clamp a two's complement x to a signed or unsigned word. Combinational.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

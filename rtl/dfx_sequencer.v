@@ -17,6 +17,7 @@
 // `tracker` stand still while anything is in flight. CLEAR runs once, after a reset.
 // `refined` begins each symbol with CHANGE, work_0 = H(n) - H(n-1), and PROBE: the energies of
 // H(n) and of work_0, then each column of Q against each lag.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

@@ -1,6 +1,7 @@
 // Squares magnitudes on a common scale: each is first rounded so that `any_bits`, the OR of all of
 // them, would fit CORR_WORD bits. `square` is ready CORR_WORD + 4 cycles after `start`; x must
 // stay still until then, and `any_bits` from two cycles before.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

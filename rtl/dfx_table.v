@@ -1,5 +1,6 @@
 // A piecewise-linear function of x >= 1, rounded and clamped.
 // x must stay still for DFX_TABLE_LATENCY enabled cycles.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

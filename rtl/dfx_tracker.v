@@ -1,5 +1,6 @@
 // The QR subspace trackers: lag beta and then lag 0 for `paper`, or lag 0 alone for `refined`.
 // It takes the next symbol in while it works, and every symbol takes the same number of cycles.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

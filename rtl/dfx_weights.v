@@ -1,6 +1,7 @@
 // The scalar side of A's update: turns the inner products of WEIGH into weights, aligns them, and
 // keeps the exponent of each column of A. A suffix counts cycles from `dot_valid`, or in ALIGN
 // from the sequencer's issue.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 

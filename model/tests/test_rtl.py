@@ -11,7 +11,7 @@ from dopplerfx import Config, DopplerfxError, Flag
 from dopplerfx.config import METHODS, REFINED_LAGS, ROUNDING_MODES
 from dopplerfx.config.widths import TABLE_GUARD_BITS
 from dopplerfx.hdl import timing, tools
-from dopplerfx.hdl.design import RTL, rtl_files, wrapper
+from dopplerfx.hdl.design import RTL, TEMPLATES, rtl_files, wrapper
 from dopplerfx.hdl.synth import measure_cycles, yosys
 from dopplerfx.words.streams import FLAGS, LAG, RANK, SNR, streams
 
@@ -27,6 +27,13 @@ def test_the_header_has_the_models_codes():
         "RESULT_BITS": streams(Config())["result"].width,
     }
     assert {name: int(value) for name, value in found}.items() >= wanted.items()
+
+
+def test_every_module_has_the_benchs_timescale():
+    """Some simulators refuse a design in which only some modules have one."""
+    texts = [path.read_text() for path in [*rtl_files(), *TEMPLATES.glob("*.v")]]
+    for text in [*texts, wrapper(Config.load("small"), "top")]:
+        assert "\n`timescale 1ns / 1ps\n" in text.split("\nmodule ")[0]
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -122,7 +122,7 @@ def wrapper(config: Config, name: str, block: str = "core") -> str:
     return (
         f"// dfx_{block} for `{config.method}` with {config.pilots} pilots. Made by dopplerfx from "
         "one configuration;\n// the parameters and tables belong together.\n"
-        "`default_nettype none\n\n"
+        "`timescale 1ns / 1ps\n`default_nettype none\n\n"
         f"module {check_module_name(name)} (\n{_list(ports, 4)}\n);\n"
         f"  dfx_{block} #(\n{_list(settings, 6)}\n  ) block (\n{_list(connections, 6)}\n  );\n"
         "endmodule\n\n`default_nettype wire\n"

@@ -1,5 +1,6 @@
 // Lets a program use the core as a function: reads a symbol's words from standard input, and
 // prints its result before it reads the next.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module pipe;

@@ -1,4 +1,5 @@
 // Feeds the core random pilots as fast as it takes them, and prints the cycles between two results.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module rate;

@@ -5,6 +5,7 @@ import numpy as np
 from cocotb.simtime import get_sim_time
 
 from dopplerfx import Config, Flag
+from dopplerfx.methods import method_of
 from dopplerfx.regress.job import MARK, Job
 from dopplerfx.testbench import Bench, VectorSet
 from dopplerfx.testbench.bench import PERIOD_NS
@@ -13,6 +14,7 @@ from dopplerfx.words.streams import streams
 
 JOB = Job.current()
 CONFIG = Config.from_dict(JOB.config)
+METHOD = method_of(CONFIG)
 STREAMS = streams(CONFIG)
 SETS = [VectorSet(folder) for folder in JOB.sets]
 RNG = np.random.default_rng(JOB.seed)
@@ -87,9 +89,7 @@ def first_symbols(words, count):
 
 def modelled(wires):
     """What this block of the model makes of `wires`, after a reset."""
-    from dopplerfx.fixed.core import Core
-
-    return getattr(Core(CONFIG), JOB.block)(wires)
+    return getattr(METHOD.model(), JOB.block)(wires)
 
 
 async def against_model(dut, *runs):
@@ -125,10 +125,9 @@ def some_flags(count, *names):
 
 def some_report(count):
     """The fields that travel with eta."""
-    lags = 1 << RNG.integers(0, 6, count) if CONFIG.method == "refined" else [CONFIG.beta] * count
     return {
         "rank": RNG.integers(0, CONFIG.max_rank, count),
         "flags": some_flags(count, "WARMUP", "HELD", "NO_SIGNAL", "SATURATED"),
-        "lag": np.array(lags),
+        "lag": RNG.choice(METHOD.lags, count),
         "snr": RNG.integers(-(1 << 15), 1 << 15, count),
     }

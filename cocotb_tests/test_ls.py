@@ -3,16 +3,15 @@ import itertools
 import cocotb
 import numpy as np
 
-from dopplerfx.fixed.core import Core
 from dopplerfx.fixed.framer import frame
 
-from .harness import CONFIG, JOB, RNG, STREAMS, golden, new_bench, reset_in_mid_symbol, tell
+from .harness import CONFIG, JOB, METHOD, RNG, STREAMS, golden, new_bench, reset_in_mid_symbol, tell
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
 
 async def against_ls(dut, words):
-    expected = Core(CONFIG).ls(*frame(STREAMS["input"], words))["ls"]
+    expected = METHOD.model().ls(*frame(STREAMS["input"], words))["ls"]
     tell("compared", await new_bench(dut).run({"input": words, "ls": STREAMS["ls"].pack(expected)}))
 
 

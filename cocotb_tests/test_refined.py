@@ -7,6 +7,7 @@ from dopplerfx.hdl import timing
 from .harness import (
     CONFIG,
     JOB,
+    METHOD,
     RNG,
     SETS,
     STREAMS,
@@ -24,7 +25,7 @@ from .harness import (
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
-Z, MODES, LAGS = CONFIG.formats.z, CONFIG.max_rank, np.arange(7)
+Z, MODES, LAGS = CONFIG.formats.z, CONFIG.max_rank, np.arange(1 + len(METHOD.lags))
 ENERGY = STREAMS["modes"].fields[2].format
 
 
@@ -55,7 +56,7 @@ def change_for(noise):
 async def rising_probes(dut):
     """Each symbol decorrelates at its own lag, up to the extremes."""
     count = Z.word + 8
-    probes = rising(count) * np.where(RNG.integers(0, 7, (count, 1, 1)) >= LAGS, 1, 0.3j)
+    probes = rising(count) * np.where(RNG.integers(0, len(LAGS), (count, 1, 1)) >= LAGS, 1, 0.3j)
     probes[-4:] = complex(Z.min, Z.min)
     probes[-2:, :, 1:] = complex(Z.min, Z.max)
     power, change = np.sort(any_size(ENERGY.word - 1, (2, count)))

@@ -13,12 +13,13 @@ from scipy.special import j0
 
 from dopplerfx import Config, Flag, Model
 from dopplerfx.config import ROUNDING_MODES
-from dopplerfx.config.formats import Format
 from dopplerfx.fixed import arith
-from dopplerfx.fixed.core import Core
 from dopplerfx.fixed.mdl import log2
+from dopplerfx.fixed.sites import SATURATIONS, new_sites
 from dopplerfx.fixed.tables import lookup
+from dopplerfx.methods import method_of
 from dopplerfx.reference.paper import J0_FIRST_ZERO, mdl
+from dopplerfx.words.format import Format
 
 FXPMATH_NAMES = {
     "half_even": "around",
@@ -37,17 +38,21 @@ EXACT = {
 MODES = pytest.mark.parametrize("mode", ROUNDING_MODES)
 
 
+def core(config):
+    return method_of(config).model()
+
+
 @MODES
 @pytest.mark.parametrize("signed", [True, False])
 def test_requantize_matches_fxpmath_on_every_small_word(mode, signed):
     words = np.arange(-128, 128)
     for frac, word, to_frac in itertools.product(range(10), range(2, 7), range(4)):
-        to, stats = Format(signed, word, to_frac), np.zeros(2, np.int64)
-        ours = [arith.requantize(x, frac, to, ROUNDING_MODES.index(mode), stats) for x in words]
+        to, site = Format(signed, word, to_frac), new_sites(mode)[0]
+        ours = [arith.requantize(x, frac, to, site) for x in words]
         theirs = Fxp(words / 2**frac, *to, rounding=FXPMATH_NAMES[mode], overflow="saturate")
         free = Fxp(words / 2**frac, True, 20, to_frac, rounding=FXPMATH_NAMES[mode])
         assert ours == theirs.val.tolist(), (frac, to)
-        assert stats[arith.SATURATIONS] == np.count_nonzero(free.val != theirs.val)
+        assert site[SATURATIONS] == np.count_nonzero(free.val != theirs.val)
 
 
 @MODES
@@ -107,7 +112,7 @@ def test_eta_is_the_correctly_rounded_root(mode):
     den = np.concatenate([rng.integers(1, 2**52, 300), [2**54] * 300])
     odd = 2 * rng.integers(1, 2**26, 300) + 1
     num = np.concatenate([rng.integers(0, den[:300]), odd**2 + rng.integers(-1, 2, 300)])
-    ours = Core(config).eta({"corr": {"num": num, "den": den, "flags": 0 * num}})["eta"]["eta"]
+    ours = core(config).eta({"corr": {"num": num, "den": den, "flags": 0 * num}})["eta"]["eta"]
     for n, d, word in zip(num.tolist(), den.tolist(), ours.tolist(), strict=True):
         root = Fraction(math.isqrt((n << 2 * (frac + 80)) // d), 2**80)
         assert word == EXACT[mode](root), (n, d)
@@ -119,7 +124,7 @@ def test_eta_at_its_ends_is_clamped_and_flagged():
         "den": np.array([5, 5, 5, 0, 4]),
         "flags": np.zeros(5, int),
     }
-    out = Core(Config()).eta({"corr": corr})["eta"]
+    out = core(Config()).eta({"corr": corr})["eta"]
     assert (out["eta"] / 2**26).tolist() == [1, 1, 0, 1, 0.5]
     assert out["flags"].tolist() == [Flag.ETA_RANGE] * 4 + [0]
 
@@ -131,7 +136,7 @@ def test_inverse_j0_is_within_its_limit_from_5_hz_to_the_first_zero(beta):
     fd_hz = np.geomspace(5, J0_FIRST_ZERO / to_x, 50_000)
     eta = np.rint(j0(fd_hz * to_x) * 2**f.eta.frac).astype(int)
     wires = {"eta": {"eta": eta, "lag": 0 * eta + beta, "flags": 0 * eta}}
-    read = Core(config).inverse_j0(wires)["result"]["doppler"] / 2**f.doppler.frac
+    read = core(config).inverse_j0(wires)["result"]["doppler"] / 2**f.doppler.frac
     error = np.abs(read / config.symbol_period - fd_hz)
     low, high = error[fd_hz < 50].max(), (error / fd_hz)[fd_hz >= 50].max()
     print(f"\nbeta {beta}: worst {low:.3f} Hz under 50 Hz, {high:.3%} above")
@@ -140,18 +145,18 @@ def test_inverse_j0_is_within_its_limit_from_5_hz_to_the_first_zero(beta):
 
 def test_refined_divides_by_its_lag():
     lag, eta = np.array([1, 2, 4, 8, 16, 32]), np.full(6, 3 << 24)
-    ours = Core(Config()).inverse_j0({"eta": {"eta": eta, "lag": lag, "flags": 0 * lag}})
+    ours = core(Config()).inverse_j0({"eta": {"eta": eta, "lag": lag, "flags": 0 * lag}})
     x = brentq(lambda x: j0(x) - 0.75, 0, 2)
     wanted = x / (2 * np.pi) * (1 / lag + 1 / 512)
     np.testing.assert_allclose(ours["result"]["doppler"] / 2**20, wanted, rtol=3e-4)
 
 
 def test_reciprocal_root_and_logarithm_are_within_an_lsb_or_so():
-    params = Core(Config()).params
+    params, site = core(Config()).params, new_sites("half_even")[0]
     x = np.unique(np.geomspace(1, 2**42, 4000).astype(np.int64))
-    logs = np.array([log2(params, value) for value in x])
+    logs = np.array([log2(params, value, site) for value in x])
     assert np.abs(logs - np.log2(x) * 2**12).max() < 1.5
-    roots = np.array([lookup(params.rsqrt_table, value, 0) for value in x])
+    roots = np.array([lookup(params.rsqrt_table, value, site) for value in x])
     error = roots - 2**17 / np.sqrt(x / 4.0 ** (np.log2(x).astype(int) // 2))
     assert np.abs(error).max() < 0.9
     assert abs(error.mean()) < 0.03
@@ -161,7 +166,7 @@ def test_mdl_picks_the_rank_that_floating_point_does():
     config, rng = Config(method="paper"), np.random.default_rng(3)
     ranks = np.resize(np.arange(10), 400)[:, None]
     diag = 1e6 * rng.uniform(0.9, 1.1, (400, 10)) * np.where(np.arange(10) < ranks, 50, 1)
-    ours = Core(config).mdl({"diag": {"diag": diag.astype(int), "flags": np.zeros(400, int)}})
+    ours = core(config).mdl({"diag": {"diag": diag.astype(int), "flags": np.zeros(400, int)}})
     theirs = [mdl(row, min(n, config.memory)) for n, row in enumerate(diag, 1)]
     assert ours["rank"]["rank"][1:].tolist() == theirs[1:]
     assert theirs[200:] == ranks[200:, 0].tolist()

@@ -4,8 +4,8 @@ import pytest
 
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.config import PRESETS
-from dopplerfx.config.formats import Format
 from dopplerfx.config.widths import intermediates, sum_width
+from dopplerfx.words.format import Format
 
 
 def test_defaults_are_the_papers_link():

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from dopplerfx.channel import Scenario, draw_pilots
-from dopplerfx.config import REFINED_MIN_WARMUP, Config
-from dopplerfx.reference.refined import DEPTH, LAGS, Refined
+from dopplerfx.config import Config
+from dopplerfx.methods.refined import MIN_WARMUP, REFINED_LAGS
+from dopplerfx.reference.refined import Refined
 from dopplerfx.words.flags import Flag
 from dopplerfx.words.readings import Readings
 
@@ -87,22 +88,22 @@ def test_noise_alone_is_never_valid(pilots, max_rank, alpha):
     noise = np.random.default_rng(pilots).standard_normal((400, 2 * pilots)).view(complex)
     track = run(noise, config)
     assert not track.valid.any()
-    assert (track.flags[DEPTH + REFINED_MIN_WARMUP :] == Flag.NO_SIGNAL).all()
+    assert (track.flags[REFINED_LAGS[-1] + MIN_WARMUP :] == Flag.NO_SIGNAL).all()
 
 
 @pytest.mark.parametrize(("warmup", "first"), [(0, 64), (32, 64), (50, 82)])
 def test_first_valid_symbol(warmup, first):
     track = run(draw(100), PAPER.replace(warmup=warmup))
     assert np.flatnonzero(track.valid).tolist() == list(range(first, 100))
-    assert np.flatnonzero(track.flags & Flag.HELD).tolist() == list(range(DEPTH))
+    assert np.flatnonzero(track.flags & Flag.HELD).tolist() == list(range(REFINED_LAGS[-1]))
 
 
 def test_silence_holds_until_the_history_is_free_of_it():
     pilots = draw(200, config=SMALL)
     short, long = (run(np.insert(pilots, [100] * gap, 0, axis=0), SMALL) for gap in (1, 300))
     assert short.flags[100] == Flag.HELD | Flag.SILENCE
-    assert (short.flags[101 : 101 + DEPTH] == Flag.HELD | Flag.WARMUP).all()
-    assert short.valid[101 + DEPTH :].all()
+    assert (short.flags[101 : 101 + REFINED_LAGS[-1]] == Flag.HELD | Flag.WARMUP).all()
+    assert short.valid[101 + REFINED_LAGS[-1] :].all()
     np.testing.assert_array_equal(short.doppler[101:], long.doppler[400:])
 
 
@@ -111,8 +112,8 @@ def test_a_constant_channel_reads_zero_and_does_not_stick():
     with np.errstate(divide="raise", invalid="raise"):
         track = run(np.vstack([np.tile(fading[0], (200, 1)), fading]))
     assert track.doppler[:200].max() < 1e-8
-    assert track.lag[199] == LAGS[-1]
-    assert np.isfinite(track.snr_db[DEPTH:]).all()
+    assert track.lag[199] == REFINED_LAGS[-1]
+    assert np.isfinite(track.snr_db[REFINED_LAGS[-1] :]).all()
     assert track.valid[-1]
     assert track.doppler[-1] / PAPER.symbol_period == pytest.approx(400, rel=0.12)
 

@@ -8,11 +8,12 @@ from pathlib import Path
 import pytest
 
 from dopplerfx import Config, DopplerfxError, Flag
-from dopplerfx.config import METHODS, REFINED_LAGS, ROUNDING_MODES
+from dopplerfx.config import METHODS, ROUNDING_MODES
 from dopplerfx.config.widths import TABLE_GUARD_BITS
 from dopplerfx.hdl import timing, tools
 from dopplerfx.hdl.design import RTL, TEMPLATES, rtl_files, wrapper
 from dopplerfx.hdl.synth import measure_cycles, yosys
+from dopplerfx.methods.refined import REFINED_LAGS
 from dopplerfx.words.streams import FLAGS, LAG, RANK, SNR, streams
 
 

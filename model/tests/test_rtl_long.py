@@ -10,7 +10,7 @@ import pytest
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.channel import draw_pilots
 from dopplerfx.config import METHODS, ROUNDING_MODES
-from dopplerfx.config.formats import Format, Formats
+from dopplerfx.config.formats import Formats
 from dopplerfx.hdl.design import blocks_of
 from dopplerfx.hdl.export import export, verilate_bench
 from dopplerfx.regress.plan import default_plan
@@ -18,6 +18,7 @@ from dopplerfx.regress.runner import Runner, make_jobs
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
+from dopplerfx.words.format import Format
 from dopplerfx.words.quantize import NOMINAL_RMS
 
 pytestmark = pytest.mark.long

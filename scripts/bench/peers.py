@@ -12,8 +12,8 @@ from fxpmath import Fxp
 from numpy.typing import NDArray
 
 from dopplerfx.config import Config
-from dopplerfx.config.formats import Format
 from dopplerfx.reference.paper import inverse_j0
+from dopplerfx.words.format import Format
 
 Array = NDArray[Any]
 

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
+from ..methods import method_of
 from ..support.checks import check_choice
 
 if TYPE_CHECKING:
-    from ..fixed.core import Wires
     from ..words.readings import Readings
 
 ENGINES = ("float", "fixed", "rtl")
-FLOAT_CLASSES = {
-    "refined": "Refined",
-    "paper": "Paper",
+# The estimators that exist in floating point only, each with its class in `reference`
+BASELINES = {
     "frobenius": "Frobenius",
     "evd": "Evd",
     "cp": "CyclicPrefix",
     "ml": "MaximumLikelihood",
 }
+FLOAT_METHODS = (*METHODS, *BASELINES)
 
 # Takes the next received pilots, at the core's input level, and their known symbols or None.
 Engine = Callable[[Any, Any], "Readings"]
@@ -29,7 +29,7 @@ Engine = Callable[[Any, Any], "Readings"]
 
 def choose_engine(method: str, engine: str | None) -> str:
     """Without a choice, the bit-true model if the method has one."""
-    check_choice("method", method, FLOAT_CLASSES)
+    check_choice("method", method, FLOAT_METHODS)
     if engine is None:
         return "fixed" if method in METHODS else "float"
     if check_choice("engine", engine, ENGINES) != "float" and method not in METHODS:
@@ -38,8 +38,9 @@ def choose_engine(method: str, engine: str | None) -> str:
 
 
 def float_estimator(method: str, config: Config) -> Any:
-    module = import_module(f"..reference.{method}", __package__)
-    return getattr(module, FLOAT_CLASSES[method])(config)
+    if method in METHODS:
+        return method_of(config.replace(method=method)).reference()
+    return getattr(import_module(f"..reference.{method}", __package__), BASELINES[method])(config)
 
 
 @contextmanager
@@ -54,39 +55,30 @@ def open_engine(config: Config, method: str, engine: str) -> Iterator[Engine]:
 
         config = config.replace(method=method)
         with icarus_core(config) as core:
-            yield _in_words(config, core.run)
+            yield fixed_engine(config, core)
 
 
-def fixed_engine(config: Config) -> Engine:
-    from ..fixed.core import Core
-
-    return _in_words(config, Core(config).run)
-
-
-def _in_words(config: Config, run: Callable[[Any, Any], "Wires"]) -> Engine:
+def fixed_engine(config: Config, core: Any = None) -> Engine:
+    """The bit-true model, or a simulated `core` in its place."""
     import numpy as np
 
     from ..words.flags import Flag
-    from ..words.quantize import quantize, unit_pilots
     from ..words.readings import Readings
-    from ..words.streams import SNR
+    from .model import Model
 
-    f = config.formats
+    model = Model(config)
+    model._core = core or model._core
 
     def process(received: Any, known: Any) -> Readings:
-        symbols, pilots = received.shape
-        pilot = (
-            unit_pilots(symbols, pilots, f.pilot) if known is None else quantize(known, f.pilot)[0]
-        )
-        result = run(quantize(received, f.rx)[0], pilot)["result"]
-        rank, lag, flags = (np.asarray(result[name], np.int64) for name in ("rank", "lag", "flags"))
-        measured = (flags & int(Flag.HELD) == 0) & (config.method == "refined")
+        stages = model.process(received, known)
+        flags = stages.words("flags")
+        measured = (flags & int(Flag.HELD) == 0) & method_of(config).measures_snr
         return Readings(
-            doppler=result["doppler"].astype(float) / 2**f.doppler.frac,
-            eta=result["eta"].astype(float) / 2**f.eta.frac,
-            rank=rank,
-            lag=lag,
-            snr_db=np.where(measured, result["snr"] * 2.0**-SNR.frac, np.nan),
+            doppler=stages.values("doppler"),
+            eta=stages.values("eta"),
+            rank=stages.words("rank"),
+            lag=stages.words("lag"),
+            snr_db=np.where(measured, stages.values("snr"), np.nan),
             flags=flags,
         )
 

@@ -45,17 +45,17 @@ class Run:
     gain: float
     chunks: Iterable[tuple[Any, Any]]
 
-    def tracks(self, smooth: int = 1) -> Iterator[Readings]:
+    def readings(self, smooth: int = 1) -> Iterator[Readings]:
         smoother = Smoother(smooth)
         step = {"rtl": 1, "float": 1024, "fixed": 4096}[self.engine]  # for a lively progress bar
         with open_engine(self.config, self.method, self.engine) as engine:
             for received, known in self.chunks:
                 for start in range(0, len(received), step):
                     part = slice(start, start + step)
-                    track = engine(
+                    readings = engine(
                         received[part] * self.gain, None if known is None else known[part]
                     )
-                    yield track if smooth == 1 else smoother.process(track)
+                    yield readings if smooth == 1 else smoother.process(readings)
 
 
 def fitted(config: Config, pilots: int) -> Config:
@@ -117,15 +117,15 @@ def estimate(
         for message in capture.warnings:
             warnings.warn(message, stacklevel=2)
         run, drift = run_on(capture, config, method, engine), capture.drift
-    track = Readings.join(list(run.tracks(smooth)))
+    readings = Readings.join(list(run.readings(smooth)))
     return Estimate(
-        fd_hz=track.doppler / period,
-        rank=track.rank,
-        valid=track.valid,
-        flags=track.flags,
-        eta=track.eta,
-        lag=track.lag,
-        snr_db=track.snr_db,
+        fd_hz=readings.doppler / period,
+        rank=readings.rank,
+        valid=readings.valid,
+        flags=readings.flags,
+        eta=readings.eta,
+        lag=readings.lag,
+        snr_db=readings.snr_db,
         gain=run.gain,
         config=run.config,
         drift=drift,

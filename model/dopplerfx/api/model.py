@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
-from ..config.formats import Format
 from ..errors import DopplerfxError
-from ..fixed.arith import PEAK, SATURATIONS, Words
-from ..fixed.core import Core, Wires
-from ..fixed.parameters import ROW, SIGNALS
-from ..fixed.tracker import BANK
+from ..fixed.arith import Words
+from ..fixed.core import Wires
+from ..fixed.history import BANK
+from ..fixed.sites import PEAK, SATURATIONS, by_signal
+from ..methods import method_of
 from ..words.flags import Flag
+from ..words.format import Format
 from ..words.quantize import as_numbers, quantize, unit_pilots
 from ..words.streams import streams
 from .stages import Signal, Stages
@@ -31,7 +32,8 @@ class Model:
     def __init__(self, config: Config | None = None, *, trace: bool = False) -> None:
         self.config = config or Config()
         self._trace = trace
-        self._core = Core(self.config)
+        self._core: Any = method_of(self.config).model()
+        self._clipped_inputs = {"rx": 0, "pilot": 0}
 
     def process(self, received: Any, known: Any = None) -> Stages:
         """Take complex pilots `[symbols, pilots]` on a full scale of 1, and their known symbols.
@@ -48,9 +50,9 @@ class Model:
         pilot, clipped = unit_pilots(len(values), self.config.pilots, f.pilot), 0
         if known is not None:
             pilot, clipped = quantize(_fitted(as_numbers("known", known), values.shape), f.pilot)
-        self._core.stats[ROW.pilot, SATURATIONS] += clipped
+        self._clipped_inputs["pilot"] += clipped
         rx, clipped = quantize(values, f.rx)
-        self._core.stats[ROW.rx, SATURATIONS] += clipped
+        self._clipped_inputs["rx"] += clipped
         return self._run(rx, pilot)
 
     def process_words(self, received: Any, known: Any = None) -> Stages:
@@ -68,12 +70,12 @@ class Model:
     @property
     def saturations(self) -> dict[str, int]:
         """How many words of each signal have clipped so far."""
-        return dict(zip(SIGNALS, self._core.stats[:, SATURATIONS].tolist(), strict=True))
+        return by_signal(self._core.sites, SATURATIONS, sum) | self._clipped_inputs
 
     @property
     def peaks(self) -> dict[str, float]:
         """The largest magnitude so far, before saturation, of each signal that can clip inside."""
-        peaks = dict(zip(SIGNALS, self._core.stats[:, PEAK].tolist(), strict=True))
+        peaks = by_signal(self._core.sites, PEAK, max)
         names = ("h", "z", "c", "exponent", "work", "proj", "q", "diag", "mean")
         return {name: peaks[name] / 2 ** getattr(self.config.formats, name).frac for name in names}
 
@@ -98,9 +100,9 @@ class Model:
             "rx": Signal(rx.swapaxes(1, 2), f.rx, True),
             "pilot": Signal(pilot.swapaxes(1, 2), f.pilot, True),
         }
-        for stream in list(streams(self.config).values())[1:]:  # the last `flags` is the result's
-            fields = wires[stream.name]
-            for name, form, _ in stream.fields:
+        layout = streams(self.config)
+        for stream, fields in wires.items():  # the last `flags` is the result's
+            for name, form, _ in layout[stream].fields:
                 if name.endswith("_re"):
                     parts = np.stack([fields[name], fields[f"{name[:-3]}_im"]], axis=-1)
                     signals[name[:-3]] = Signal(parts, form, True)
@@ -110,13 +112,11 @@ class Model:
 
     def _inside(self, held: bool) -> dict[str, Signal]:
         """The latest step, as [1, tracker, ...]; zeros if the symbol was held."""
-        tracker = self._core.trackers
-        subspaces = [tracker.lag_0] + [tracker.lag_beta] * (self.config.method == "paper")
         signals = {}
         for name in _TRACED:
-            words = np.stack([getattr(s, name) for s in subspaces]) * (not held)
+            words = np.stack([getattr(s, name) for s in self._core.subspaces]) * (not held)
             if name in ("a", "exponent", "q"):
-                words = words[:, tracker.counters[BANK]]
+                words = words[:, self._core.history.counters[BANK]]
             if name in ("a", "work", "q"):
                 words = words.swapaxes(-1, -2)
             if name not in _REAL and name != "z":

@@ -1,39 +1,54 @@
 """A run's results as a table or a picture, gathered piece by piece in constant memory."""
 
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TextIO
+from typing import Any
 
 import numpy as np
 
+from ..support.csvfile import USUAL_DIGITS, open_csv
 from ..words.flags import flag_names
 from ..words.readings import Readings
 
 _LIGHT_KMH = 299_792_458 * 3.6
 _MOST_POINTS = 5000
+_COLUMNS = {
+    "symbol": "", "fd_hz": ".9g", "valid": "", "rank": "", "eta": ".10g", "lag": "",
+    "snr_db": ".2f", "flags": "",
+}  # fmt: skip
 
 
-def speed_kmh(fd_hz: float, carrier_hz: float) -> float:
+def speed_kmh(fd_hz: Any, carrier_hz: float) -> Any:
     return fd_hz / carrier_hz * _LIGHT_KMH
 
 
-class CsvWriter:
-    def __init__(self, file: TextIO, period: float, carrier_hz: float | None) -> None:
-        self._file, self._period, self._carrier, self._done = file, period, carrier_hz, 0
-        file.write(
-            f"symbol,fd_hz,valid,rank,eta,lag,snr_db,flags{',speed_kmh' * bool(carrier_hz)}\n"
-        )
+class Table:
+    """A row of a CSV file for each symbol."""
 
-    def add(self, track: Readings) -> None:
-        columns = (track.doppler / self._period, track.valid, track.rank, track.eta, track.lag)
-        rows = zip(*(c.tolist() for c in (*columns, track.snr_db, track.flags)), strict=True)
-        names = {flags: " ".join(flag_names(flags)) for flags in np.unique(track.flags).tolist()}
-        for n, (fd_hz, valid, rank, eta, lag, snr_db, flags) in enumerate(rows, self._done):
-            snr = "" if snr_db != snr_db else f"{snr_db:.2f}"
-            speed = f",{speed_kmh(fd_hz, self._carrier):.6g}" if self._carrier else ""
-            self._file.write(
-                f"{n},{fd_hz:.9g},{valid:d},{rank},{eta:.10g},{lag},{snr},{names[flags]}{speed}\n"
-            )
-        self._done += len(track.flags)
+    def __init__(
+        self, stack: ExitStack, path: Path, period: float, carrier_hz: float | None
+    ) -> None:
+        columns = _COLUMNS | ({"speed_kmh": USUAL_DIGITS} if carrier_hz else {})
+        self._add_rows = stack.enter_context(open_csv(path, columns))
+        self._period, self._carrier, self._done = period, carrier_hz, 0
+
+    def add(self, readings: Readings) -> None:
+        fd_hz, flags = readings.doppler / self._period, readings.flags.tolist()
+        names = {each: " ".join(flag_names(each)) for each in set(flags)}
+        columns = [
+            np.arange(self._done, self._done + len(flags)),
+            fd_hz,
+            readings.valid.astype(int),
+            readings.rank,
+            readings.eta,
+            readings.lag,
+            np.where(np.isnan(readings.snr_db), np.array(None), readings.snr_db),
+            np.array([names[each] for each in flags]),
+        ]
+        if self._carrier:
+            columns.append(speed_kmh(fd_hz, self._carrier))
+        self._add_rows(zip(*(column.tolist() for column in columns), strict=True))
+        self._done += len(flags)
 
 
 class Plot:
@@ -43,9 +58,9 @@ class Plot:
         self._stride, self._period, self._done = -(-symbols // _MOST_POINTS), period, 0
         self._points: list[np.ndarray] = []
 
-    def add(self, track: Readings) -> None:
-        index = np.arange(self._done, self._done + len(track.flags))
-        points = np.stack([index, track.doppler / self._period, track.rank, track.valid])
+    def add(self, readings: Readings) -> None:
+        index = np.arange(self._done, self._done + len(readings.flags))
+        points = np.stack([index, readings.doppler / self._period, readings.rank, readings.valid])
         if (kept := index % self._stride == 0).any():
             self._points.append(points[:, kept])
         self._done += len(index)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config.formats import Format
 from ..errors import DopplerfxError
 from ..support.checks import suggestion
+from ..words.format import Format
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,11 @@ its help. It imports NumPy and the like inside `run`, so that `--help` stays qui
 """
 
 import argparse
+import logging
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 
 from .. import __version__
@@ -46,8 +48,17 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+@cache
+def _show_notices() -> None:
+    """The package logs what a waiting user should know, such as that the model is compiling."""
+    logger = logging.getLogger("dopplerfx")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(logging.StreamHandler(sys.__stderr__))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
+    _show_notices()
     try:
         return int(args.run(args))
     except BrokenPipeError:  # as in `dopplerfx ... | head`

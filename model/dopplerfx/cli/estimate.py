@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..api.engines import ENGINES, FLOAT_CLASSES, choose_engine
+from ..api.engines import ENGINES, FLOAT_METHODS, choose_engine
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_real
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         help="seconds from one row of pilots to the next",
     )
-    add("--method", choices=FLOAT_CLASSES, help="default: refined, or the configuration's")
+    add("--method", choices=FLOAT_METHODS, help="default: refined, or the configuration's")
     add("--engine", choices=ENGINES, help="default: fixed, where the method has it")
     add_config(parser, method=False)
     add("--smooth", metavar="N", type=int, default=1, help="average N valid results")
@@ -86,24 +86,24 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) -> "Readings":
     """Run to the end, writing what was asked for; return the last piece."""
-    from ..api.reading_files import CsvWriter, Plot
+    from ..api.reading_files import Plot, Table
 
     with ExitStack() as stack:
-        sinks: list[CsvWriter | Plot] = []
+        sinks: list[Table | Plot] = []
         if args.csv:
             scratch = stack.enter_context(atomic_file(args.csv))
-            sinks.append(CsvWriter(stack.enter_context(scratch.open("w")), period, args.carrier))
+            sinks.append(Table(stack, scratch, period, args.carrier))
         if args.plot:
             picture, plot = stack.enter_context(atomic_file(args.plot)), Plot(symbols, period)
             sinks.append(plot)
         bar = stack.enter_context(progress_bar(symbols, f"{job.method}, {job.engine}", "symbol"))
-        for track in job.tracks(args.smooth):
+        for readings in job.readings(args.smooth):
             for sink in sinks:
-                sink.add(track)
-            bar.update(len(track.flags))
+                sink.add(readings)
+            bar.update(len(readings.flags))
         if args.plot:
             plot.save(picture, f"{args.file.name}: {job.method}, {job.engine}")
-    return track
+    return readings
 
 
 def _summary(

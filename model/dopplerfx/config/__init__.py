@@ -1,23 +1,5 @@
 """The configuration, its number formats, and the proof that nothing overflows."""
 
-from .configuration import (
-    MAX_PILOTS,
-    METHODS,
-    MIN_PILOTS,
-    PRESETS,
-    REFINED_LAGS,
-    REFINED_MIN_WARMUP,
-    ROUNDING_MODES,
-    Config,
-)
+from .configuration import MAX_PILOTS, METHODS, MIN_PILOTS, PRESETS, ROUNDING_MODES, Config
 
-__all__ = [
-    "MAX_PILOTS",
-    "METHODS",
-    "MIN_PILOTS",
-    "PRESETS",
-    "REFINED_LAGS",
-    "REFINED_MIN_WARMUP",
-    "ROUNDING_MODES",
-    "Config",
-]
+__all__ = ["MAX_PILOTS", "METHODS", "MIN_PILOTS", "PRESETS", "ROUNDING_MODES", "Config"]

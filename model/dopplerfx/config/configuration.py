@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import DopplerfxError
+from ..methods import BY_NAME, DEFAULT_METHOD, method_of
 from ..support.checks import (
     check_choice,
     check_int,
@@ -22,12 +23,10 @@ from .formats import Formats, Tables
 from .widths import check_widths
 
 FORMAT_VERSION = 1
-METHODS = ("paper", "refined")
+METHODS = tuple(BY_NAME)
 ROUNDING_MODES = ("half_even", "half_up", "half_away", "floor", "to_zero")
 MIN_PILOTS, MAX_PILOTS = 8, 512
-REFINED_LAGS = (1, 2, 4, 8, 16, 32)
-# With fewer symbols in its means than these, `refined` could take noise for a signal.
-REFINED_MIN_WARMUP, REFINED_MIN_MEAN_SHIFT = 32, 6
+MIN_MEAN_SHIFT = 6  # with fewer symbols in its means, `refined` could take noise for a signal
 
 _INT_RANGES = {
     "fft_size": (8, 32768),
@@ -74,7 +73,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 class Config:
     """Defaults are the paper's link. docs/configuration.md gives each key and its range."""
 
-    method: str = "refined"
+    method: str = DEFAULT_METHOD
     fft_size: int = 512
     cp_length: int = 64
     sample_rate: float = 5e6
@@ -118,7 +117,7 @@ class Config:
 
     @property
     def memory(self) -> int:
-        """Symbols that the tracker remembers; the most snapshots that MDL counts."""
+        """The tracker's time constant in symbols, and the most snapshots that MDL counts."""
         return round(1 / (1 - self.alpha))
 
     @property
@@ -133,20 +132,20 @@ class Config:
     @property
     def mean_shift(self) -> int:
         """The means of `refined` remember 2**mean_shift symbols."""
-        return max(self.gain_shift, REFINED_MIN_MEAN_SHIFT)
+        return max(self.gain_shift, MIN_MEAN_SHIFT)
 
     @property
     def warmup_updates(self) -> int:
-        return max(self.warmup, REFINED_MIN_WARMUP) if self.method == "refined" else self.warmup
+        return method_of(self).warmup
 
     @property
     def longest_lag(self) -> int:
-        return REFINED_LAGS[-1] if self.method == "refined" else self.beta
+        return method_of(self).lags[-1]
 
     @property
     def first_valid_symbol(self) -> int:
-        """Counted from 0. `refined` fills its history before its first update."""
-        return self.longest_lag * (self.method == "refined") + self.warmup_updates
+        """Counted from 0."""
+        return method_of(self).refill + self.warmup_updates
 
     def replace(self, /, **changes: Any) -> "Config":
         """A changed copy. `formats` and `tables` may be dicts of only the entries that change."""

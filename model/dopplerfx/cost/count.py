@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..config import REFINED_LAGS, Config
+from ..config import Config
 from ..config.widths import TABLE_GUARD_BITS, operand_width
 from ..fixed.tables import inverse_j0_table, log_table, rsqrt_table
+from ..methods import method_of
 from ..words.flags import FLAG_BITS
 
 Tile = tuple[int, int]
@@ -65,12 +66,11 @@ def cost(config: Config, tile: Tile = (18, 18)) -> Cost:
         ("alpha times C", 2, f.alpha.word + 1, f.c.word),
     ]
     memories = _tracker_memories(config, x_bits, y_bits) + _stream_memories(config)
-    refined = config.method == "refined"
-    if refined:
-        products.append(("means", 1, f.z.word, f.z.word))
+    own = method_of(config).hardware()
+    products += [(name, 1, a, b) for name, (a, b) in own.products.items()]
     for name, copies, table, word in (
         ("rsqrt table", 1, rsqrt_table(config), f.rsqrt.word),
-        ("log table", 1 + refined, log_table(config), f.log.frac + 1),
+        ("log table", 1 + own.log_tables, log_table(config), f.log.frac + 1),
         ("j0 table", 1, inverse_j0_table(config), f.doppler.word),
     ):
         slopes = table.rows[:, 1]
@@ -96,7 +96,7 @@ def tiles(a: int, b: int, tile: Tile) -> int:
 def _tracker_memories(config: Config, x_bits: int, y_bits: int) -> list[Memory]:
     f, rank, lanes = config.formats, config.max_rank, config.lanes
     rows = max(2, _power_of_two(-(-config.pilots // lanes)))
-    banks = 2 if config.method == "refined" else 4
+    banks = 2 * method_of(config).trackers
     growth = _clog2(max(config.pilots, rank + 2)) + 1
     sum_bits = x_bits + y_bits + max(growth, f.work.word - f.work.frac)
     energy_bits = 2 * f.h.word + _clog2(config.pilots)
@@ -119,22 +119,13 @@ def _stream_memories(config: Config) -> list[Memory]:
     def fifo(name: str, words: int, width: int) -> Memory:
         return Memory(f"{name} FIFO", 1, _power_of_two(words), width + 1)  # with tlast
 
-    shared = [
+    own = method_of(config).hardware()
+    return [
         fifo("ls", _LS_FIFO_DEPTH, FLAG_BITS + 2 * f.h.word),
         fifo("diag", rank, FLAG_BITS + f.diag.word),
         Memory("mdl values", 1, rank, f.diag.word),
-    ]
-    if config.method == "refined":
-        return [
-            *shared,
-            fifo("modes", rank * (1 + len(REFINED_LAGS)), 2 * f.z.word),
-            Memory("means", 1, 32 * rank, f.mean.word),  # addressed as {mode, lag: 3, part: 2}
-        ]
-    return [
-        *shared,
-        fifo("modes", rank, 2 * f.diag.word),
-        Memory("first diagonal", 1, rank, f.diag.word),
-        Memory("diagonals", 1, rank, 2 * f.diag.word),
+        *(fifo(name, *shape) for name, shape in own.fifos.items()),
+        *(Memory(name, 1, *shape) for name, shape in own.rams.items()),
     ]
 
 

@@ -6,16 +6,26 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
-from ..config import ROUNDING_MODES
-from ..config.formats import Format
 from ..config.widths import MAX_BITS
-from .jit import compiled
+from ..words.format import Format
+from .jit import compiled, inlined
+from .sites import (
+    HALF_AWAY,
+    HALF_EVEN,
+    HALF_UP,
+    PEAK,
+    ROUNDING,
+    SATURATIONS,
+    TO_ZERO,
+    WATCHED,
+    Site,
+    Sites,
+    watch_rounding,
+    watch_saturation,
+)
 
 Words = NDArray[np.int32]  # stored samples; a complex vector is [re/im, pilot]
 Wide = NDArray[np.int64]
-
-HALF_EVEN, HALF_UP, HALF_AWAY, FLOOR, TO_ZERO = range(len(ROUNDING_MODES))
-SATURATIONS, PEAK = range(2)  # the columns of a signal's statistics
 
 
 class Rounder(NamedTuple):
@@ -75,15 +85,32 @@ def clamp(x: int, to: Format) -> int:
 
 
 @compiled
-def saturate(x: int, to: Format, stats: Wide) -> int:
-    """Clamp, and keep the signal's statistics."""
-    y = clamp(x, to)
-    stats[SATURATIONS] += y != x
-    stats[PEAK] = max(stats[PEAK], magnitude(x))
-    return y
+def round_at(x: int, shift: int, site: Site) -> int:
+    y = round_shift(x, shift, site[ROUNDING])
+    return watch_rounding(x, min(shift, MAX_BITS), y, site) if site[WATCHED] else y
 
 
 @compiled
-def requantize(x: int, frac: int, to: Format, mode: int, stats: Wide) -> int:
+def limit(x: int, to: Format, site: Site) -> int:
+    """Clamp without counting it, so that no flag is raised."""
+    y = clamp(x, to)
+    return watch_saturation(x, to, y, site) if site[WATCHED] else y
+
+
+@compiled
+def saturate(x: int, to: Format, site: Site) -> int:
+    """Clamp, and keep the site's statistics."""
+    site[SATURATIONS] += clamp(x, to) != x
+    site[PEAK] = max(site[PEAK], magnitude(x))
+    return limit(x, to, site)
+
+
+@compiled
+def requantize(x: int, frac: int, to: Format, site: Site) -> int:
     """Convert from `frac` fraction bits. Rounding comes first, so its carry saturates too."""
-    return saturate(round_shift(x, frac - to.frac, mode), to, stats)
+    return saturate(round_at(x, frac - to.frac, site), to, site)
+
+
+@inlined
+def saturations(sites: Sites) -> int:
+    return sites[:, SATURATIONS].sum()

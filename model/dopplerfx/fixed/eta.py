@@ -1,15 +1,16 @@
 """eta = sqrt(num / den), correctly rounded and at most 1: `dfx_eta`."""
 
 from ..words.flags import Flag
-from .arith import Wide, round_shift
+from .arith import Wide, round_at
 from .jit import compiled, inlined
 from .parameters import Parameters
+from .sites import SITE, Sites
 
 NO_RESULT = int(Flag.HELD | Flag.NO_SIGNAL)
 
 
 @compiled
-def eta(params: Parameters, num: Wide, den: Wide, out: Wide, flags: Wide) -> None:
+def eta(params: Parameters, num: Wide, den: Wide, out: Wide, flags: Wide, sites: Sites) -> None:
     frac = params.formats.eta.frac
     for n in range(len(num)):
         if flags[n] & NO_RESULT:
@@ -17,7 +18,7 @@ def eta(params: Parameters, num: Wide, den: Wide, out: Wide, flags: Wide) -> Non
         if num[n] >= den[n]:
             out[n] = 1 << frac
         else:
-            out[n] = round_shift(_root_of_ratio(num[n], den[n], frac + 1), 2, params.rounding)
+            out[n] = round_at(_root_of_ratio(num[n], den[n], frac + 1), 2, sites[SITE.eta])
         if out[n] == 0 or out[n] == 1 << frac:
             flags[n] |= Flag.ETA_RANGE.value
 

@@ -1,6 +1,7 @@
 """Numba compilation, cached outside the package."""
 
 import hashlib
+import logging
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,6 +35,21 @@ def _cache_folder() -> str | None:
     return str(folder) if os.access(folder, os.W_OK) else None
 
 
+class _Announcer(event.Listener):
+    """Says once that the model is compiling. Loading it from the cache raises no event."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].__module__.startswith(__package__):
+            self.said = True
+            logging.getLogger(__name__).info("Compiling the model, once; it takes about 20 s.")
+
+    def on_end(self, ended: Any) -> None:
+        """There is nothing more to say."""
+
+
+event.register("numba:compile", _Announcer())
 _CACHE = _cache_folder()
 
 
@@ -46,10 +63,21 @@ def inlined(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True)
 
 
+def rarely_called(function: Function) -> Function:
+    """A step off the usual path, kept out of line so that the usual path stays short."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=False)
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    # Calls are always inlined, since passing Parameters costs as much as a vector operation.
+    # Calls are inlined, since passing Parameters costs as much as a vector operation.
     # Without Numba's runtime there is no allocation, and no reference counting on slices.
-    options |= {"forceinline": True, "_nrt": False, "nogil": True, "no_cfunc_wrapper": True}
+    options = {
+        "forceinline": True,
+        "_nrt": False,
+        "nogil": True,
+        "no_cfunc_wrapper": True,
+        **options,
+    }
     config: Any = numba.config
     shared, config.CACHE_DIR = config.CACHE_DIR, _CACHE
     try:

@@ -6,9 +6,10 @@ runs over contiguous int32 and widens at the multiply, which is the shape that L
 
 import numpy as np
 
-from ..config.formats import Format
-from .arith import PEAK, Wide, Words, clamp, magnitude, rounded, rounder, saturate
-from .jit import inlined
+from ..words.format import Format
+from .arith import Wide, Words, clamp, magnitude, round_at, rounded, rounder, saturate
+from .jit import inlined, rarely_called
+from .sites import PEAK, ROUNDING, WATCHED, Site
 
 
 @inlined
@@ -66,16 +67,21 @@ def any_bits(acc: Wide) -> int:
 
 
 @inlined
-def store(acc: Wide, shift: int, mode: int, to: Format, out: Words, stats: Wide) -> None:
+def store(acc: Wide, shift: int, to: Format, out: Words, site: Site) -> None:
     """out = acc / 2**shift, rounded and then saturated."""
-    r = rounder(shift, mode)
+    r = rounder(shift, site[ROUNDING])
     peak = 0
     for p in range(acc.shape[1]):
         re, im = rounded(acc[0, p], r), rounded(acc[1, p], r)
         peak = max(peak, max(magnitude(re), magnitude(im)))
         out[0, p], out[1, p] = re, im
-    stats[PEAK] = max(stats[PEAK], peak)
-    if clamp(peak, to) != peak:  # rare, so the loop above goes without the comparisons
-        for part in range(2):
-            for p in range(acc.shape[1]):
-                out[part, p] = saturate(rounded(acc[part, p], r), to, stats)
+    site[PEAK] = max(site[PEAK], peak)
+    if clamp(peak, to) != peak or site[WATCHED]:  # rare, so the loop above goes without the checks
+        _store_checked(acc, shift, to, out, site)
+
+
+@rarely_called
+def _store_checked(acc: Wide, shift: int, to: Format, out: Words, site: Site) -> None:
+    for part in range(2):
+        for p in range(acc.shape[1]):
+            out[part, p] = saturate(round_at(acc[part, p], shift, site), to, site)

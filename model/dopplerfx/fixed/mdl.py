@@ -1,43 +1,46 @@
 """The rank by minimum description length: `dfx_mdl`.
 
-With N snapshots and m = Lm - k values in the tail of diag R, twice the cost of rank k is
+With N snapshots and m = max_rank - k values in the tail of diag R, twice the cost of rank k is
 
-    2 N (m log(mean of the tail) - sum of its logs) + k (2 Lm - k) log N,
+    2 N (m log(mean of the tail) - sum of its logs) + k (2 max_rank - k) log N,
 
-and k (2 Lm - k) is Lm**2 - m**2, whose constant part does not move the minimum.
+and k (2 max_rank - k) is max_rank**2 - m**2, whose constant part leaves the minimum in place.
 """
 
 from ..words.flags import Flag
 from .arith import Wide, bit_length
 from .jit import compiled
 from .parameters import Parameters
+from .sites import SITE, Site, Sites
 from .tables import lookup
 
 
 @compiled
-def log2(params: Parameters, x: int) -> int:
+def log2(params: Parameters, x: int, site: Site) -> int:
     """The logarithm of an integer x >= 1, in `formats.log`."""
     octave = bit_length(x) - 1
-    return (octave << params.formats.log.frac) + lookup(params.log_table, x, params.rounding)
+    return (octave << params.formats.log.frac) + lookup(params.log_table, x, site)
 
 
 @compiled
-def mdl(params: Parameters, updates: Wide, diag: Wide, rank: Wide, flags: Wide) -> None:
+def mdl(
+    params: Parameters, updates: Wide, diag: Wide, rank: Wide, flags: Wide, sites: Sites
+) -> None:
     """`updates[0]` counts the symbols that were not held, as far as it matters."""
-    size = diag.shape[1]
+    size, site = diag.shape[1], sites[SITE.mdl_log]
     for n in range(len(diag)):
         if flags[n] & Flag.HELD.value:
             continue
-        updates[0] = min(updates[0] + 1, max(params.memory, params.warmup + 1))
-        snapshots = min(updates[0], params.memory)
-        log_snapshots = log2(params, snapshots)
+        updates[0] = min(updates[0] + 1, max(params.time_constant, params.warmup + 1))
+        snapshots = min(updates[0], params.time_constant)
+        log_snapshots = log2(params, snapshots, site)
         tail = tail_logs = best = 0
         for count in range(1, size + 1):
             k = size - count
             value = max(diag[n, k], 1)
             tail += value
-            tail_logs += log2(params, value)
-            spread = count * (log2(params, tail) - log2(params, count)) - tail_logs
+            tail_logs += log2(params, value, site)
+            spread = count * (log2(params, tail, site) - log2(params, count, site)) - tail_logs
             cost = 2 * snapshots * spread - count * count * log_snapshots
             if count == 1 or cost <= best:
                 best, rank[n] = cost, k

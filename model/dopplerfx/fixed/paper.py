@@ -1,30 +1,76 @@
-"""The paper's correlation, eta**2 = num / den, from both diagonals: `dfx_paper`."""
+"""The blocks of `paper`: its two trackers, and eta**2 = num / den from them as in `dfx_paper`."""
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..words.flags import Flag
-from .arith import Wide
+from .arith import Wide, Words, saturations
+from .core import Core, Wires, blank_correlation, copy
+from .history import BANK, History, admit, slot
 from .jit import compiled
 from .parameters import Parameters
+from .qr_update import Subspace, qr_update
+from .sites import SITE, Sites
 from .square import square
 
 
+class PaperCore(Core):
+    def track(self, h: Words, diag: Wide, flags: Wide) -> dict[str, NDArray[np.integer]]:
+        lag_0, lag_beta = self.subspaces
+        diag_beta = np.zeros_like(diag)
+        _track(self.params, self.history, lag_0, lag_beta, h, diag, diag_beta, flags, self.sites)
+        return {"diag": diag, "diag_beta": diag_beta}
+
+    def paper(self, wires: Wires) -> Wires:
+        diag, diag_beta = copy(wires["modes"]["diag"]), copy(wires["modes"]["diag_beta"])
+        out = blank_correlation(wires)
+        rank, num, den, flags = (out[name] for name in ("rank", "num", "den", "flags"))
+        _correlate(self.params, diag, diag_beta, rank, num, den, flags, self.sites)
+        out["lag"][:] = self.config.beta
+        return {"corr": dict(out)}
+
+
 @compiled
-def paper(
+def _track(
+    params: Parameters,
+    history: History,
+    lag_0: Subspace,
+    lag_beta: Subspace,
+    h: Words,
+    diag: Wide,
+    diag_beta: Wide,
+    flags: Wide,
+    sites: Sites,
+) -> None:
+    for n in range(len(h)):
+        flags[n] |= admit(history, h[n], flags[n])
+        if flags[n] & Flag.HELD.value:
+            continue
+        before, old = saturations(sites), history.counters[BANK]
+        for s, lag, r in ((lag_beta, params.lags[0], diag_beta[n]), (lag_0, 0, diag[n])):
+            qr_update(params, s, old, h[n], history.ring[slot(history, lag)], r, sites)
+        history.counters[BANK] = 1 - old
+        if saturations(sites) != before:
+            flags[n] |= Flag.SATURATED.value
+
+
+@compiled
+def _correlate(
     params: Parameters,
     diag: Wide,
     diag_beta: Wide,
     rank: Wide,
     num: Wide,
     den: Wide,
-    lag: Wide,
     flags: Wide,
+    sites: Sites,
 ) -> None:
     for n in range(len(diag)):
         any_bits = 0
         for k in range(diag.shape[1]):
             any_bits |= diag[n, k] | diag_beta[n, k]
         for k in range(rank[n]):
-            den[n] += square(params, diag[n, k], any_bits)
-            num[n] += square(params, diag_beta[n, k], any_bits)
-        lag[n] = params.longest_lag
+            den[n] += square(params, diag[n, k], any_bits, sites[SITE.corr])
+            num[n] += square(params, diag_beta[n, k], any_bits, sites[SITE.corr])
         if rank[n] == 0 and not flags[n] & Flag.HELD.value:
             flags[n] |= Flag.NO_SIGNAL.value

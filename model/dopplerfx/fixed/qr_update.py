@@ -11,19 +11,20 @@ import numpy as np
 
 from ..config import Config
 from .arith import (
-    SATURATIONS,
     Wide,
     Words,
     bit_length,
     clamp,
+    limit,
     magnitude,
     requantize,
-    round_shift,
+    round_at,
     saturate,
 )
 from .jit import inlined
 from .lanes import accumulate, accumulate_pair, any_bits, deduct, dot, load, store
-from .parameters import ROW, Parameters
+from .parameters import Parameters
+from .sites import SATURATIONS, SITE, Site, Sites
 from .tables import lookup
 
 
@@ -66,50 +67,59 @@ def new_subspace(config: Config) -> Subspace:
 
 @inlined
 def qr_update(
-    params: Parameters, s: Subspace, old: int, h: Words, h_lagged: Words, diag: Wide, stats: Wide
+    params: Parameters, s: Subspace, old: int, h: Words, h_lagged: Words, diag: Wide, sites: Sites
 ) -> None:
     """Read bank `old`, write the other, and put the diagonal of R in `diag`."""
-    energy = dot(h, h)[0]
+    new, energy = 1 - old, dot(h, h)[0]
     for j in range(len(diag)):
-        _weigh(params, s, old, j, h_lagged, energy, stats)
-        top = _align(params, s.coef[j], s.scale)
-        _combine(params, s, old, j, h, top, stats)
+        _turn(params, s, old, j, sites)
+        _weigh(params, s, old, j, h_lagged, energy, sites)
+        top = _align(params, s.coef[j], s.scale, sites)
+        _combine(params, s, old, j, h)
+        _store(params, s, new, j, top, sites)
     for j in range(len(diag)):
-        _normalise(params, s, 1 - old, j, stats)
-        diag[j] = _diagonal(params, s, 1 - old, j, stats)
-        _deflate(params, s, 1 - old, j, stats)
+        norm = _norm(params, s, j, sites)
+        _scale(params, s, new, j, norm, sites)
+        diag[j] = _project(params, s, new, j, sites)
+        _deflate(params, s, new, j, sites)
 
 
 @inlined
-def project(params: Parameters, q_j: Words, h: Words, z: Wide, stats: Wide) -> None:
+def mode(params: Parameters, q_j: Words, h: Words, z: Wide, site: Site) -> None:
+    """z = q_j^H h."""
     f, total = params.formats, dot(q_j, h)
     for part in range(2):
-        z[part] = requantize(total[part], f.q.frac + f.h.frac, f.z, params.rounding, stats[ROW.z])
+        z[part] = requantize(total[part], f.q.frac + f.h.frac, f.z, site)
+
+
+@inlined
+def _turn(params: Parameters, s: Subspace, old: int, j: int, sites: Sites) -> None:
+    """TURN: q_j(n-1) - q_j(n-2)."""
+    deduct(s.acc, s.q[old, j], 0, s.q[1 - old, j], 1, 0)
+    store(s.acc, 0, params.formats.q, s.turn, sites[SITE.turn])
 
 
 @inlined
 def _weigh(
-    params: Parameters, s: Subspace, old: int, j: int, h_lagged: Words, energy: int, stats: Wide
+    params: Parameters, s: Subspace, old: int, j: int, h_lagged: Words, energy: int, sites: Sites
 ) -> None:
-    """The weights in column j of A(n): of each old column, of H(n), and of the loading.
+    """WEIGH: the weights in column j of A(n) of each old column, of H(n), and of the loading.
 
     Each is `coef * 2**scale`, and multiplies its vector taken as a fraction of full scale.
 
     C is formed as I + Q(n-2)^H (Q(n-1) - Q(n-2)). The plain product would also hold the rounding
-    errors in Q^H Q = I, which A then sums over its whole memory until Q loses its orthogonality.
+    errors in Q^H Q = I, which A then sums over its time constant until Q loses its orthogonality.
     """
-    f, rank, coef, q_j = params.formats, len(s.z), s.coef[j], s.q[old, j]
-    deduct(s.acc, q_j, 0, s.q[1 - old, j], 1, 0)
-    store(s.acc, 0, params.rounding, f.q, s.turn, stats[ROW.q])
+    f, rank, coef = params.formats, len(s.z), s.coef[j]
     for k in range(rank):
         re, im = dot(s.q[1 - old, k], s.turn)
-        total = re + (int(k == j) << 2 * f.q.frac), im
+        total = re + (int(k == j) << (2 * f.q.frac)), im
         for part in range(2):
-            c = requantize(total[part], 2 * f.q.frac, f.c, params.rounding, stats[ROW.c])
-            s.c[j, k, part], coef[k, part] = c, params.alpha * c
+            s.c[j, k, part] = requantize(total[part], 2 * f.q.frac, f.c, sites[SITE.c])
+            coef[k, part] = params.alpha * s.c[j, k, part]
         s.scale[k] = s.exponent[old, k] - f.alpha.frac - f.c.frac
 
-    project(params, q_j, h_lagged, s.z[j], stats)
+    mode(params, s.q[old, j], h_lagged, s.z[j], sites[SITE.z])
     coef[rank, 0], coef[rank, 1] = s.z[j, 0], -s.z[j, 1]
     s.scale[rank] = f.h.word - 1 - f.h.frac - f.z.frac - params.gain_shift
 
@@ -120,24 +130,21 @@ def _weigh(
 
 
 @inlined
-def _align(params: Parameters, coef: Wide, scale: Wide) -> int:
-    """Round the weights to fractions of 2**top, where the largest just fits; return top."""
-    to = params.formats.coef
+def _align(params: Parameters, coef: Wide, scale: Wide, sites: Sites) -> int:
+    """ALIGN: round the weights to fractions of 2**top, where the largest just fits; return top."""
+    to, site = params.formats.coef, sites[SITE.coef]
     top = scale[0]
     for k in range(len(coef)):
         top = max(top, scale[k] + bit_length(magnitude(coef[k, 0]) | magnitude(coef[k, 1])))
     for k in range(len(coef)):
         for part in range(2):
-            value = round_shift(coef[k, part], top - scale[k] - to.frac, params.rounding)
-            coef[k, part] = clamp(value, to)
+            coef[k, part] = limit(round_at(coef[k, part], top - scale[k] - to.frac, site), to, site)
     return top
 
 
 @inlined
-def _combine(
-    params: Parameters, s: Subspace, old: int, j: int, h: Words, top: int, stats: Wide
-) -> None:
-    """Sum column j of A(n), and store it normalised: once to keep, once for Gram-Schmidt."""
+def _combine(params: Parameters, s: Subspace, old: int, j: int, h: Words) -> None:
+    """COMBINE: sum column j of A(n) exactly."""
     f, rank, coef, width = params.formats, len(s.z), s.coef[j], params.operand_width
     load(s.acc, s.q[old, j], coef[rank + 1, 0] << (width - f.q.word))
     up = width - f.h.word
@@ -148,50 +155,64 @@ def _combine(
     for k in range(rank % 2, rank, 2):
         accumulate_pair(s.acc, s.a[old, k : k + 2], coef[k : k + 2], up)
 
+
+@inlined
+def _store(params: Parameters, s: Subspace, new: int, j: int, top: int, sites: Sites) -> None:
+    """STORE: normalise that sum, once to keep and once for Gram-Schmidt."""
+    f = params.formats
     size = max(bit_length(any_bits(s.acc)), f.a.frac, f.work.frac)
-    exponent = top + size - f.coef.frac - (width - 1)
-    s.exponent[1 - old, j] = saturate(exponent, f.exponent, stats[ROW.exponent])
-    store(s.acc, size - f.a.frac, params.rounding, f.a, s.a[1 - old, j], stats[ROW.a])
-    stats[ROW.a, SATURATIONS] = 0  # a mantissa that rounds up to 1 loses one LSB; it did not clip
-    store(s.acc, size - f.work.frac, params.rounding, f.work, s.work[j], stats[ROW.work])
+    exponent = top + size - f.coef.frac - (params.operand_width - 1)
+    s.exponent[new, j] = saturate(exponent, f.exponent, sites[SITE.exponent])
+    store(s.acc, size - f.a.frac, f.a, s.a[new, j], sites[SITE.a])
+    sites[SITE.a, SATURATIONS] = 0  # a mantissa that rounds up to 1 loses one LSB; it did not clip
+    store(s.acc, size - f.work.frac, f.work, s.work[j], sites[SITE.work])
 
 
 @inlined
-def _normalise(params: Parameters, s: Subspace, new: int, j: int, stats: Wide) -> None:
-    """q_j = w_j / |w_j|. A column that cancelled to zero restarts as a unit vector."""
-    f, q_j = params.formats, s.q[new, j]
-    norm = dot(s.work[j], s.work[j])[0]
+def _norm(params: Parameters, s: Subspace, j: int, sites: Sites) -> int:
+    """NORM: return |w_j|**2, and keep the mantissa of 1 / |w_j|."""
+    norm, site = dot(s.work[j], s.work[j])[0], sites[SITE.rsqrt]
     if norm == 0:
-        stats[ROW.rsqrt, SATURATIONS] += 1
+        site[SATURATIONS] += 1
         s.rsqrt[j] = 0
+    else:
+        s.rsqrt[j] = limit(lookup(params.rsqrt_table, norm, site), params.formats.rsqrt, site)
+    return norm
+
+
+@inlined
+def _scale(params: Parameters, s: Subspace, new: int, j: int, norm: int, sites: Sites) -> None:
+    """SCALE: q_j = w_j / |w_j|. A column that cancelled to zero restarts as a unit vector."""
+    f, q_j = params.formats, s.q[new, j]
+    if norm == 0:
         q_j[:] = 0
         q_j[0, j] = clamp(1 << f.q.frac, f.q)
-        return
-    octave = bit_length(norm) - 1
-    s.rsqrt[j] = clamp(lookup(params.rsqrt_table, norm, params.rounding), f.rsqrt)
-    load(s.acc, s.work[j], s.rsqrt[j])
-    store(s.acc, f.rsqrt.frac + (octave >> 1) - f.q.frac, params.rounding, f.q, q_j, stats[ROW.q])
+    else:
+        half_octave = (bit_length(norm) - 1) >> 1
+        load(s.acc, s.work[j], s.rsqrt[j])
+        store(s.acc, f.rsqrt.frac + half_octave - f.q.frac, f.q, q_j, sites[SITE.q])
 
 
 @inlined
-def _diagonal(params: Parameters, s: Subspace, new: int, j: int, stats: Wide) -> int:
-    """R[j, j] = q_j^H w_j, back on an absolute scale."""
-    f = params.formats
-    total = dot(s.q[new, j], s.work[j])[0]
-    shift = f.q.frac + f.work.frac - f.diag.frac - s.exponent[new, j]
-    shift = max(shift, min(bit_length(total) - f.diag.word - 1, 0))  # far enough left to saturate
-    return saturate(round_shift(total, shift, params.rounding), f.diag, stats[ROW.diag])
-
-
-@inlined
-def _deflate(params: Parameters, s: Subspace, new: int, j: int, stats: Wide) -> None:
-    """Modified Gram-Schmidt: take q_j out of every later column."""
+def _project(params: Parameters, s: Subspace, new: int, j: int, sites: Sites) -> int:
+    """PROJECT: row j of R, which is q_j^H w_k. Return R[j, j], back on an absolute scale."""
     f, q_j = params.formats, s.q[new, j]
+    frac = f.q.frac + f.work.frac
+    for k in range(j + 1, len(s.z)):
+        total = dot(q_j, s.work[k])
+        for part in range(2):
+            s.proj[k, j, part] = requantize(total[part], frac, f.proj, sites[SITE.proj])
+    diagonal = dot(q_j, s.work[j])[0]
+    shift = frac - f.diag.frac - s.exponent[new, j]
+    shift = max(shift, min(bit_length(diagonal) - f.diag.word - 1, 0))  # far enough to saturate
+    return saturate(round_at(diagonal, shift, sites[SITE.diag]), f.diag, sites[SITE.diag])
+
+
+@inlined
+def _deflate(params: Parameters, s: Subspace, new: int, j: int, sites: Sites) -> None:
+    """DEFLATE: take q_j out of every later column, as modified Gram-Schmidt does."""
+    f = params.formats
     shift = f.proj.frac + f.q.frac - f.work.frac
     for k in range(j + 1, len(s.z)):
-        total, proj = dot(q_j, s.work[k]), s.proj[k, j]
-        for part in range(2):
-            frac = f.q.frac + f.work.frac
-            proj[part] = requantize(total[part], frac, f.proj, params.rounding, stats[ROW.proj])
-        deduct(s.acc, s.work[k], shift, q_j, proj[0], proj[1])
-        store(s.acc, shift, params.rounding, f.work, s.work[k], stats[ROW.work])
+        deduct(s.acc, s.work[k], shift, s.q[new, j], s.proj[k, j, 0], s.proj[k, j, 1])
+        store(s.acc, shift, f.work, s.work[k], sites[SITE.deflate])

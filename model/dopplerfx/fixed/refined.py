@@ -1,33 +1,59 @@
-"""The correlation of `refined`, eta**2 = num / den: `dfx_means`, `dfx_noise` and `dfx_refined`.
+"""The blocks of `refined`, for eta**2 = num / den: `dfx_means`, `dfx_noise` and `dfx_refined`.
 
 `reference/refined.py` is the same in floating point, and says why each step is there.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..config import REFINED_LAGS, Config
-from ..config.formats import Format
+from ..config import Config
 from ..words.flags import Flag
+from ..words.format import Format
 from ..words.streams import SNR
-from .arith import Wide, clamp, requantize, round_shift
+from .arith import Wide, Words, limit, requantize, round_at, saturations
+from .core import Core, Wires, blank_correlation, copy, zeros
 from .jit import compiled, inlined
 from .mdl import log2
-from .parameters import ROW, Parameters
+from .parameters import Parameters
+from .probes import track_and_probe
+from .sites import SITE, Sites
 from .square import square
-from .tracker import saturations
 
 RE, IM, ENERGY = range(3)
 POWER, CHANGE = range(2)  # in the place of mode 0, lag 0
 DB_PER_OCTAVE, DB_FRAC = 12330, 12  # 10 log10(2)
 
 
-def new_means(config: Config) -> Wide:
-    """[mode, lag index, re/im/energy]"""
-    return np.zeros((config.max_rank, 1 + len(REFINED_LAGS), 3), np.int64)
+class RefinedCore(Core):
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        # [mode, lag index, re/im/energy]
+        self.means = zeros(config.max_rank, 1 + len(self.method.lags), 3)
+
+    def track(self, h: Words, diag: Wide, flags: Wide) -> dict[str, NDArray[np.integer]]:
+        z = zeros(*diag.shape, 1 + len(self.method.lags), 2)
+        power, change = zeros(2, len(h))
+        state = self.params, self.history, self.subspaces[0]
+        track_and_probe(*state, h, diag, z, power, change, flags, self.sites)
+        return {
+            "probe_re": z[..., 0],
+            "probe_im": z[..., 1],
+            "power": power,
+            "change": change,
+            "held": copy(flags & int(Flag.HELD) != 0),
+        }
+
+    def refined(self, wires: Wires) -> Wires:
+        modes, out = wires["modes"], blank_correlation(wires)
+        z = np.stack([modes["probe_re"], modes["probe_im"]], axis=-1, dtype=np.int64)
+        power, change = copy(modes["power"]), copy(modes["change"])
+        num, den, lag, snr, flags = (out[name] for name in ("num", "den", "lag", "snr", "flags"))
+        _correlate(self.params, self.means, z, power, change, num, den, lag, snr, flags, self.sites)
+        return {"corr": dict(out)}
 
 
 @compiled
-def refined(
+def _correlate(
     params: Parameters,
     means: Wide,
     z: Wide,
@@ -38,64 +64,68 @@ def refined(
     lag: Wide,
     snr: Wide,
     flags: Wide,
-    stats: Wide,
+    sites: Sites,
 ) -> None:
     for n in range(len(z)):
         if flags[n] & Flag.HELD.value:
             continue
-        before = saturations(stats)
-        _update(params, means, z[n], power[n], change[n], stats[ROW.mean])
-        if saturations(stats) != before:
+        before = saturations(sites)
+        _update(params, means, z[n], power[n], change[n], sites)
+        if saturations(sites) != before:
             flags[n] |= Flag.SATURATED.value
 
         re, im, total = means[:, 1, RE].sum(), means[:, 1, IM].sum(), means[:, 1, ENERGY].sum()
-        noise, snr[n] = _noise(params, means[0, 0], total - re, len(means))
-        first_num, first_den = _squares(params, re, im, total)
+        noise, snr[n] = _noise(params, means, total - re, sites)
+        first_num, first_den = _squares(params, re, im, total, sites)
         if 4 * first_num <= first_den:
             flags[n] |= Flag.NO_SIGNAL.value
             continue
         for i in range(1, means.shape[1]):
             re, im, energy = _pool(means, i, noise, total)
-            num[n], den[n] = _squares(params, re, im, energy)
-            lag[n] = 1 << (i - 1)
+            num[n], den[n] = _squares(params, re, im, energy, sites)
+            lag[n] = params.lags[i - 1]
             if 3 * num[n] < 2 * den[n]:
                 break
 
 
 @inlined
-def _update(params: Parameters, means: Wide, z: Wide, power: int, change: int, stats: Wide) -> None:
+def _update(
+    params: Parameters, means: Wide, z: Wide, power: int, change: int, sites: Sites
+) -> None:
     """Every sample is formed at twice its value, so that the halves cost no bit."""
     f = params.formats
-    _leak(params, means[0, 0], POWER, 2 * power, 2 * f.h.frac + 1, stats)
-    _leak(params, means[0, 0], CHANGE, change, 2 * f.h.frac + 1, stats)
-    frac = 2 * f.z.frac + 1
+    for part, twice in ((POWER, 2 * power), (CHANGE, change)):
+        sample = requantize(twice, 2 * f.h.frac + 1, f.mean, sites[SITE.energy_sample])
+        _leak(params, means[0, 0], part, sample, sites)
     for k in range(len(means)):
         z0_re, z0_im = z[k, 0, 0], z[k, 0, 1]
         for i in range(1, means.shape[1]):
-            z_re, z_im, mean = z[k, i, 0], z[k, i, 1], means[k, i]
-            _leak(params, mean, RE, 2 * (z0_re * z_re + z0_im * z_im), frac, stats)
-            _leak(params, mean, IM, 2 * (z0_im * z_re - z0_re * z_im), frac, stats)
-            _leak(params, mean, ENERGY, z0_re**2 + z0_im**2 + z_re**2 + z_im**2, frac, stats)
+            z_re, z_im = z[k, i, 0], z[k, i, 1]
+            re = 2 * (z0_re * z_re + z0_im * z_im)
+            im = 2 * (z0_im * z_re - z0_re * z_im)
+            energy = z0_re**2 + z0_im**2 + z_re**2 + z_im**2
+            for part, twice in ((RE, re), (IM, im), (ENERGY, energy)):
+                sample = requantize(twice, 2 * f.z.frac + 1, f.mean, sites[SITE.mode_sample])
+                _leak(params, means[k, i], part, sample, sites)
 
 
 @inlined
-def _leak(params: Parameters, mean: Wide, part: int, twice: int, frac: int, stats: Wide) -> None:
-    sample = requantize(twice, frac, params.formats.mean, params.rounding, stats)
-    mean[part] += round_shift(sample - mean[part], params.mean_shift, params.rounding)
+def _leak(params: Parameters, mean: Wide, part: int, sample: int, sites: Sites) -> None:
+    mean[part] += round_at(sample - mean[part], params.mean_shift, sites[SITE.leak])
 
 
 @inlined
-def _noise(params: Parameters, energies: Wide, in_basis: int, max_rank: int) -> tuple[int, int]:
+def _noise(params: Parameters, means: Wide, in_basis: int, sites: Sites) -> tuple[int, int]:
     """The noise power in one dimension, and the SNR in dB."""
-    f = params.formats
-    residual = clamp(energies[CHANGE] - in_basis, Format(False, f.mean.word - 1, f.mean.frac))
-    noise = residual // (params.pilots - max_rank)
+    f, energies = params.formats, means[0, 0]
+    not_negative = Format(False, f.mean.word - 1, f.mean.frac)
+    residual = limit(energies[CHANGE] - in_basis, not_negative, sites[SITE.residual])
+    noise = residual // (params.pilots - len(means))
     signal = energies[POWER] // params.pilots - noise
-    octaves = log2(params, max(signal, 1)) - log2(params, max(noise, 1))
-    decibels = round_shift(
-        octaves * DB_PER_OCTAVE, f.log.frac + DB_FRAC - SNR.frac, params.rounding
-    )
-    return noise, clamp(decibels, SNR)
+    site = sites[SITE.snr_log]
+    octaves = log2(params, max(signal, 1), site) - log2(params, max(noise, 1), site)
+    decibels = round_at(octaves * DB_PER_OCTAVE, f.log.frac + DB_FRAC - SNR.frac, sites[SITE.snr])
+    return noise, limit(decibels, SNR, sites[SITE.snr])
 
 
 @inlined
@@ -112,9 +142,8 @@ def _pool(means: Wide, i: int, noise: int, total: int) -> tuple[int, int, int]:
 
 
 @inlined
-def _squares(params: Parameters, re: int, im: int, energy: int) -> tuple[int, int]:
+def _squares(params: Parameters, re: int, im: int, energy: int, sites: Sites) -> tuple[int, int]:
     re, im, energy = abs(re), abs(im), max(energy, 0)
-    any_bits = re | im | energy
-    return square(params, re, any_bits) + square(params, im, any_bits), square(
-        params, energy, any_bits
-    )
+    any_bits, site = re | im | energy, sites[SITE.corr]
+    num = square(params, re, any_bits, site) + square(params, im, any_bits, site)
+    return num, square(params, energy, any_bits, site)

@@ -1,13 +1,14 @@
 """Squares on a common scale, which cancels in eta: `dfx_square`."""
 
-from .arith import bit_length, clamp, round_shift
+from .arith import bit_length, limit, round_at
 from .jit import inlined
 from .parameters import Parameters
+from .sites import Site
 
 
 @inlined
-def square(params: Parameters, x: int, any_bits: int) -> int:
+def square(params: Parameters, x: int, any_bits: int, site: Site) -> int:
     """x >= 0 is first rounded so that `any_bits`, the OR of all its peers, fits `formats.corr`."""
     to = params.formats.corr
-    value = clamp(round_shift(x, bit_length(any_bits >> to.word), params.rounding), to)
+    value = limit(round_at(x, bit_length(any_bits >> to.word), site), to, site)
     return value * value

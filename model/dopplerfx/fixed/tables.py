@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 
 from ..config import Config
 from ..config.widths import TABLE_GUARD_BITS
-from .arith import Wide, bit_length, round_shift
+from ..methods import method_of
+from .arith import Wide, bit_length, round_at
 from .jit import compiled
+from .sites import Site
 
 Real = NDArray[np.float64]
 
@@ -27,7 +29,7 @@ class Table(NamedTuple):
 
 
 @compiled
-def lookup(table: Table, x: int, mode: int) -> int:
+def lookup(table: Table, x: int, site: Site) -> int:
     """The function at x >= 1, rounded. The table's octaves repeat."""
     octave = (bit_length(x) - 1) % (len(table.rows) >> table.index_bits)
     bits = table.index_bits + table.step_bits
@@ -36,7 +38,7 @@ def lookup(table: Table, x: int, mode: int) -> int:
     row = (octave << table.index_bits) + (mantissa >> table.step_bits)
     step = mantissa & ((1 << table.step_bits) - 1)
     exact = (table.rows[row, 0] << table.step_bits) + table.rows[row, 1] * step
-    return round_shift(exact, TABLE_GUARD_BITS + table.step_bits, mode)
+    return round_at(exact, TABLE_GUARD_BITS + table.step_bits, site)
 
 
 def rsqrt_table(config: Config) -> Table:
@@ -52,9 +54,9 @@ def log_table(config: Config) -> Table:
 
 
 def inverse_j0_table(config: Config) -> Table:
-    """fd Ts from 1 - eta in LSBs. `refined` divides by its lag afterwards."""
+    """fd Ts from 1 - eta in LSBs. A method that chooses its lag divides by it afterwards."""
     f, t = config.formats, config.tables
-    lag = config.beta if config.method == "paper" else 1
+    lag = 1 if method_of(config).chooses_lag else config.longest_lag
     return _fit(
         _inverse_j0, 2.0**-f.eta.frac, f.eta.frac, f.doppler.frac, t.j0_index_bits, t.j0_step_bits,
         1 / (2 * np.pi * lag),

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..config import ROUNDING_MODES, Config
 from ..config.widths import TABLE_GUARD_BITS
 from ..errors import DopplerfxError
+from ..methods import method_of
 from ..words.streams import streams
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -42,8 +43,7 @@ BLOCKS = {
 
 
 def blocks_of(config: Config) -> list[str]:
-    other = "paper" if config.method == "refined" else "refined"
-    return [name for name in BLOCKS if name != other]
+    return [*method_of(config).blocks, "core"]
 
 
 def rtl_files(folder: Path = RTL) -> list[Path]:
@@ -62,7 +62,7 @@ def parameters(config: Config) -> dict[str, str]:
 
     f = config.formats
     numbers = {
-        "REFINED": int(config.method == "refined"),
+        **method_of(config).rtl_parameters,
         "PILOTS": config.pilots,
         "MAX_RANK": config.max_rank,
         "LANES": config.lanes,

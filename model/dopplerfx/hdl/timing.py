@@ -1,6 +1,7 @@
 """The core's cycle counts. They depend on the configuration alone; a bench checks them."""
 
-from ..config import REFINED_LAGS, Config
+from ..config import Config
+from ..methods import method_of
 
 _TABLE_LATENCY = 9
 
@@ -15,10 +16,8 @@ def tracker_cycles(config: Config) -> int:
     rank, rows = config.max_rank, _rows(config)
     dot_wait = 14 + max((config.lanes - 1).bit_length(), 1)
     update = rank * ((3 * rank + 10) * rows + rank + 43 + 3 * dot_wait) - 8
-    if config.method == "paper":
-        return 2 * update + 1
-    probes = (1 + len(REFINED_LAGS)) * rank + 2
-    return update + (probes + 2) * rows + rank + dot_wait + 8
+    method = method_of(config)
+    return method.trackers * update + method.probe_cycles(rows, dot_wait) + 1
 
 
 def mdl_cycles(config: Config) -> int:
@@ -27,24 +26,19 @@ def mdl_cycles(config: Config) -> int:
 
 
 def correlation_cycles(config: Config) -> int:
-    """`paper` does this after MDL. `refined` starts on its probes while the tracker still runs."""
-    rank, f = config.max_rank, config.formats
-    if config.method == "paper":
-        return 2 * rank * (f.corr.word + 7)
-    passes = 1 + len(REFINED_LAGS)
-    return 13 * passes * rank + passes * (4 * rank + 3 * f.corr.word + 26) + f.mean.word + 16
+    return method_of(config).correlation_cycles()
 
 
 def latency(config: Config) -> int:
     """From a symbol's last pilot to its result in an idle core, if `tracker_is_slowest`."""
-    behind = correlation_cycles(config) if config.method == "paper" else 5
+    behind = method_of(config).cycles_after_mdl()
     return tracker_cycles(config) + mdl_cycles(config) + behind + 3 * config.formats.eta.word + 30
 
 
 def tracker_is_slowest(config: Config) -> bool:
     """Then a symbol takes `tracker_cycles`. Otherwise it takes more, but under `longest_wait`."""
     behind = mdl_cycles(config) + correlation_cycles(config) + 3 * config.formats.eta.word + 30
-    probing = (1 + len(REFINED_LAGS)) * config.max_rank * _rows(config)
+    probing = method_of(config).probe_cycles(_rows(config), 0)
     return tracker_cycles(config) > max(behind + probing, config.pilots + 8)
 
 

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from ..config import Config
 from ..study.page import COLOURS, drawing, log_axis, render, svg
-from ..study.results import write_csv, write_json
+from ..study.results import write_json
+from ..support.csvfile import write_csv
 
 
 def write_report(folder: Path, result: Mapping[str, Any]) -> None:
@@ -17,9 +18,9 @@ def write_report(folder: Path, result: Mapping[str, Any]) -> None:
     name = "config.toml" if result["outcome"] == "confirmed" else "best_reached.toml"
     (folder / name).write_text(Config.from_dict(best["config"]).to_toml(), encoding="utf-8")
     write_json(folder, result)
-    write_csv(folder / "candidates.csv", result["candidates"])
+    write_csv(folder / "candidates.csv", result["candidates"], excel=True)
     if best["rows"]:
-        write_csv(folder / "scenarios.csv", best["rows"])
+        write_csv(folder / "scenarios.csv", best["rows"], excel=True)
     designs = {"Base": result["base"]}
     if result["uniform"]:
         designs[f"Uniform, {result['uniform']['word']} bits"] = result["uniform"]

@@ -4,13 +4,12 @@ from collections import deque
 
 import numpy as np
 
-from ..config import REFINED_LAGS as LAGS
-from ..config import REFINED_MIN_WARMUP, Config
+from ..config import Config
+from ..methods import refined
 from ..words.flags import Flag
 from ..words.readings import Readings
 from .paper import Complex, Tracker, inverse_j0, mdl
 
-DEPTH = LAGS[-1]
 # Above this eta, twice the lag still has J0 > 0.35, well short of the first zero.
 STEP_ETA = (2 / 3) ** 0.5
 # A mode's weight halves for each of these shares of the energy that it exceeds. That averages
@@ -30,13 +29,16 @@ class Refined:
 
     def __init__(self, config: Config) -> None:
         self.config = config
+        self.method = refined.Refined(config)
+        self.lags = self.method.lags
+        self.depth = self.lags[-1]
         self.tracker = Tracker(config)
-        self.history: deque[Complex] = deque(maxlen=DEPTH + 1)  # H(n - lag) is history[lag]
-        self.memory = 2**config.mean_shift
+        self.history: deque[Complex] = deque(maxlen=self.depth + 1)  # H(n - lag), by lag
+        self.time_constant = 2**config.mean_shift
         self.n = 0
         # Leaky sums, all on one scale, which cancels.
-        self.cross = np.zeros((len(LAGS), config.max_rank), complex)
-        self.energy = np.zeros((len(LAGS), config.max_rank))
+        self.cross = np.zeros((len(self.lags), config.max_rank), complex)
+        self.energy = np.zeros((len(self.lags), config.max_rank))
         self.residual = 0.0
         self.power = 0.0
 
@@ -48,16 +50,16 @@ class Refined:
                 out.flags[i] = Flag.HELD | Flag.SILENCE
                 continue
             self.history.appendleft(H)
-            if len(self.history) <= DEPTH:
+            if len(self.history) <= self.depth:
                 out.flags[i] = Flag.HELD | Flag.WARMUP
                 continue
             self.n += 1
             self._accumulate()
-            diag = self.tracker.update(self.history[DEPTH], self.history[DEPTH])
+            diag = self.tracker.update(self.history[self.depth], self.history[self.depth])
             out.rank[i] = mdl(diag, min(self.n, config.memory))
             noise = self.residual / (config.pilots - config.max_rank)
             out.snr_db[i] = _snr_db(self.power / config.pilots, noise)
-            if self.n <= max(config.warmup, REFINED_MIN_WARMUP):
+            if self.n <= self.method.warmup:
                 out.flags[i] |= Flag.WARMUP
             if abs(self.cross[0].sum()) <= SIGNAL_CORRELATION * self.energy[0].sum():
                 out.flags[i] |= Flag.NO_SIGNAL
@@ -65,16 +67,17 @@ class Refined:
             out.lag[i], out.eta[i] = lag, eta = self._correlate(noise)
             if not 0 < eta < 1:
                 out.flags[i] |= Flag.ETA_RANGE
-            # A finite memory sees the spectrum too narrow, by about lag / (2 memory).
-            out.doppler[i] = inverse_j0(eta) / (2 * np.pi) * (1 / lag + 1 / (2 * self.memory))
+            # Means that forget see the spectrum too narrow, by about lag / (2 time_constant).
+            over_lag = 1 / lag + 1 / (2 * self.time_constant)
+            out.doppler[i] = inverse_j0(eta) / (2 * np.pi) * over_lag
         return out
 
     def _accumulate(self) -> None:
-        H = np.array([self.history[lag] for lag in (0, *LAGS)])
+        H = np.array([self.history[lag] for lag in (0, *self.lags)])
         z = H @ self.tracker.Q.conj()
         # Paths that the basis misses change little in one symbol, so this leaves the noise.
         outside = _norm2(H[0] - H[1]) - _norm2(z[0] - z[1])
-        keep = 1 - 1 / self.memory
+        keep = 1 - 1 / self.time_constant
         self.cross = keep * self.cross + z[0] * z[1:].conj()
         self.energy = keep * self.energy + (np.abs(z[0]) ** 2 + np.abs(z[1:]) ** 2) / 2
         self.residual = keep * self.residual + max(outside, 0) / 2
@@ -84,13 +87,13 @@ class Refined:
         """The first lag whose eta is at most STEP_ETA, or else the longest, and that eta."""
         modes = self.energy[0]
         weights = 0.5 ** sum(modes > share * modes.sum() for share in STRONG_SHARES)
-        for lag, cross, energy in zip(LAGS, self.cross, self.energy, strict=True):
+        for lag, cross, energy in zip(self.lags, self.cross, self.energy, strict=True):
             # The magnitude drops the rotation that a carrier offset adds.
             magnitude, signal = abs(weights @ cross), weights @ (energy - noise)
             eta = float(magnitude / signal) if magnitude < signal else 1.0
             if eta <= STEP_ETA:
                 return lag, eta
-        return DEPTH, eta
+        return self.depth, eta
 
 
 def _snr_db(power: float, noise: float) -> float:

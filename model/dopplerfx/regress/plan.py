@@ -95,5 +95,7 @@ def default_plan(method: str, seed: int) -> dict[str, Step]:
         "cramped": step(CRAMPED, None, suite.CORNERS, ["tracker"]),
         "exact": step(EXACT, 48, (suite.faint,), []),
         "tight": step(TIGHT, 48, (), ["ls", "mdl", method]),
-        "deep": step(DEEP, 3 if method == "paper" else 34, (), ["tracker", "ls", "core"]),
+        "deep": step(
+            DEEP, DEEP.replace(method=method).longest_lag + 2, (), ["tracker", "ls", "core"]
+        ),
     }

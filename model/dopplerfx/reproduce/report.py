@@ -9,6 +9,7 @@ from joblib import Parallel, delayed
 from .. import __version__
 from ..fixed import ARITHMETIC_REVISION
 from ..reference.paper import Real
+from ..support.csvfile import write_csv
 from ..support.progress import progress_bar
 from . import figures, tables
 from .studies import CONFIG, CONVERGENCE, LOW_SNR, SNR, STUDIES
@@ -37,7 +38,7 @@ def write_report(folder: Path, draws: int, seed: int, jobs: int) -> dict[str, ta
         "rmse": (tables.against_bound(measured[SNR.name]), figures.rmse),
     }
     for stem, (table, draw) in parts.items():
-        tables.write_csv(folder / f"{stem}.csv", table)
+        write_csv(folder / f"{stem}.csv", table)
         if draw:
             draw(table, folder / f"{stem}.png")
     manifest = {

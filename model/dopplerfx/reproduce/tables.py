@@ -1,9 +1,7 @@
 """The numbers behind every picture, as rows for a CSV file."""
 
-import csv
 import itertools
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,14 +29,6 @@ def where(table: Table, **wanted: object) -> Table:
 
 def column(table: Table, name: str) -> Real:
     return np.array([row[name] for row in table], float)
-
-
-def write_csv(path: Path, table: Table) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(table[0])
-        for row in table:
-            writer.writerow(f"{x:.6g}" if isinstance(x, float) else x for x in row.values())
 
 
 def summary(study: Experiment, draws: Real) -> Table:

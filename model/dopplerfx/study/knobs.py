@@ -6,9 +6,11 @@ from dataclasses import fields
 from typing import Any
 
 from ..config import Config
-from ..config.formats import Format, Formats, Tables
+from ..config.formats import Formats, Tables
 from ..errors import DopplerfxError
+from ..methods import method_of
 from ..support.checks import check_int
+from ..words.format import Format
 
 SIGNALS = tuple(signal.name for signal in fields(Formats))
 # Every operand of the tracker's multipliers. The other signals are ports, or hold sums of squares.
@@ -50,7 +52,7 @@ def size(config: Config, knob: str) -> int:
 
 
 def unused(config: Config) -> tuple[str, ...]:
-    return ("formats.mean",) if config.method == "paper" else ()
+    return tuple(f"formats.{name}" for name in method_of(config).unused_signals)
 
 
 def widened(config: Config, bits: int, keep: Collection[str] = ()) -> Config:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..errors import DopplerfxError
+from ..methods import BY_NAME
 from ..support.checks import check_keys, check_real
 from .cases import Case
 
@@ -19,9 +20,6 @@ MEANINGS = {
     "snr_error_db": "SNR error against float",
 }
 _DOPPLER = ("deviation_pct", "excess_pct", "rmse_pct")
-# Any rounding sends the lag-beta tracker of `paper` down another path, as good as float's but not
-# close to it. So `paper` is held to its error, and `refined` to float's own result.
-_DEFAULT_DOPPLER = {"refined": {"deviation_pct": 1.0}, "paper": {"excess_pct": 5.0}}
 _DEFAULT_OTHERS = {"rank_agreement_pct": 95.0, "snr_error_db": 0.25}
 
 
@@ -89,7 +87,7 @@ def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
     limits: dict[str, Any] = {**_DEFAULT_OTHERS, **given}
     if not any(key in given for key in _DOPPLER):
         known = all(case.has_truth for case in cases)
-        limits = (_DEFAULT_DOPPLER[method] if known else {"deviation_pct": 1.0}) | limits
+        limits = (BY_NAME[method].doppler_limit if known else {"deviation_pct": 1.0}) | limits
     limits = {key: value for key, value in limits.items() if value is not False}
     for key, value in limits.items():
         low, high = (2, 99.999) if key == "rank_agreement_pct" else (1e-12, 1e6)
@@ -102,7 +100,7 @@ def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
                 f"{case.name} has no true Doppler to take an RMSE from; give its fd_hz, or set "
                 "limits.deviation_pct"
             )
-    if method != "refined":
+    if not BY_NAME[method].measures_snr:
         limits.pop("snr_error_db", None)
     return limits
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
+from ..methods import STUDIED_BY_DEFAULT
 from ..support.checks import check_choice, check_int, check_keys
 from .knobs import SWEEPABLE, changed
 from .scenarios import grid, tables
@@ -52,7 +53,7 @@ class Study:
     def from_dict(cls, table: Mapping[str, Any], folder: Path = Path()) -> "Study":
         """File names are relative to `folder`. An empty table gives the default study."""
         check_keys("the study", table, _KEYS)
-        methods = table.get("methods", ["refined", "paper"])
+        methods = table.get("methods", list(STUDIED_BY_DEFAULT))
         methods = methods if isinstance(methods, list) and methods else [methods]
         methods = tuple(dict.fromkeys(check_choice("methods", name, METHODS) for name in methods))
         draws = check_int("draws", table.get("draws", 20), 1, MAX_DRAWS)

@@ -32,8 +32,9 @@ class Probe(Model):
         return self._tail.values(name)[self._tail.words("flags") & int(Flag.HELD) == 0]
 
     @property
-    def means(self) -> NDArray[Any]:
-        return self._core.means * 2.0**-self.config.formats.mean.frac
+    def core(self) -> Any:
+        """The model's state after the last symbol."""
+        return self._core
 
     @property
     def orthogonality_loss(self) -> float:

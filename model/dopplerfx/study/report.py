@@ -6,9 +6,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ..support.csvfile import write_csv
 from .limits import MEANINGS
 from .page import COLOURS, drawing, log_axis, render, svg
-from .results import write_csv, write_json
+from .results import write_json
 
 Row = Mapping[str, Any]
 
@@ -20,7 +21,7 @@ _LEAST_PCT = 1e-6  # for a logarithmic axis
 def write_report(folder: Path, result: Row) -> None:
     write_json(folder, result)
     for name, key in (("variants", "variants"), ("scenarios", "rows"), ("signals", "signals")):
-        write_csv(folder / f"{name}.csv", result[key])
+        write_csv(folder / f"{name}.csv", result[key], excel=True)
     sweeps = dict.fromkeys(row["sweep"] for row in result["variants"] if row["sweep"])
     with drawing():
         plots = {

@@ -1,9 +1,8 @@
 """The JSON and CSV files of a study or an optimization."""
 
-import csv
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -49,19 +48,3 @@ def open_result(path: "str | os.PathLike[str]") -> dict[str, Any]:
 def write_json(folder: Path, result: Mapping[str, Any]) -> None:
     content = json.dumps(result, indent=1, allow_nan=False)
     (folder / f"{result['kind']}.json").write_text(content + "\n", encoding="utf-8")
-
-
-def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
-    # Excel reads UTF-8 only after a byte-order mark.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerows(rows[:1])
-        writer.writerows([_cell(value) for value in row.values()] for row in rows)
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, Mapping):
-        value = "; ".join(f"{key} = {item}" for key, item in value.items())
-    if isinstance(value, str):  # a spreadsheet would run these as formulas
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)

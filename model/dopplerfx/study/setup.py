@@ -11,6 +11,7 @@ from ..api.estimation import fitted
 from ..config import PRESETS, Config
 from ..cost import Tile
 from ..errors import DopplerfxError
+from ..methods import BY_NAME
 from ..support.checks import check_int, check_version, suggestion
 from ..support.textfile import read_toml
 from .cases import Case
@@ -138,12 +139,12 @@ def read_setup(
 
 
 def _default_scenarios(config: Config, methods: Sequence[str]) -> list[dict[str, Any]]:
-    # `paper` is off by more than 100 % in the slowest one even in floating point.
-    chosen = _DEFAULT_SCENARIOS["paper" in methods :]
+    lowest = max(BY_NAME[name].lowest_doppler for name in methods)
     return [
         {"fd_hz": float(f"{cycles / config.symbol_period:.3g}"), "snr_db": snr_db}
         | ({"level_db": level_db} if level_db else {})
-        for cycles, snr_db, level_db in chosen
+        for cycles, snr_db, level_db in _DEFAULT_SCENARIOS
+        if cycles >= lowest
     ]
 
 

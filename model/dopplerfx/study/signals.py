@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
-from ..config.formats import Format
+from ..methods import method_of
+from ..words.format import Format
 from .cases import Complex, Draw
 from .knobs import SIGNALS, TABLE_SIZES, narrowed_alone, unused, widened
 from .probe import Probe
 from .summary import estimate
-from .trial import Scores, float_track, scored_symbols
+from .trial import Scores, float_readings, scored_symbols
 
 Real = NDArray[np.float64]
 
@@ -42,7 +43,7 @@ class Isolation:
         alone = {
             name: narrowed_alone(wide, config, knobs, EXTRA_BITS)
             for name, knobs in _SOURCES.items()
-            if knobs != unused(config)
+            if knobs[0] not in unused(config)
         }
         return cls(config, wide, alone)
 
@@ -56,7 +57,7 @@ class SignalTrial:
 
     def __call__(self) -> Scores | None:
         config, (received, known) = self.isolation.config, self.draw.pilots()
-        exact = float_track(self.draw, config)
+        exact = float_readings(self.draw, config)
         scored = scored_symbols(exact, self.settle)
         if not scored.any():
             return None
@@ -91,12 +92,7 @@ def _values(
     values["pilot"] = np.ones(1, complex) if known is None else known
     diag = values["diag"] = wide.output("diag")[scored]
     values["log"] = np.log2(np.maximum(diag * 2.0**config.formats.diag.frac, 1))
-    if config.method == "refined":
-        values["mean"] = wide.means[:, 1:]
-        values["corr"] = np.sqrt(wide.output("den")[scored]) / 2**wide.config.formats.corr.word
-    else:
-        values["corr"] = np.ldexp(diag, -np.frexp(diag.max(axis=1, keepdims=True))[1])
-    return values
+    return values | method_of(config).unrounded(wide, scored)
 
 
 def _levels(values: NDArray[Any], form: Format, rounding: str) -> tuple[float, float, float]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..api.engines import float_estimator
 from ..config import Config
 from ..config.formats import Formats, Tables
+from ..methods import method_of
 from ..words.flags import INVALID, Flag
 from ..words.readings import Readings
 from .cases import Complex, Draw
@@ -36,7 +37,7 @@ class Trial:
         return [self._score(config, received, known) for config in self.configs]
 
     def _score(self, config: Config, received: Complex, known: Complex | None) -> Scores | None:
-        exact = float_track(self.draw, config)
+        exact = float_readings(self.draw, config)
         scored = scored_symbols(exact, self.settle)
         if not scored.any():
             return None
@@ -57,7 +58,7 @@ class Trial:
                 "float_bias": float_hz - truth[scored],
                 "float_error": (float_hz - truth[scored]) ** 2,
             }
-        if config.method == "refined":
+        if method_of(config).measures_snr:
             ours, theirs = (np.clip(x, *SNR_RANGE_DB) for x in (probe.output("snr"), exact.snr_db))
             samples["snr_error"] = (ours - theirs)[scored] ** 2
         return {
@@ -93,7 +94,7 @@ def scored_symbols(exact: Readings, settle: int) -> NDArray[np.bool_]:
     return (np.arange(len(exact.flags)) >= settle) & (exact.flags & int(Flag.HELD) == 0)
 
 
-def float_track(draw: Draw, config: Config) -> Readings:
+def float_readings(draw: Draw, config: Config) -> Readings:
     """Shared by every configuration that differs only in its arithmetic."""
     plain = config.replace(formats=Formats(), tables=Tables(), rounding="half_even")
     return (_float_small if draw.symbols <= 2048 else _float_large)(draw, plain)

@@ -11,10 +11,10 @@ from typing import Any
 from ..config import Config
 from ..errors import DopplerfxError
 from ..fixed import ARITHMETIC_REVISION
-from ..fixed.arith import SATURATIONS
 from ..fixed.core import Core
 from ..fixed.framer import frame
-from ..fixed.parameters import SIGNALS
+from ..fixed.sites import SATURATIONS, by_signal
+from ..methods import method_of
 from ..words.streams import streams
 from .hexfile import format_words
 from .mismatch import mismatch
@@ -34,7 +34,7 @@ def write_set(
     folder: Path, config: Config, inputs: Iterable[int], source: Mapping[str, Any]
 ) -> None:
     """`source` says where the input words came from; it goes into the manifest as it is."""
-    core, layout = Core(config), streams(config)
+    core, layout = method_of(config).model(), streams(config)
     digests = {name: hashlib.sha256() for name in layout}
     counts = dict.fromkeys(layout, 0)
     folder.mkdir(parents=True, exist_ok=True)
@@ -48,7 +48,7 @@ def write_set(
                 counts[name] += len(words)
             if counts["result"] > MAX_SYMBOLS:
                 raise DopplerfxError(f"a vector set holds at most {MAX_SYMBOLS:,} symbols")
-    clipped = zip(SIGNALS, core.stats[:, SATURATIONS].tolist(), strict=True)
+    clipped = by_signal(core.sites, SATURATIONS, sum).items()
     manifest = {
         "format_version": FORMAT_VERSION,
         "arithmetic_revision": ARITHMETIC_REVISION,
@@ -70,7 +70,7 @@ def check_set(vectors: VectorSet) -> tuple[int, list[str]]:
     stored = {name: vectors.iter_words(name) for name in vectors.streams if name != "input"}
     done = dict.fromkeys(stored, 0)
     drift: dict[str, str] = {}
-    for chunk in _run(Core(vectors.config), vectors.iter_words("input")):
+    for chunk in _run(method_of(vectors.config).model(), vectors.iter_words("input")):
         for name, words in stored.items():
             for old, new in zip(islice(words, len(chunk[name])), chunk[name], strict=False):
                 if old != new and name not in drift:

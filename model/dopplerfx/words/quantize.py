@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config.formats import Format
 from ..errors import DopplerfxError
+from .format import Format
 
 NOMINAL_RMS = 2.0**-2.5  # of a complex pilot: 15 dB under full scale, for the peaks of the fading
 _PEAK_LIMIT = 0.7  # a part may grow by sqrt(2) when LS turns it

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..config import REFINED_LAGS, Config
-from ..config.formats import Format
+from ..config import Config
+from ..methods import method_of
 from .flags import FLAG_BITS
+from .format import Format
 
-BIT = Format(False, 1, 0)
 FLAGS = Format(False, FLAG_BITS, 0)
 RANK = Format(False, 4, 0)
 LAG = Format(False, 8, 0)
@@ -81,16 +81,11 @@ def streams(config: Config) -> dict[str, Stream]:
     square = Format(False, 2 * f.corr.word + 4, 0)
     report = {"rank": RANK, "flags": FLAGS, "lag": LAG, "snr": SNR}
     received = {"rx_re": f.rx, "rx_im": f.rx, "pilot_re": f.pilot, "pilot_im": f.pilot}
-    modes = _stream("modes", rank, {"diag": f.diag, "diag_beta": f.diag})
-    if config.method == "refined":
-        energy = Format(False, 2 * f.h.word + (pilots - 1).bit_length() + 2, 2 * f.h.frac)
-        probe = {"probe_re": f.z, "probe_im": f.z, "power": energy, "change": energy}
-        modes = _stream("modes", rank * (1 + len(REFINED_LAGS)), probe | {"held": BIT})
     chain = [
         _stream("input", pilots, received, [-(-x.word // 8) * 8 for x in received.values()]),
         _stream("ls", pilots, {"h_re": f.h, "h_im": f.h, "flags": FLAGS}),
         _stream("diag", rank, {"diag": f.diag, "flags": FLAGS}),
-        modes,
+        _stream("modes", *method_of(config).modes_stream()),
         _stream("rank", 1, {"rank": RANK, "flags": FLAGS}),
         _stream("corr", 1, {"num": square, "den": square, **report}),
         _stream("eta", 1, {"eta": f.eta, **report}),

@@ -1,0 +1,52 @@
+"""The ring of past LS estimates, and which symbols are held: `dfx_history`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..methods import Method
+from ..words.flags import Flag
+from .arith import Wide, Words
+from .jit import inlined
+
+HEAD, BANK, REFILL = range(3)  # BANK is the trackers' bank that holds Q(n-1) and A(n-1)
+_UNUSABLE = int(Flag.SILENCE | Flag.FRAMING)
+
+
+class History(NamedTuple):
+    ring: Words  # [symbol, re/im, pilot]
+    counters: Wide
+
+
+def new_history(method: Method) -> History:
+    counters = np.zeros(3, np.int64)
+    counters[REFILL] = method.refill
+    return History(np.zeros((method.lags[-1] + 1, 2, method.config.pilots), np.int32), counters)
+
+
+@inlined
+def admit(history: History, h: Words, flags: int) -> int:
+    """Add a symbol, and return the flags that it earns.
+
+    Nothing is updated while the ring holds an unusable symbol. The symbols around it would add to
+    the energy but not to the correlation, and one such symbol lowers eta by 1 - alpha. On the
+    paper's link that is as much as 200 Hz of Doppler does.
+    """
+    counters = history.counters
+    counters[HEAD] = (counters[HEAD] + 1) % len(history.ring)
+    for part in range(2):
+        for p in range(h.shape[1]):
+            history.ring[counters[HEAD], part, p] = h[part, p]
+    if flags & _UNUSABLE:
+        counters[REFILL] = len(history.ring) - 1
+        return Flag.HELD.value
+    if counters[REFILL]:
+        counters[REFILL] -= 1
+        return Flag.HELD.value | Flag.WARMUP.value
+    return 0
+
+
+@inlined
+def slot(history: History, lag: int) -> int:
+    """Where H(n - lag) is in the ring."""
+    return (history.counters[HEAD] - lag) % len(history.ring)

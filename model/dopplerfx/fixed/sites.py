@@ -1,0 +1,127 @@
+"""Every place where the core rounds or saturates, and what the model keeps for each.
+
+A site is a row of integers: its rounding mode and its statistics. The search for golden vectors
+can also watch a site for the rare events that a wrong design would mishandle, and can make the
+site mishandle them, to see whether the result shows it. No other run does either.
+"""
+
+from collections import namedtuple
+from collections.abc import Callable
+from dataclasses import fields
+from enum import IntFlag
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..config import ROUNDING_MODES
+from ..config.formats import Formats
+from ..words.format import Format
+from .jit import rarely_called
+
+Site = NDArray[np.int64]
+Sites = NDArray[np.int64]  # [site, column]
+
+HALF_EVEN, HALF_UP, HALF_AWAY, FLOOR, TO_ZERO = range(len(ROUNDING_MODES))
+COLUMNS = 6
+ROUNDING, SATURATIONS, PEAK, WATCHED, SEEN, MISHANDLED = range(COLUMNS)
+
+
+class Event(IntFlag):
+    """A tie is named after its sign, and after the integer below it."""
+
+    POSITIVE_EVEN_TIE = 1
+    POSITIVE_ODD_TIE = 2
+    NEGATIVE_EVEN_TIE = 4
+    NEGATIVE_ODD_TIE = 8
+    ROUND_UP = 16  # a value above a tie, on which rounding and truncating differ
+    TOP_BIT = 32  # a value that would not fit a word of one bit less
+    OVERFLOW = 64
+    UNDERFLOW = 128
+    BITS_DROPPED = 256  # nothing to mishandle: it shows that the site rounds at all
+
+
+class About(NamedTuple):
+    signal: str | None  # whose saturations and peak it adds to
+    rounds: bool = True
+    saturates: bool = True
+    signed: bool = True  # whether its input can be negative
+
+
+SHARED_SITES = {
+    "h": About("h"),
+    "turn": About("q", rounds=False),
+    "c": About("c"),
+    "z": About("z"),
+    "coef": About(None),
+    "exponent": About("exponent", rounds=False),
+    "a": About("a"),
+    "work": About("work"),
+    "rsqrt": About("rsqrt", signed=False),
+    "q": About("q"),
+    "diag": About("diag", signed=False),
+    "proj": About("proj"),
+    "deflate": About("work"),
+    "mdl_log": About(None, saturates=False, signed=False),
+}
+SITES = SHARED_SITES | {
+    "change": About("work"),
+    "probe": About("z"),
+    "energy_sample": About("mean", signed=False),
+    "mode_sample": About("mean"),
+    "leak": About(None, saturates=False),
+    "residual": About(None, rounds=False),
+    "snr_log": About(None, saturates=False, signed=False),
+    "snr": About(None),
+    "corr": About(None, signed=False),
+    "eta": About(None, saturates=False, signed=False),
+    "j0": About(None, signed=False),
+    "over_lag": About(None, saturates=False, signed=False),
+}
+BySite = namedtuple("BySite", SITES)  # type: ignore[misc]
+SITE: Any = BySite(*range(len(SITES)))  # each site's row
+
+
+def new_sites(rounding: str) -> Sites:
+    sites = np.zeros((len(SITES), COLUMNS), np.int64)
+    sites[:, ROUNDING] = ROUNDING_MODES.index(rounding)
+    return sites
+
+
+def by_signal(sites: Sites, column: int, join: Callable[[list[int]], int]) -> dict[str, int]:
+    """One statistic for each signal, joined over the signal's sites."""
+    values = {signal.name: [0] for signal in fields(Formats)}
+    for about, value in zip(SITES.values(), sites[:, column].tolist(), strict=True):
+        if about.signal:
+            values[about.signal].append(value)
+    return {signal: join(each) for signal, each in values.items()}
+
+
+@rarely_called
+def watch_rounding(x: int, shift: int, y: int, site: Site) -> int:
+    """Note what kind of rounding made y of x / 2**shift. If it is mishandled, go the other way."""
+    if shift <= 0:
+        return y
+    below, half = x >> shift, 1 << (shift - 1)
+    rest = x - (below << shift)
+    event = 0
+    if rest == half:
+        event = Event.POSITIVE_EVEN_TIE.value << (2 * int(x < 0) + (below & 1))
+    elif rest > half:
+        event = Event.ROUND_UP.value
+    site[SEEN] |= event | Event.BITS_DROPPED.value
+    return 2 * below + 1 - y if site[MISHANDLED] & event else y
+
+
+@rarely_called
+def watch_saturation(x: int, to: Format, y: int, site: Site) -> int:
+    """Note how x, which saturates to y, lies in its word. If that is mishandled, wrap."""
+    top = 1 << (to.word - to.signed)
+    least = -top * to.signed
+    event = Event.OVERFLOW.value if x > y else Event.UNDERFLOW.value if x < y else 0
+    if not least // 2 <= y < top // 2:
+        event |= Event.TOP_BIT.value
+    site[SEEN] |= event
+    if site[MISHANDLED] & event & Event.TOP_BIT.value:
+        return least // 2 if y < 0 else top // 2 - 1
+    return (x - least) % (top - least) + least if site[MISHANDLED] & event else y

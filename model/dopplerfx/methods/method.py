@@ -1,0 +1,93 @@
+"""What every method must say about itself. docs/architecture.md has the recipe for a new one.
+
+The configuration and `dopplerfx --help` both load this package. So a method imports its model and
+NumPy only inside the functions that need them.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ..words.format import Format
+
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..fixed.core import Core
+    from ..study.probe import Probe
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """What a method adds to the LS, the tracker and MDL, each part by its name."""
+
+    products: dict[str, tuple[int, int]] = field(default_factory=dict)  # bits of each operand
+    fifos: dict[str, tuple[int, int]] = field(default_factory=dict)  # words, and bits of each
+    rams: dict[str, tuple[int, int]] = field(default_factory=dict)  # likewise
+    log_tables: int = 0
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """One method in one configuration."""
+
+    config: "Config"
+
+    name: ClassVar[str]
+    blocks: ClassVar[tuple[str, ...]]  # in the order of the data flow
+    sites: ClassVar[tuple[str, ...]]  # where it rounds or saturates, besides the shared blocks
+    trackers: ClassVar[int]
+    measures_snr: ClassVar[bool]
+    chooses_lag: ClassVar[bool]  # so the J0 table is for lag 1, and its result is divided
+    rtl_parameters: ClassVar[dict[str, int]]  # those by which `dfx_core` chooses it
+
+    # For studies
+    doppler_limit: ClassVar[dict[str, float]]  # unless the study gives its own
+    lowest_doppler: ClassVar[float]  # fd Ts; slower default scenarios are left out
+    unused_signals: ClassVar[tuple[str, ...]]
+
+    @property
+    @abstractmethod
+    def lags(self) -> tuple[int, ...]:
+        """The lags that it correlates over, in symbols, from the shortest."""
+
+    @property
+    @abstractmethod
+    def refill(self) -> int:
+        """The symbols that are held after a reset, while the history fills."""
+
+    @property
+    @abstractmethod
+    def warmup(self) -> int:
+        """The updates after those that are flagged as too early."""
+
+    @abstractmethod
+    def modes_stream(self) -> tuple[int, dict[str, Format]]:
+        """What it takes from the tracker: the words for a symbol, and their fields from bit 0."""
+
+    @abstractmethod
+    def model(self) -> "Core":
+        """The bit-true model after a reset."""
+
+    @abstractmethod
+    def reference(self) -> Any:
+        """The floating-point estimator, whose `process` takes LS estimates and gives Readings."""
+
+    @abstractmethod
+    def probe_cycles(self, rows: int, dot_wait: int) -> int:
+        """What the tracker spends on a symbol besides its updates."""
+
+    @abstractmethod
+    def correlation_cycles(self) -> int:
+        """What the block that reads the modes spends on a symbol."""
+
+    @abstractmethod
+    def cycles_after_mdl(self) -> int:
+        """The part of that which has to wait for the rank."""
+
+    @abstractmethod
+    def hardware(self) -> Hardware:
+        """For the cost model."""
+
+    @abstractmethod
+    def unrounded(self, wide: "Probe", scored: Any) -> dict[str, Any]:
+        """What its own signals would hold before their rounding, from a run with wider words."""

@@ -1,0 +1,95 @@
+"""One tracker, correlated over several lags, with the noise taken out."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ..words.format import BIT, Format
+from .method import Hardware, Method
+
+if TYPE_CHECKING:
+    from ..fixed.core import Core
+    from ..study.probe import Probe
+
+# Both models, the streams and the RTL follow this list. It starts with 1, where the noise is
+# measured, and holds powers of two, since the core divides by a lag with a shift.
+REFINED_LAGS: tuple[int, ...] = (1, 2, 4, 8, 16, 32)
+MIN_WARMUP = 32  # with fewer symbols in its means, it could take noise for a signal
+_MEANS_FOR_A_MODE = 32  # their RAM is addressed as {mode, lag: 3 bits, part: 2 bits}
+
+
+class Refined(Method):
+    name = "refined"
+    blocks = ("ls", "tracker", "mdl", "refined", "eta", "inverse_j0")
+    sites = (
+        "change", "probe", "energy_sample", "mode_sample", "leak", "residual", "snr_log", "snr",
+        "corr", "eta", "j0", "over_lag",
+    )  # fmt: skip
+    trackers = 1
+    measures_snr = True
+    chooses_lag = True
+    rtl_parameters: ClassVar = {"REFINED": 1}
+
+    doppler_limit: ClassVar = {"deviation_pct": 1.0}
+    lowest_doppler = 0.0
+    unused_signals = ()
+
+    @property
+    def lags(self) -> tuple[int, ...]:
+        return REFINED_LAGS
+
+    @property
+    def refill(self) -> int:
+        return self.lags[-1]
+
+    @property
+    def warmup(self) -> int:
+        return max(self.config.warmup, MIN_WARMUP)
+
+    @property
+    def _probes(self) -> int:
+        """Each column of Q meets H(n), and H at each lag."""
+        return self.config.max_rank * (1 + len(self.lags))
+
+    def modes_stream(self) -> tuple[int, dict[str, Format]]:
+        f = self.config.formats
+        energy_bits = 2 * f.h.word + (self.config.pilots - 1).bit_length() + 2
+        energy = Format(False, energy_bits, 2 * f.h.frac)
+        fields = {"probe_re": f.z, "probe_im": f.z, "power": energy, "change": energy, "held": BIT}
+        return self._probes, fields
+
+    def model(self) -> "Core":
+        from ..fixed.refined import RefinedCore
+
+        return RefinedCore(self.config)
+
+    def reference(self) -> Any:
+        from ..reference import refined
+
+        return refined.Refined(self.config)
+
+    def probe_cycles(self, rows: int, dot_wait: int) -> int:
+        return (self._probes + 4) * rows + self.config.max_rank + dot_wait + 7
+
+    def correlation_cycles(self) -> int:
+        f, passes = self.config.formats, 1 + len(self.lags)
+        one_pass = 4 * self.config.max_rank + 3 * f.corr.word + 26
+        return 13 * self._probes + passes * one_pass + f.mean.word + 16
+
+    def cycles_after_mdl(self) -> int:
+        """It works on its probes while the tracker still runs, and then only joins the rank."""
+        return 5
+
+    def hardware(self) -> Hardware:
+        f = self.config.formats
+        return Hardware(
+            products={"means": (f.z.word, f.z.word)},
+            fifos={"modes": (self._probes, 2 * f.z.word)},
+            rams={"means": (_MEANS_FOR_A_MODE * self.config.max_rank, f.mean.word)},
+            log_tables=1,
+        )
+
+    def unrounded(self, wide: "Probe", scored: Any) -> dict[str, Any]:
+        f = wide.config.formats
+        return {
+            "mean": wide.core.means[:, 1:] * 2.0**-f.mean.frac,
+            "corr": wide.output("den")[scored] ** 0.5 / 2**f.corr.word,
+        }

@@ -1,4 +1,5 @@
 import os
+import subprocess
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 from dopplerfx.cli import main
+from dopplerfx.hdl import tools
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -34,5 +36,38 @@ def cli(capsys):
             status = stop.code
         out, err = capsys.readouterr()
         return SimpleNamespace(status=status, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def slang():
+    """Compile an export and its bench with a strict front end, as a vendor's compiler would."""
+    from pyslang.driver import Driver
+
+    def run(folder):
+        (bench,) = folder.glob("tb/*.v")
+        for standard in ("1364-2005", "1800-2023"):
+            driver = Driver()
+            driver.addStandardArgs()
+            assert driver.parseCommandLine(
+                f'slang --std {standard} -F "{folder}/files.f" "{bench}"'
+            )
+            assert driver.processOptions()
+            assert driver.parseAllSources()
+            assert driver.runFullCompilation(), standard
+
+    return run
+
+
+@pytest.fixture
+def fusesoc(tmp_path):
+    """Run the `sim` target of an export."""
+    home = {f"XDG_{kind}_HOME": str(tmp_path / kind) for kind in ("CACHE", "CONFIG", "DATA")}
+
+    def run(folder, name):
+        command = [tools.find("fusesoc"), "--cores-root", ".", "run", "--clean", "--target", "sim"]
+        settings = {"cwd": folder, "env": os.environ | home, "capture_output": True, "text": True}
+        return subprocess.run([*command, name], check=False, **settings)
 
     return run

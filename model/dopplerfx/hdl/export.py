@@ -3,25 +3,23 @@
 import re
 import shutil
 from collections.abc import Callable, Sequence
+from itertools import islice
 from pathlib import Path
 
 from .. import __version__
 from ..config import Config
 from ..errors import DopplerfxError
+from ..support.templates import templates
 from ..vectors.vector_set import MANIFEST, VectorSet, config_digest
 from ..words.flags import FLAG_BITS, flag_names
 from ..words.streams import streams
 from . import tools
-from .design import RTL, TEMPLATES, check_module_name, rtl_files, wrapper
+from .design import RTL, rtl_files, wrapper
+from .names import check_name, renamed
 from .simulator import RANDOM_START, Design, build_verilator
 from .timing import longest_wait
 
-# Short words that a user might pick, and that no tool would take as a module's name
-_RESERVED = re.compile(
-    "always|and|assign|begin|bit|buf|byte|case|cell|class|config|default|design|edge|else|end|"
-    "event|for|force|function|generate|if|initial|input|instance|int|integer|interface|library|"
-    "logic|module|not|or|output|parameter|real|reg|signed|table|task|time|type|use|wait|while|wire"
-)
+_SYMBOLS_BEFORE_RESET = 3.5  # enough to have a symbol in each of the slow blocks
 
 
 def default_name(config: Config) -> str:
@@ -31,80 +29,64 @@ def default_name(config: Config) -> str:
 
 def export(folder: Path, config: Config, name: str, sets: Sequence[VectorSet]) -> None:
     """Every module and macro gets `name` as its prefix."""
-    if _RESERVED.fullmatch(check_module_name(name)):
-        raise DopplerfxError(f"{name!r} is a Verilog keyword; choose another name")
-
-    def renamed(text: str) -> str:
-        prefixes = {"dfx_": f"{name}_", "DFX_": f"{name.upper()}_"}
-        return re.sub(r"\b(dfx|DFX)_", lambda match: prefixes[match[0]], text)
-
-    sources = {f"rtl/{renamed(p.name)}": renamed(p.read_text("utf-8")) for p in rtl_files()}
-    top = renamed(wrapper(config, "NAME")).replace("module NAME ", f"module {name} ")
-    sources[f"rtl/{name}.v"] = top
-
-    places: list[tuple[str, int]] = []
-    for vectors in sets:
-        vectors.require(config)
-        place = f"vectors/{len(places)}_{re.sub(r'[^A-Za-z0-9_.]', '_', vectors.name)[:60]}"
-        (folder / place).mkdir(parents=True)
-        for file in [vectors.folder / MANIFEST, *map(vectors.path, vectors.streams)]:
-            shutil.copyfile(file, folder / place / file.name)
-        places.append((place, vectors.symbols))
-
-    values = _template_values(config, name, list(sources), places)
-    files = sources | {
-        f"rtl/{name}_defs.vh": renamed((RTL / "dfx_defs.vh").read_text("utf-8")),
-        "files.f": "".join(f"{line}\n" for line in ["+incdir+rtl", *sources]),
-        "config.toml": config.to_toml(),
+    files = _core_files(config, name)
+    sources = [path for path in files if path.endswith(".v")]
+    values = {
+        "name": name,
+        "version": __version__,
+        "config": config,
+        "sources": sources,
+        "input": streams(config)["input"],
+        "result": streams(config)["result"],
+        "flags": flag_names(2**FLAG_BITS - 1),
+        "sets": _copy_sets(folder, config, sets),
+        "words_before_reset": _words_before_reset(sets[0]),
+        "quiet": longest_wait(config),
     }
+    files["files.f"] = "".join(f"{line}\n" for line in ["+incdir+rtl", *sources])
+    files["config.toml"] = config.to_toml()
     for path, template in (
         (f"tb/{name}_tb.v", "export_tb.v"),
         (f"{name}.core", "export.core"),
         ("Makefile", "export.mk"),
         ("README.md", "export.md"),
     ):
-        text = (TEMPLATES / template).read_text("utf-8")
-        files[path] = re.sub(r"@([A-Z_]+)@", lambda match: str(values[match[1]]), text)
+        files[path] = templates("dopplerfx.hdl").get_template(template).render(values)
     for path, text in files.items():
         (folder / path).parent.mkdir(exist_ok=True)
         (folder / path).write_text(text, encoding="utf-8")
 
 
-def _template_values(
-    config: Config, name: str, sources: list[str], places: list[tuple[str, int]]
-) -> dict[str, object]:
-    ports = {"s_axis_tdata": streams(config)["input"], "m_axis_tdata": streams(config)["result"]}
-    cases = [
-        f"      {i}: begin\n"
-        f'        inputs = $fopen("{place}/input.hex", "r");\n'
-        f'        results = $fopen("{place}/result.hex", "r");\n'
-        f"        symbols = {symbols};\n"
-        "      end"
-        for i, (place, symbols) in enumerate(places)
-    ]
-    hex_files = [f"{place}/{stream}.hex" for place, _ in places for stream in ("input", "result")]
-    fields = [
-        f"| `{port}` | `{field}` | {lsb + form.word - 1}:{lsb} | `{form}` |"
-        for port, stream in ports.items()
-        for field, form, lsb in stream.fields
-    ]
-    return {
-        "NAME": name,
-        "VERSION": __version__,
-        "METHOD": config.method,
-        "PILOTS": config.pilots,
-        "IN_BITS": ports["s_axis_tdata"].width,
-        "OUT_BITS": ports["m_axis_tdata"].width,
-        "QUIET": longest_wait(config),
-        "SET_COUNT": len(places),
-        "SETS": "\n".join(cases),
-        "RTL_FILES": "\n".join(f"      - {path}" for path in sources),
-        "VECTOR_FILES": "\n".join(
-            f"      - {p}: {{file_type: user, copyto: {p}}}" for p in hex_files
-        ),
-        "FIELDS": "\n".join(fields),
-        "FLAGS": ", ".join(f"`{flag}`" for flag in flag_names(2**FLAG_BITS - 1)),
-    }
+def _core_files(config: Config, name: str) -> dict[str, str]:
+    """The text of each file of the core, by its path in the export."""
+    texts = {path.name: path.read_text("utf-8") for path in [*rtl_files(), RTL / "dfx_defs.vh"]}
+    top = wrapper(config, "NAME")  # the name goes in last, as it may itself start with dfx_
+    check_name(name, texts.values(), top)
+    files = {f"rtl/{renamed(file, name)}": renamed(text, name) for file, text in texts.items()}
+    files[f"rtl/{name}.v"] = renamed(top, name).replace("module NAME ", f"module {name} ")
+    return files
+
+
+def _copy_sets(folder: Path, config: Config, sets: Sequence[VectorSet]) -> dict[str, int]:
+    """The symbols of each set, by its new name, which is safe in a path and in Verilog."""
+    symbols = {}
+    for index, vectors in enumerate(sets):
+        vectors.require(config)
+        name = f"{index}_{re.sub(r'[^A-Za-z0-9_.]', '_', vectors.name)[:60]}"
+        place = folder / "vectors" / name
+        place.mkdir(parents=True)
+        for file in [vectors.folder / MANIFEST, *map(vectors.path, vectors.streams)]:
+            shutil.copyfile(file, place / file.name)
+        symbols[name] = vectors.symbols
+    return symbols
+
+
+def _words_before_reset(vectors: VectorSet) -> int:
+    """How many input words of the set take the core to the middle of an early symbol."""
+    symbols = min(_SYMBOLS_BEFORE_RESET, vectors.symbols - 0.5)
+    words = islice(vectors.iter_words("input"), int(symbols * vectors.config.pilots))
+    tlast = 1 << vectors.streams["input"].width
+    return max((count for count, word in enumerate(words, 1) if not word & tlast), default=1)
 
 
 def verilate_bench(folder: Path, name: str, optimise: str = "-O2") -> Callable[[], str]:
@@ -116,8 +98,8 @@ def verilate_bench(folder: Path, name: str, optimise: str = "-O2") -> Callable[[
 
     def run() -> str:
         said = tools.run([folder / "obj/sim", *RANDOM_START], folder, "on the exported bench")
-        verdicts = re.findall(r"^(?:PASS|FAIL).*", said, re.MULTILINE)
-        if not verdicts or not verdicts[0].startswith("PASS"):
+        verdicts = re.findall(r"^(?:PASS|FAIL|ERROR:).*", said, re.MULTILINE)
+        if len(verdicts) != 1 or not verdicts[0].startswith("PASS"):
             raise DopplerfxError(f"the exported bench did not pass: {' '.join(said.split())}")
         return verdicts[0]
 

@@ -1,22 +1,31 @@
-// Self-checking bench for @NAME@. Run it from the folder that holds `vectors`.
-// It prints one line that starts with PASS or FAIL. Only PASS means that every word matched.
+// Self-checking bench for {{ name }}. Run it from the folder that holds `vectors`.
+// It ends with a line that starts with PASS or FAIL. Only PASS means that every word matched.
 `timescale 1ns / 1ps
 `default_nettype none
 
-module @NAME@_tb;
-  localparam IN_BITS = @IN_BITS@, OUT_BITS = @OUT_BITS@;
-  localparam SETS = @SET_COUNT@;
-  localparam QUIET = @QUIET@;  // cycles in which any further result would have come out
+module {{ name }}_tb;
+  parameter QUIET = {{ quiet }};  // cycles in which any further result would have come out
+  parameter RESET_CYCLES = 1;  // the length of each reset
 
-  reg clk = 0, rst = 1, s_valid = 0, m_ready = 0, stopped = 0;
-  reg [IN_BITS:0] s_word, next_word;  // {tlast, tdata}
-  reg [OUT_BITS:0] expected;
-  wire [OUT_BITS:0] m_word;
-  wire s_ready, m_valid;
-  reg [15:0] lfsr = 1;
-  integer set = 0, total = 0, symbols, checked, waited, inputs, results, found;
+  localparam IN_BITS = {{ input.width }};
+  localparam OUT_BITS = {{ result.width }};
+  localparam SETS = {{ sets | length }};
+  localparam PATIENCE = 20 * QUIET;  // cycles without a result, after which the core has hung
+  localparam WORDS_BEFORE_RESET = {{ words_before_reset }};  // of the first set; they end in mid-symbol
+  // The output stalls this many results before the end of a set, which is more than the core holds,
+  localparam STALL_BEFORE_END = 12;
+  localparam STALL_PERIOD = 64;  // and at this spacing before that.
 
-  @NAME@ core (
+  reg clk = 0;
+  reg rst = 1;
+  reg [IN_BITS:0] s_word = 0;  // {tlast, tdata}
+  reg s_valid = 0;
+  wire s_ready;
+  wire [OUT_BITS:0] m_word;  // {tlast, tdata}
+  wire m_valid;
+  reg m_ready = 0;
+
+  {{ name }} core (
       .clk(clk), .rst(rst),
       .s_axis_tdata(s_word[IN_BITS-1:0]), .s_axis_tlast(s_word[IN_BITS]),
       .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
@@ -26,12 +35,27 @@ module @NAME@_tb;
 
   always #5 clk = !clk;
 
-  task open_set;
-    case (set)
-@SETS@
-      default: ;
-    endcase
-  endtask
+  // The whole run
+  reg [15:0] lfsr = 1;
+  reg stopped = 0;
+  reg rehearsing = 1;  // on the first set's first words, which end with a reset
+  reg rehearsed;  // the core has taken them all
+  integer set = 0;
+  integer total = 0;  // results of the finished sets
+  integer reset_cycles = 0;  // of the present reset, so far
+
+  // The present set
+  reg [8*80-1:0] set_name;
+  integer symbols;
+  integer inputs;  // file
+  integer results;  // file
+  integer offered;  // input words
+  integer checked;  // results
+  integer input_idle;  // cycles since an input word was taken
+  integer output_idle;  // cycles since a result was taken or a stall ended
+  reg stalling;
+  reg held;  // a result was left waiting at the last edge
+  reg [OUT_BITS:0] held_word;
 
   task stop;
     begin
@@ -40,9 +64,9 @@ module @NAME@_tb;
     end
   endtask
 
-  task fail(input [8*40-1:0] why);
-    begin
-      $display("FAIL: set %0d, symbol %0d: %0s", set, checked, why);
+  task fail(input [8*60-1:0] why);
+    if (!stopped) begin
+      $display("FAIL: at %0d ns, set %0s, symbol %0d: %0s", $time, set_name, checked, why);
 `ifdef __ICARUS__
       $fatal(1);  // Verilog-2005 itself has no way to set the exit status
 `endif
@@ -50,46 +74,146 @@ module @NAME@_tb;
     end
   endtask
 
+  task open_set;
+    begin
+      case (set)
+{% for set, symbols in sets.items() %}
+        {{ loop.index0 }}: begin
+          set_name = "{{ set }}";
+          symbols = {{ symbols }};
+          inputs = $fopen("vectors/{{ set }}/input.hex", "r");
+          results = $fopen("vectors/{{ set }}/result.hex", "r");
+        end
+{% endfor %}
+        default: ;
+      endcase
+      offered = 0;
+      checked = 0;
+      input_idle = 0;
+      output_idle = 0;
+      stalling = !rehearsing && symbols <= STALL_BEFORE_END;
+      held = 0;
+      if (inputs == 0 || results == 0) fail("cannot open the vectors");
+    end
+  endtask
+
+  // AXI4-Stream wants tvalid low throughout a reset and at the first edge after it.
+  task start_reset;
+    begin
+      $fclose(inputs);
+      $fclose(results);
+      reset_cycles = 0;
+      rst <= 1;
+      s_valid <= 0;
+      m_ready <= 0;
+    end
+  endtask
+
+  task drive_input;
+    reg [IN_BITS:0] word;
+    reg wanted;
+    integer found;
+    begin
+      input_idle = (s_valid && s_ready) ? 0 : input_idle + 1;
+      if (!s_valid || s_ready) begin
+        // The input pauses a quarter of the time.
+        wanted = (lfsr[0] || lfsr[5]) && !(rehearsing && offered == WORDS_BEFORE_RESET);
+        found = 0;
+        if (wanted) found = $fscanf(inputs, "%h", word);
+        s_valid <= found == 1;
+        if (found == 1) begin
+          if (^word === 1'bx) fail("input.hex is damaged");
+          s_word <= word;
+          offered = offered + 1;
+        end
+      end
+    end
+  endtask
+
+  task check_result;
+    reg [OUT_BITS:0] expected;
+    integer found;
+    begin
+      found = $fscanf(results, "%h", expected);
+      if (checked == symbols) fail("one result too many");
+      else if (found != 1 || ^expected === 1'bx) fail("result.hex is damaged");
+      else if (m_word !== expected) begin
+        $display("result stream, {tlast, tdata}: expected %h, got %h", expected, m_word);
+{% for field in result.fields %}
+{% set bits = "[%d:%d]" % (field.lsb + field.format.word - 1, field.lsb) %}
+        if (m_word{{ bits }} !== expected{{ bits }})
+          $display("  {{ field.name }}: expected %h, got %h", expected{{ bits }}, m_word{{ bits }});
+{% endfor %}
+        fail("wrong result");
+      end
+      checked = checked + 1;
+    end
+  endtask
+
+  task watch_output;
+    begin
+      output_idle = stalling ? 0 : output_idle + 1;
+      if (held && (!m_valid || m_word !== held_word)) fail("a result changed before it was taken");
+      held = m_valid && !m_ready;
+      held_word = m_word;
+      if (m_valid && m_ready) begin
+        check_result;
+        output_idle = 0;
+        if (!rehearsing && (symbols - checked) % STALL_PERIOD == STALL_BEFORE_END) begin
+          stalling = 1;
+          input_idle = 0;
+        end
+      end
+      // A stall has backed up through the whole core once the input has stopped.
+      if (input_idle >= QUIET) stalling = 0;
+      // Otherwise the output pauses a quarter of the time.
+      m_ready <= !stalling && (lfsr[9] || lfsr[14]);
+    end
+  endtask
+
+  task finish_set;
+    reg [OUT_BITS:0] extra;
+    integer found;
+    begin
+      found = $fscanf(results, "%h", extra);
+      if (found == 1) fail("result.hex is damaged: it has too many words");
+      if (!stopped) $display("set %0s: %0d results match", set_name, checked);
+      total = total + checked;
+      set = set + 1;
+      if (set == SETS && !stopped) begin
+        $display("PASS: %0d results in %0d sets", total, SETS);
+        stop;
+      end
+      start_reset;
+    end
+  endtask
+
+  initial $display("Comparing the result stream of {{ name }} with result.hex, and no other stream");
+
   always @(posedge clk)
     if (stopped);
     else if (rst) begin
-      {checked, waited} = 0;
-      open_set;
-      if (inputs == 0 || results == 0) fail("cannot open the vectors");
-      {rst, s_valid} <= 0;
-    end else begin
-      // Each side pauses a quarter of the time.
-      lfsr <= {lfsr[14:0], lfsr[15] ^ lfsr[13] ^ lfsr[12] ^ lfsr[10]};
-      m_ready <= lfsr[9] || lfsr[14];
-      if (!s_valid || s_ready) begin
-        found = 0;
-        if (lfsr[0] || lfsr[5]) found = $fscanf(inputs, "%h", next_word);
-        {s_valid, s_word} <= {found == 1, next_word};
+      // The core's outputs, tready among them, mean nothing here.
+      reset_cycles = reset_cycles + 1;
+      if (reset_cycles >= RESET_CYCLES) begin
+        open_set;
+        rst <= 0;
       end
-
-      waited = waited + 1;
-      if (^{s_ready, m_valid} === 1'bx) fail("tready or tvalid is unknown");
-      else if (m_valid && m_ready) begin
-        found = $fscanf(results, "%h", expected);
-        if (checked == symbols) fail("one result too many");
-        else if (found != 1 || ^expected === 1'bx) fail("result.hex is damaged");
-        else if (m_word !== expected) begin
-          $display("expected %h, got %h", expected, m_word);
-          fail("wrong result");
+    end else if (^{s_ready, m_valid} === 1'bx) fail("tready or tvalid is unknown");
+    else begin
+      lfsr <= {lfsr[14:0], lfsr[15] ^ lfsr[13] ^ lfsr[12] ^ lfsr[10]};
+      rehearsed = rehearsing && offered == WORDS_BEFORE_RESET && !s_valid;
+      drive_input;
+      watch_output;
+      if (rehearsed) begin
+        // The reset comes with a result waiting, if one is on its way.
+        m_ready <= 0;
+        if (held || input_idle >= QUIET) begin
+          rehearsing = 0;
+          start_reset;
         end
-        checked = checked + 1;
-        waited = 0;
-      end else if (checked == symbols && waited >= QUIET) begin
-        total = total + checked;
-        set = set + 1;
-        $fclose(inputs);
-        $fclose(results);
-        rst <= 1;
-        if (set == SETS) begin
-          $display("PASS: %0d results in %0d sets", total, SETS);
-          stop;
-        end
-      end else if (waited >= 20 * QUIET) fail("no result");
+      end else if (checked == symbols && output_idle >= QUIET) finish_set;
+      else if (output_idle >= PATIENCE) fail("no result");
     end
 endmodule
 

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from scipy.special import j0
+from scipy.special import iv, j0
 
 from dopplerfx.channel import Scenario, draw_link, draw_pilots
-from dopplerfx.channel.fading import Fading, complex_normal, wave_cosines
+from dopplerfx.channel.arrivals import von_mises, wave_cosines
+from dopplerfx.channel.fading import Fading, complex_normal
 from dopplerfx.channel.paths import Paths, generators, pilot_tones
 from dopplerfx.config import Config
 from dopplerfx.reference.theory import xi
@@ -36,6 +37,39 @@ def test_the_waves_have_j0_as_their_autocorrelation_over_the_whole_run(span):
     np.testing.assert_allclose(correlation, j0(lags), atol=1e-9)
 
 
+def von_mises_correlation(u, kappa, angle_deg):
+    """Abdi, Barger and Kaveh's closed form."""
+    argument = kappa**2 - u**2 + 2j * kappa * u * np.cos(np.radians(angle_deg))
+    return iv(0, np.sqrt(argument)) / iv(0, kappa)
+
+
+SPECTRA = [
+    ({"spectrum": "flat"}, lambda u: np.sinc(u / np.pi)),
+    ({"spectrum": "von_mises"}, lambda u: von_mises_correlation(u, 2, 0)),
+    (
+        {"spectrum": "von_mises", "kappa": 300, "scatter_angle_deg": 110},
+        lambda u: von_mises_correlation(u, 300, 110),
+    ),
+]
+
+
+@pytest.mark.parametrize("span", [0, 3, 80, 3000])
+@pytest.mark.parametrize(("keys", "closed_form"), SPECTRA)
+def test_the_other_spectra_have_their_autocorrelation_over_the_whole_run(keys, closed_form, span):
+    lags, waves = np.linspace(0, span, 301), Scenario(**keys).waves(span)
+    correlation = (np.exp(1j * np.outer(lags, waves.cosines)) * waves.powers).mean(axis=1)
+    np.testing.assert_allclose(correlation, closed_form(lags), atol=1e-8)
+
+
+@pytest.mark.parametrize(("keys", "closed_form"), SPECTRA)
+def test_the_pilots_have_the_chosen_spectrum(keys, closed_form):
+    h = draw_pilots(SMALL, CLEAN.replace(fd_hz=300, **keys), 50_000, 3)
+    for lag in (1, 5, 12):
+        measured = np.mean(h[lag:] * h[:-lag].conj()) / power(h)
+        u = 2 * np.pi * 300 * SMALL.symbol_period * lag
+        assert measured == pytest.approx(closed_form(u), abs=0.04)
+
+
 @pytest.mark.parametrize("span", [0, 3.3, 900])
 def test_fading_is_the_sum_of_its_waves(span):
     cosines, u = wave_cosines(span), np.linspace(0, span, 333)
@@ -45,7 +79,8 @@ def test_fading_is_the_sum_of_its_waves(span):
 
 
 def test_taps_are_independent_circular_gaussians():
-    gains = Fading.draw(np.random.default_rng(2), np.ones(20000), 5)(np.array([1.0]))[0]
+    fading = Fading.draw(np.random.default_rng(2), von_mises(5), np.ones(20000), 5)
+    gains = fading(np.array([1.0]))[0]
     assert power(gains) == pytest.approx(1, abs=0.03)
     assert power(gains**2) == pytest.approx(2, abs=0.12)
     assert abs(np.mean(gains**2)) < 0.03

@@ -1,4 +1,4 @@
-"""A seeded OFDM link over a Clarke fading channel, and its fast pilot-only form."""
+"""A seeded OFDM link over a fading channel, and its fast pilot-only form."""
 
 from .link import Link, draw_link
 from .pilots import draw_pilots

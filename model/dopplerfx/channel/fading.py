@@ -1,8 +1,8 @@
-"""Clarke fading as a function of the Doppler phase u, the integral of 2 pi fd over time.
+"""Rayleigh fading as a function of the Doppler phase u, the integral of 2 pi fd over time.
 
 Each tap is a sum of K waves exp(j u cos(theta_k)) with evenly spaced angles and independent
-Gaussian amplitudes. That makes it exactly Gaussian for any K, and its autocorrelation is the
-Gauss-Chebyshev rule for J0, whose error 2 J_2K(u) vanishes once 2K exceeds the span of u.
+Gaussian amplitudes. That makes it exactly Gaussian for any K. With equal powers its autocorrelation
+is the Gauss-Chebyshev rule for J0, whose error 2 J_2K(u) vanishes once 2K exceeds the span of u.
 """
 
 import math
@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, sparse
 from scipy.interpolate import BSpline
+
+from .arrivals import Waves
 
 Complex = NDArray[np.complex128]
 Real = NDArray[np.float64]
@@ -26,12 +28,6 @@ def complex_normal(rng: np.random.Generator, rows: int, columns: int) -> Complex
     return parts.view(np.complex128)
 
 
-def wave_cosines(span: float) -> Real:
-    """cos(theta_k) for enough waves to give J0 at every lag up to `span`."""
-    count = math.ceil(span / 2 + 4 * span ** (1 / 3)) + 8
-    return np.cos(np.pi * (np.arange(count) + 0.5) / count)
-
-
 class Fading:
     """`sum_k amplitudes[k] exp(j cosines[k] u)` for u from 0 to `span`, in O(K log K)."""
 
@@ -43,10 +39,12 @@ class Fading:
         self._spline = BSpline(knots, coefficients.view(np.float64), _DEGREE)
 
     @classmethod
-    def draw(cls, rng: np.random.Generator, powers: Real, span: float) -> "Fading":
-        cosines = wave_cosines(span)
-        amplitudes = complex_normal(rng, len(cosines), len(powers))
-        return cls(cosines, amplitudes * np.sqrt(powers / len(cosines)), span)
+    def draw(cls, rng: np.random.Generator, waves: Waves, powers: Real, span: float) -> "Fading":
+        count = len(waves.cosines)
+        amplitudes = complex_normal(rng, count, len(powers))
+        return cls(
+            waves.cosines, amplitudes * np.sqrt(waves.powers[:, None] * powers / count), span
+        )
 
     def __call__(self, u: Real) -> Complex:
         """Gains, `[*u.shape, taps]`."""

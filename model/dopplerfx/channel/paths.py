@@ -84,7 +84,8 @@ class Paths:
         if span * len(scenario.taps) > MAX_VALUES // 4:
             raise DopplerfxError(f"the fading of {symbols} symbols needs too much memory")
         self.los_phase = rng.uniform(0, 2 * np.pi)
-        self.fading = Fading.draw(rng, scenario.tap_powers / (1 + scenario.rice_factor), span)
+        powers = scenario.tap_powers / (1 + scenario.direct_ratio)
+        self.fading = Fading.draw(rng, scenario.waves(span), powers, span)
 
     def doppler_phase(self, time: Real) -> Real:
         before, after = self.rates
@@ -94,7 +95,7 @@ class Paths:
         """`[*time.shape, taps]`, turned by the carrier offset."""
         scenario, u = self.scenario, self.doppler_phase(time)
         gains = self.fading(u)
-        if rice := scenario.rice_factor:
+        if rice := scenario.direct_ratio:
             phase = u * math.cos(math.radians(scenario.los_angle_deg)) + self.los_phase
             direct = math.sqrt(rice / (1 + rice)) * np.exp(1j * phase)
             gains[..., self.start_delays.argmin()] += direct

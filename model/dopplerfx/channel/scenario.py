@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int, check_keys, check_real, suggestion
-from .profiles import PROFILES, Taps
+from . import arrivals
+from .profiles import LINE_OF_SIGHT_DB, PROFILES, TDL_PROFILES, Taps
 
 MODULATIONS = ("bpsk", "qpsk", "phase")
+SPECTRA = ("clarke", "von_mises", "flat")
 MAX_TAPS = 64
 MAX_FD_HZ = 1e9
 
@@ -23,6 +25,9 @@ _REAL_RANGES = {
     "carrier_offset": (-0.5, 0.5),
     "rice_factor": (0.0, 1e6),
     "los_angle_deg": (-360.0, 360.0),
+    "kappa": (0.0, 1000.0),
+    "scatter_angle_deg": (-360.0, 360.0),
+    "delay_spread_ns": (0.0, 1e6),
 }
 
 
@@ -40,6 +45,10 @@ class Scenario:
     step_symbol: int | None = None  # the first symbol at step_fd_hz
     step_fd_hz: float | None = None
     modulation: str = "qpsk"
+    spectrum: str = "clarke"  # of the scattered waves
+    kappa: float = 2.0  # how closely von Mises arrivals gather
+    scatter_angle_deg: float = 0.0  # around which, from the direction of travel
+    delay_spread_ns: float = 300.0  # of a TDL profile
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
@@ -52,15 +61,49 @@ class Scenario:
         keep("profile", _checked_profile(self.profile))
         keep("delay_drift_ppm", _checked_drift(self.delay_drift_ppm, len(self.taps)))
         check_choice("modulation", self.modulation, MODULATIONS)
+        check_choice("spectrum", self.spectrum, SPECTRA)
+        for name, needs in self._idle_keys().items():
+            if getattr(self, name) != getattr(Scenario, name):
+                raise DopplerfxError(f"{name} has no effect without {needs}")
         if (self.step_symbol is None) != (self.step_fd_hz is None):
             raise DopplerfxError("a Doppler step needs both step_symbol and step_fd_hz")
         if self.step_symbol is not None:
             keep("step_symbol", check_int("step_symbol", self.step_symbol, 0, 2**31))
             keep("step_fd_hz", check_real("step_fd_hz", self.step_fd_hz, 0.0, MAX_FD_HZ))
 
+    def _idle_keys(self) -> dict[str, str]:
+        """The keys that this scenario does not use, each with what would make it count."""
+        idle: dict[str, str] = {}
+        if self.spectrum != "von_mises":
+            idle |= dict.fromkeys(("kappa", "scatter_angle_deg"), 'spectrum = "von_mises"')
+        if self.profile not in TDL_PROFILES:
+            idle["delay_spread_ns"] = "a profile from tdl_a to tdl_e"
+        return idle
+
     @property
     def taps(self) -> Taps:
-        return PROFILES[self.profile] if isinstance(self.profile, str) else self.profile
+        """The scattered paths, with delays in ns."""
+        if not isinstance(self.profile, str):
+            return self.profile
+        if self.profile in PROFILES:
+            return PROFILES[self.profile]
+        return tuple((delay * self.delay_spread_ns, db) for delay, db in TDL_PROFILES[self.profile])
+
+    @property
+    def direct_ratio(self) -> float:
+        """Line-of-sight power over all scattered power: `rice_factor`, or the profile's own."""
+        if self.rice_factor or self.profile not in LINE_OF_SIGHT_DB:
+            return self.rice_factor
+        scattered = sum(10 ** (db / 10) for _, db in self.taps)
+        return float(10 ** (LINE_OF_SIGHT_DB[str(self.profile)] / 10) / scattered)
+
+    def waves(self, span: float) -> arrivals.Waves:
+        """The scattered waves, for a run of `span` radians of Doppler phase."""
+        if self.spectrum == "flat":
+            return arrivals.flat(span)
+        if self.spectrum == "von_mises":
+            return arrivals.von_mises(span, self.kappa, math.radians(self.scatter_angle_deg))
+        return arrivals.von_mises(span)
 
     @property
     def tap_powers(self) -> NDArray[np.float64]:
@@ -89,6 +132,10 @@ class Scenario:
     def to_dict(self) -> dict[str, Any]:
         """Fit for JSON, which has no infinity, and for TOML, which has no null."""
         table = {key: value for key, value in vars(self).items() if value is not None}
+        for name in self._idle_keys():
+            del table[name]
+        if self.spectrum == Scenario.spectrum:  # so that stored checksums of Clarke channels hold
+            del table["spectrum"]
         if math.isinf(self.snr_db):
             table["snr_db"] = "inf"
         if not isinstance(self.profile, str):
@@ -106,8 +153,9 @@ def _is_list(value: Any) -> bool:
 
 def _checked_profile(profile: Any) -> str | Taps:
     if isinstance(profile, str):
-        if profile not in PROFILES:
-            raise DopplerfxError(f"unknown profile {profile!r}; {suggestion(profile, PROFILES)}")
+        known = PROFILES | TDL_PROFILES
+        if profile not in known:
+            raise DopplerfxError(f"unknown profile {profile!r}; {suggestion(profile, known)}")
         return profile
     pairs = _is_list(profile) and all(_is_list(tap) and len(tap) == 2 for tap in profile)
     if not pairs or not 1 <= len(profile) <= MAX_TAPS:

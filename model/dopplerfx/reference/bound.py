@@ -26,8 +26,10 @@ def cramer_rao_hz(config: Config, scenario: Scenario, symbols: int) -> float:
     symbols = check_int("symbols", symbols, 2, MAX_SYMBOLS)
     fd_hz = scenario.fd_at(0)
     check_doppler(config, fd_hz)
-    if scenario.rice_factor or np.any(scenario.delay_drift_ppm):
+    if scenario.direct_ratio or np.any(scenario.delay_drift_ppm):
         raise DopplerfxError("the bound needs a scenario without line of sight or delay drift")
+    if scenario.spectrum != "clarke":
+        raise DopplerfxError("the bound needs a scenario with Clarke's spectrum")
     if scenario.fd_at(symbols - 1) != fd_hz:
         raise DopplerfxError("the bound needs a Doppler that does not step within the symbols")
 

@@ -44,7 +44,9 @@ def test_the_committed_sets_have_not_drifted(cli):
     assert run.out.count(": ok") == 6
 
 
-def test_the_suite_is_seeded_and_covers_the_corners(cli, tmp_path):
+def test_the_suite_is_seeded_and_covers_the_corners(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("dopplerfx.vectors.search.EFFORT", 0)
+
     def made(name, seed):
         assert (
             cli("vectors", "--out", tmp_path / name, "--config", "small", "--seed", seed).status

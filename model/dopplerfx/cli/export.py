@@ -1,6 +1,7 @@
 """Write a configured core, with vectors and a Verilog bench, that needs no Python."""
 
 import argparse
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -13,16 +14,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
     add = parser.add_argument
     add("--name", help="of the top module, and the prefix of the others (default: unique to C)")
-    add(
-        "--vectors", metavar="DIR", type=Path, help="the sets for its bench (default: two new ones)"
-    )
+    add("--vectors", metavar="DIR", type=Path, help="the sets for its bench (default: the suite)")
 
 
 def run(args: argparse.Namespace) -> int:
     from ..hdl.export import default_name, export
-    from ..vectors import suite
+    from ..hdl.run_time import about, simulation_seconds
+    from ..vectors.golden import REPORT, golden_suite
     from ..vectors.vector_set import open_sets
-    from ..vectors.writer import write_set
 
     config = chosen_config(args)
     with (
@@ -30,13 +29,14 @@ def run(args: argparse.Namespace) -> int:
         atomic_folder(args.out, args.force) as folder,
     ):
         if not args.vectors:
-            symbols, scenario = suite.usual_length(config), suite.paper_scenario(config, 400, 15)
-            for each in (suite.fading(config, scenario, symbols, 1), suite.gaps(config, 8, 1)):
-                write_set(Path(scratch, each.name), config, each.words, each.source)
+            golden_suite(config).write(Path(scratch))
         sets = open_sets(args.vectors or Path(scratch))
         if not args.config and not args.method:
             config = sets[0].config
         name = default_name(config) if args.name is None else args.name
         export(folder, config, name, sets)
-    print(f"Wrote the module {name} to {args.out}. `make` in that folder tests it.")
+        if (report := (args.vectors or Path(scratch)) / REPORT).exists():
+            shutil.copyfile(report, folder / "vectors" / REPORT)
+    wait = about(simulation_seconds(config, sum(vectors.symbols for vectors in sets)))
+    print(f"Wrote the module {name} to {args.out}. `make` in that folder tests it, in {wait}.")
     return 0

@@ -1,7 +1,8 @@
 """Write golden vector sets, or check stored ones against the model.
 
-With --out alone it writes the suite: the paper's operating points and the corner cases, a folder
-for each. With a recording, or with --fd, it writes that one set.
+With --out alone it writes the suite: the paper's operating points, the corner cases, and short sets
+that reach each tie and saturation, a folder for each. With a recording, or with --fd, it
+writes that one set.
 """
 
 import argparse
@@ -26,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--check", metavar="DIR", type=Path, help="recompute the sets there from their input")
     add_config(parser)
     add("--symbols", metavar="N", type=int, help="default: 8 past the warm-up, or the whole file")
-    add("--seed", metavar="N", type=int, default=1, help="of the channel (default: 1)")
+    add("--settled", action="store_true", help="add the long set even where Icarus takes minutes")
+    add("--seed", metavar="N", type=int, default=1, help="of the stimuli (default: 1)")
     add("--fd", metavar="HZ", type=float, help="write one set with this maximum Doppler")
     add("--snr", metavar="DB", type=float, help="of that set (default: 15)")
     add("--profile", metavar="NAME", help="its delay profile (default: vehicular_a)")
@@ -34,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..vectors.golden import REPORT
     from ..vectors.vector_set import MAX_SYMBOLS, open_sets
 
     if bool(args.out) == bool(args.check):
@@ -47,6 +50,8 @@ def run(args: argparse.Namespace) -> int:
         raise DopplerfxError("--snr and --profile describe the set that --fd asks for; add --fd HZ")
     if args.file and args.fd is not None:
         raise DopplerfxError("give either a recording or --fd, not both")
+    if args.settled and (args.file or args.fd is not None):
+        raise DopplerfxError("--settled adds to the suite; for one long set, give --symbols N")
     config = chosen_config(args)
     with atomic_folder(args.out, args.force) as folder:
         (_write_recording if args.file else _write_simulated)(folder, config, args)
@@ -54,19 +59,21 @@ def run(args: argparse.Namespace) -> int:
             words = sum(entry["words"] for entry in vectors.manifest["streams"].values())
             place = args.out / vectors.folder.relative_to(folder)
             print(f"{place}: {vectors.symbols:,} symbols, {words:,} words")
+        if (folder / REPORT).exists():
+            print((folder / REPORT).read_text(encoding="utf-8"), end="")
     return 0
 
 
 def _write_simulated(folder: Path, config: Config, args: argparse.Namespace) -> None:
     from ..channel import Scenario
-    from ..vectors.suite import MAX_SIMULATED_SAMPLES, fading, suite, usual_length
+    from ..vectors.golden import golden_suite
+    from ..vectors.suite import MAX_SIMULATED_SAMPLES, fading, usual_length
     from ..vectors.writer import write_set
 
     most = MAX_SIMULATED_SAMPLES // (config.fft_size + config.cp_length)
     symbols = check_int("--symbols", args.symbols or usual_length(config), 1, most)
     if args.fd is None:
-        for stimulus in suite(config, symbols, args.seed):
-            write_set(folder / stimulus.name, config, stimulus.words, stimulus.source)
+        golden_suite(config, args.seed, symbols, args.settled).write(folder)
     else:
         given = {"fd_hz": args.fd, "snr_db": args.snr, "profile": args.profile}
         scenario = Scenario(**{key: value for key, value in given.items() if value is not None})
@@ -107,7 +114,8 @@ def _check(args: argparse.Namespace) -> int:
     from ..vectors.vector_set import open_sets
     from ..vectors.writer import check_set
 
-    if args.file or args.config or args.method or args.fd is not None or args.symbols:
+    others = (args.file, args.config, args.method, args.fd, args.symbols, args.settled or None)
+    if any(option is not None for option in others):
         raise DopplerfxError("--check takes everything from the sets' own manifests; give it alone")
     drifted = 0
     for vectors in open_sets(args.check):

@@ -35,7 +35,7 @@ class Event(IntFlag):
     NEGATIVE_EVEN_TIE = 4
     NEGATIVE_ODD_TIE = 8
     ROUND_UP = 16  # a value above a tie, on which rounding and truncating differ
-    TOP_BIT = 32  # a value that would not fit a word of one bit less
+    TOP_BIT = 32  # a value that a word of one bit less could not hold
     OVERFLOW = 64
     UNDERFLOW = 128
     BITS_DROPPED = 256  # nothing to mishandle: it shows that the site rounds at all
@@ -46,6 +46,7 @@ class About(NamedTuple):
     rounds: bool = True
     saturates: bool = True
     signed: bool = True  # whether its input can be negative
+    normalised: bool = False  # so it fits, unless it rounds up
 
 
 SHARED_SITES = {
@@ -53,10 +54,10 @@ SHARED_SITES = {
     "turn": About("q", rounds=False),
     "c": About("c"),
     "z": About("z"),
-    "coef": About(None),
+    "coef": About(None, normalised=True),
     "exponent": About("exponent", rounds=False),
-    "a": About("a"),
-    "work": About("work"),
+    "a": About("a", normalised=True),
+    "work": About("work", normalised=True),
     "rsqrt": About("rsqrt", signed=False),
     "q": About("q"),
     "diag": About("diag", signed=False),

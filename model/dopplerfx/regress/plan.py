@@ -7,6 +7,7 @@ from pathlib import Path
 from ..config import Config
 from ..hdl.design import BLOCKS, blocks_of
 from ..vectors import suite
+from ..vectors.golden import golden_suite
 from ..vectors.vector_set import VectorSet
 from ..vectors.writer import write_set
 
@@ -67,8 +68,7 @@ class Step:
 
 
 def whole_suite(config: Config, seed: int) -> Step:
-    symbols = suite.usual_length(config)
-    return Step(config, lambda: suite.suite(config, symbols, seed), blocks_of(config))
+    return Step(config, lambda: golden_suite(config, seed).stimuli, blocks_of(config))
 
 
 def default_plan(method: str, seed: int) -> dict[str, Step]:

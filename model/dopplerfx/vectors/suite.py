@@ -1,4 +1,4 @@
-"""The stimuli of the golden suite: the paper's operating points, and the corners."""
+"""The plain stimuli of the golden suite: the paper's operating points, and the corners."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..channel import Scenario, draw_link
+from ..channel import Scenario, draw_link, draw_pilots
 from ..config import Config
 from ..fixed.framer import input_words
+from ..methods import method_of
 from ..words.quantize import NOMINAL_RMS, quantize
 from ..words.streams import streams
 
+SETTLED = "settled"
 _PAPER = Config()
+_EXTRA_SYMBOLS = 8
 MAX_SIMULATED_SAMPLES = 1 << 26  # in time; the link keeps them all in memory
 OPERATING_POINTS = ((200, 15), (400, 5), (600, 30))  # Hz on the paper's link, and dB
 
@@ -25,7 +28,13 @@ class Stimulus:
 
 
 def usual_length(config: Config) -> int:
-    return config.first_valid_symbol + 8
+    return config.first_valid_symbol + _EXTRA_SYMBOLS
+
+
+def settled_length(config: Config) -> int:
+    """Past two time constants of the tracker, and of the means that follow it."""
+    time_constant = max(config.memory, 2**config.mean_shift)
+    return max(method_of(config).refill + 2 * time_constant + _EXTRA_SYMBOLS, usual_length(config))
 
 
 def suite(config: Config, symbols: int, seed: int) -> Iterator[Stimulus]:
@@ -59,6 +68,15 @@ def pilot_words(config: Config, received: Any, known: Any = 1.0) -> list[int]:
 
 def _corner(name: str, words: list[int], seed: int, about: str) -> Stimulus:
     return Stimulus(name, words, {"seed": seed, "about": about})
+
+
+def settled(config: Config, seed: int) -> Stimulus:
+    """Drawn at the pilots alone, since the link would keep every sample of so long a run."""
+    scenario = paper_scenario(config, 300, 15)
+    pilots = draw_pilots(config, scenario, settled_length(config), seed)
+    gain = NOMINAL_RMS / np.sqrt(1 + scenario.noise_power)
+    source = {"seed": seed, "scenario": scenario.to_dict(), "about": "past two time constants"}
+    return Stimulus(SETTLED, pilot_words(config, gain * pilots), source)
 
 
 def low_level(config: Config, symbols: int, seed: int) -> Stimulus:

@@ -1,0 +1,137 @@
+"""The golden suite stands alone: what its report claims, a wrong core cannot get past."""
+
+import re
+import shutil
+import subprocess
+from fractions import Fraction
+
+import pytest
+
+from dopplerfx import Config, Flag
+from dopplerfx.config import ROUNDING_MODES
+from dopplerfx.fixed import arith
+from dopplerfx.fixed.sites import MISHANDLED, SEEN, SHARED_SITES, SITES, WATCHED, Event, new_sites
+from dopplerfx.hdl.export import export
+from dopplerfx.methods import BY_NAME
+from dopplerfx.vectors import search
+from dopplerfx.vectors.golden import REPORT, golden_suite
+from dopplerfx.vectors.vector_set import VectorSet, open_sets
+from dopplerfx.words.format import Format
+
+SMALL = Config.load("small")
+EVERY_EVENT = sum(Event)
+
+
+def watched(mode="half_even", mishandled=0):
+    site = new_sites(mode)[0]
+    site[WATCHED], site[MISHANDLED] = 1, mishandled
+    return site
+
+
+@pytest.mark.parametrize("mode", ROUNDING_MODES)
+def test_watching_names_each_rounding_and_mishandling_takes_the_other_neighbour(mode):
+    for x in range(-40, 40):
+        below, rest = divmod(Fraction(x, 8), 1)
+        tie = f"{'NEGATIVE' if x < 0 else 'POSITIVE'}_{'ODD' if below % 2 else 'EVEN'}_TIE"
+        event = Event[tie] if rest == Fraction(1, 2) else Event.ROUND_UP * (rest > Fraction(1, 2))
+        right = arith.round_shift(x, 3, ROUNDING_MODES.index(mode))
+        site = watched(mode, EVERY_EVENT - event)
+        assert arith.round_at(x, 3, site) == right
+        assert site[SEEN] == event | Event.BITS_DROPPED
+        if event:
+            assert {right, arith.round_at(x, 3, watched(mode, event))} == {below, below + 1}
+
+
+@pytest.mark.parametrize(
+    ("signed", "x", "event", "wrong"),
+    [
+        (True, 9, Event.OVERFLOW, -7),
+        (True, -9, Event.UNDERFLOW, 7),
+        (True, 4, Event.TOP_BIT, 3),
+        (True, -5, Event.TOP_BIT, -4),
+        (False, 17, Event.OVERFLOW, 1),
+        (False, -1, Event.UNDERFLOW, 15),
+        (False, 8, Event.TOP_BIT, 7),
+    ],
+)
+def test_a_mishandled_saturation_wraps_or_lacks_a_bit(signed, x, event, wrong):
+    to, site = Format(signed, 4, 0), watched()
+    assert arith.limit(x, to, site) == min(max(x, to.min), to.max)
+    assert site[SEEN] & event
+    assert arith.limit(x, to, watched(mishandled=event)) == wrong
+
+
+def test_every_site_belongs_to_a_method():
+    assert set(SITES) == {*SHARED_SITES, *(s for each in BY_NAME.values() for s in each.sites)}
+
+
+@pytest.fixture(scope="module")
+def suite(tmp_path_factory):
+    """Of `paper`, whose sets are the shortest, and from a third of the usual search."""
+    folder = tmp_path_factory.mktemp("suite")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "EFFORT", search.EFFORT // 3)
+        golden_suite(SMALL.replace(method="paper")).write(folder)
+    return folder
+
+
+def run_export(folder, sets, change=None):
+    export(folder, sets[0].config, "mine", sets)
+    if change:
+        change(folder / "rtl")
+    return subprocess.run(["make", "-C", folder], capture_output=True, text=True, check=False)
+
+
+def test_the_rtl_passes_the_searched_sets(suite, tmp_path):
+    found = [vectors for vectors in open_sets(suite) if vectors.name.startswith("found")]
+    assert f"in {len(found)} sets" in run_export(tmp_path, found).stdout
+
+
+@pytest.mark.parametrize(
+    ("site", "file", "instance"),
+    [("h", "ls", "to_h"), ("z", "weights", "to_z"), ("rsqrt", "gram_schmidt", "root")],
+)
+def test_a_core_that_breaks_one_sites_ties_upward_fails(suite, tmp_path, site, file, instance):
+    """The sets that the manifests name for it are enough, and they fail for that reason."""
+
+    def upward(rtl):
+        path = rtl / f"mine_{file}.v"
+        pattern = rf"\.ROUNDING\(ROUNDING\)(?=[^;]*\) {instance}\b)"
+        text, count = re.subn(pattern, ".ROUNDING(`MINE_HALF_UP)", path.read_text())
+        assert count == 1
+        path.write_text(text)
+
+    def shows_an_even_tie(vectors):
+        lines = (line.split(": ") for line in vectors.manifest["source"].get("shows", ()))
+        even = re.compile(r"even tie|ties")
+        return any(site in sites.split(", ") and even.search(events) for sites, events in lines)
+
+    sets = [vectors for vectors in open_sets(suite) if shows_an_even_tie(vectors)]
+    run = run_export(tmp_path, sets, upward)
+    assert run.returncode != 0
+    assert "wrong result" in run.stdout
+
+
+def test_the_report_names_what_was_reached_and_what_was_not(suite):
+    shown, _, missed = (suite / REPORT).read_text().partition("Not reached")
+    assert re.search(r"^  h\b.*: ties, round up, top bit, overflow, underflow$", shown, re.M)
+    assert all(name.lower() in shown for name in Flag.__members__)
+    # A tie needs a denominator of 2**54, and it has 52 bits.
+    assert "eta: positive ties" in missed
+
+
+def test_every_lag_is_reached(monkeypatch):
+    monkeypatch.setattr(search, "EFFORT", 0)
+    assert "lag: 1, 2, 4, 8, 16, 32\n" in golden_suite(SMALL).report.partition("Not reached")[0]
+
+
+def test_one_set_settles_unless_that_is_slow_and_nobody_asks(suite, cli, tmp_path, monkeypatch):
+    assert VectorSet(suite / "settled").symbols > 2 / (1 - SMALL.alpha)
+    monkeypatch.setattr(search, "EFFORT", 0)
+    (tmp_path / "slow.toml").write_text('preset = "small"\nmethod = "paper"\nalpha = 0.9995')
+    options = ["vectors", "--config", tmp_path / "slow.toml", "--out", tmp_path / "v"]
+    assert "`dopplerfx vectors --settled` adds one" in cli(*options).out
+    assert not (tmp_path / "v/settled").exists()
+    shutil.rmtree(tmp_path / "v")
+    assert "--settled" not in cli(*options, "--settled").out
+    assert VectorSet(tmp_path / "v/settled").symbols > 4000

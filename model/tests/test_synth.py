@@ -13,7 +13,7 @@ from dopplerfx.config import METHODS
 from dopplerfx.cost import cost
 from dopplerfx.hdl.design import rtl_files
 from dopplerfx.hdl.export import export, verilate_bench
-from dopplerfx.hdl.synth import SCRIPTS, yosys
+from dopplerfx.hdl.synth import SCRIPTS, count_cells, yosys
 from dopplerfx.vectors.vector_set import VectorSet
 
 COMMITTED = Path(__file__).parents[2] / "vectors"
@@ -112,3 +112,13 @@ def test_synth_counts_xilinx_cells_and_claims_no_speed(cli):
     assert figures["multipliers"] == cost(Config.load("small"), (25, 18)).tiles == 19
     assert min(figures[key] for key in ("luts", "flip_flops", "rams")) > 0
     assert (figures["fmax_mhz"], figures["real_time"]) == (None, None)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("family", SCRIPTS)
+def test_the_axi_wrapper_alone_takes_at_most_1000_luts(tmp_path, family):
+    script = f"hierarchy -top top; blackbox core; {SCRIPTS[family]} -top top; write_json top.json"
+    yosys(Config(), tmp_path, script, axi=True)
+    cells = count_cells(tmp_path / "top.json", family)
+    assert 0 < cells["luts"] <= 1000
+    assert cells["flip_flops"] > 4 * 32  # at least the counters and the snapshot's copy of one

@@ -13,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_out(parser)
     add_config(parser)
     add = parser.add_argument
+    add("--bus", choices=("axi",), help="wrap it for an SoC, with registers and a C driver")
     add("--name", help="of the top module, and the prefix of the others (default: unique to C)")
     add("--vectors", metavar="DIR", type=Path, help="the sets for its bench (default: the suite)")
 
@@ -34,9 +35,9 @@ def run(args: argparse.Namespace) -> int:
         if not args.config and not args.method:
             config = sets[0].config
         name = default_name(config) if args.name is None else args.name
-        export(folder, config, name, sets)
+        top = export(folder, config, name, sets, axi=args.bus == "axi")
         if (report := (args.vectors or Path(scratch)) / REPORT).exists():
             shutil.copyfile(report, folder / "vectors" / REPORT)
     wait = about(simulation_seconds(config, sum(vectors.symbols for vectors in sets)))
-    print(f"Wrote the module {name} to {args.out}. `make` in that folder tests it, in {wait}.")
+    print(f"Wrote the module {top} to {args.out}. `make` in that folder tests it, in {wait}.")
     return 0

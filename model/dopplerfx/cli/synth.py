@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
     add = parser.add_argument
     add("--lanes", metavar="N", type=int, help="overrides the configuration's")
+    add("--bus", choices=("axi",), help="include the wrapper of `export --bus`")
     add("--family", choices=("ecp5", "xc7"), default="ecp5", help="xc7 gives utilisation only")
     add("--no-route", action="store_true", help="stop after synthesis")
     add("--seed", metavar="N", type=int, default=1, help="of the placer (default: 1)")
@@ -37,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         out = stack.enter_context(atomic_folder(args.out, args.force)) if args.out else None
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dopplerfx-")))
-        figures = synthesize(config, folder, args.family, not args.no_route, seed, _say)
+        route, axi = not args.no_route, args.bus == "axi"
+        figures = synthesize(config, folder, args.family, route, seed, _say, axi)
         if out:
             for log in folder.glob("*.log"):
                 shutil.copyfile(log, out / log.name)

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Callable, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from .. import __version__
 from ..config import Config
@@ -15,8 +16,9 @@ from ..words.flags import FLAG_BITS, flag_names
 from ..words.streams import streams
 from . import tools
 from .design import RTL, rtl_files, wrapper
-from .names import check_name, renamed
+from .names import check_c_prefix, check_name, renamed
 from .simulator import RANDOM_START, Design, build_verilator
+from .soc import AxiWrapper, dividing_thresholds
 from .timing import longest_wait
 
 _SYMBOLS_BEFORE_RESET = 3.5  # enough to have a symbol in each of the slow blocks
@@ -27,15 +29,17 @@ def default_name(config: Config) -> str:
     return f"doppler_{config_digest(config.to_dict())[:6]}"
 
 
-def export(folder: Path, config: Config, name: str, sets: Sequence[VectorSet]) -> None:
-    """Every module and macro gets `name` as its prefix."""
+def export(
+    folder: Path, config: Config, name: str, sets: Sequence[VectorSet], axi: bool = False
+) -> str:
+    """Every module and macro gets `name` as its prefix. Returns the top module's name."""
     files = _core_files(config, name)
-    sources = [path for path in files if path.endswith(".v")]
-    values = {
+    bench, readme = "export_tb.v", "export.md"
+    values: dict[str, Any] = {
         "name": name,
+        "top": name,
         "version": __version__,
         "config": config,
-        "sources": sources,
         "input": streams(config)["input"],
         "result": streams(config)["result"],
         "flags": flag_names(2**FLAG_BITS - 1),
@@ -43,18 +47,30 @@ def export(folder: Path, config: Config, name: str, sets: Sequence[VectorSet]) -
         "words_before_reset": _words_before_reset(sets[0]),
         "quiet": longest_wait(config),
     }
-    files["files.f"] = "".join(f"{line}\n" for line in ["+incdir+rtl", *sources])
+    if axi:
+        check_c_prefix(name)
+        soc = AxiWrapper(config, name)
+        files |= {f"rtl/{file}": text for file, text in soc.verilog().items()}
+        files |= {f"sw/{file}": text for file, text in soc.software().items()}
+        files[f"{name}.rdl"] = soc.description
+        bench, readme = "axi/tb.v", "axi/README.md"
+        values |= soc.values | {"bench_thresholds": dividing_thresholds(sets)}
+
+    values["sources"] = [path for path in files if path.endswith(".v")]
+    values["software"] = [path for path in files if path.startswith("sw/")]
+    files["files.f"] = "".join(f"{line}\n" for line in ["+incdir+rtl", *values["sources"]])
     files["config.toml"] = config.to_toml()
     for path, template in (
-        (f"tb/{name}_tb.v", "export_tb.v"),
+        (f"tb/{name}_tb.v", bench),
         (f"{name}.core", "export.core"),
         ("Makefile", "export.mk"),
-        ("README.md", "export.md"),
+        ("README.md", readme),
     ):
         files[path] = templates("dopplerfx.hdl").get_template(template).render(values)
     for path, text in files.items():
         (folder / path).parent.mkdir(exist_ok=True)
         (folder / path).write_text(text, encoding="utf-8")
+    return str(values["top"])
 
 
 def _core_files(config: Config, name: str) -> dict[str, str]:

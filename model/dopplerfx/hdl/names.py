@@ -1,7 +1,8 @@
-"""Which names an exported core may have."""
+"""The names in an exported core, and which ones a user may give it."""
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from ..errors import DopplerfxError
 from .design import check_module_name
@@ -41,6 +42,16 @@ _TAKEN = {
 }
 
 
+class Port(NamedTuple):
+    range: str  # such as `[63:0] `, or empty
+    name: str
+
+
+def ports_of(module: str) -> list[Port]:
+    """Of a module that dopplerfx has written."""
+    return [Port(*found) for found in re.findall(r"\b(?:in|out)put wire (\[.*?\] )?(\w+)", module)]
+
+
 def renamed(text: str, name: str) -> str:
     """With `name` as the prefix of every module, and in capitals as that of every macro."""
     prefixes = {"dfx_": f"{name}_", "DFX_": f"{name.upper()}_"}
@@ -60,8 +71,14 @@ def check_name(name: str, sources: Iterable[str], top: str) -> None:
         if re.fullmatch(pattern, name):
             raise refusal(reason)
     # Verilator puts a top module and its ports in one scope.
-    if name in re.findall(r"\b(?:input|output) wire (?:\[.*?\] )?(\w+)", top):
+    if name in [port.name for port in ports_of(top)]:
         raise refusal("is the name of one of the core's ports")
     for word in sorted({word for text in sources for word in re.findall(r"\bdfx_\w+", text)}):
         if renamed(word, name) in KEYWORDS:
             raise refusal(f"would give a module the keyword {renamed(word, name)} as its name")
+
+
+def check_c_prefix(name: str) -> None:
+    """The driver's identifiers all have a suffix, so a keyword of C does no harm."""
+    if name.startswith("_"):
+        raise DopplerfxError(f"{name!r} starts with _, which C reserves; choose another name")

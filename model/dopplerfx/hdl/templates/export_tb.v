@@ -1,4 +1,4 @@
-// Self-checking bench for {{ name }}. Run it from the folder that holds `vectors`.
+// Self-checking bench for {{ top }}. Run it from the folder that holds `vectors`.
 // It ends with a line that starts with PASS or FAIL. Only PASS means that every word matched.
 `timescale 1ns / 1ps
 `default_nettype none
@@ -25,14 +25,6 @@ module {{ name }}_tb;
   wire m_valid;
   reg m_ready = 0;
 
-  {{ name }} core (
-      .clk(clk), .rst(rst),
-      .s_axis_tdata(s_word[IN_BITS-1:0]), .s_axis_tlast(s_word[IN_BITS]),
-      .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
-      .m_axis_tdata(m_word[OUT_BITS-1:0]), .m_axis_tlast(m_word[OUT_BITS]),
-      .m_axis_tvalid(m_valid), .m_axis_tready(m_ready)
-  );
-
   always #5 clk = !clk;
 
   // The whole run
@@ -56,6 +48,16 @@ module {{ name }}_tb;
   reg stalling;
   reg held;  // a result was left waiting at the last edge
   reg [OUT_BITS:0] held_word;
+
+{% block core %}
+  {{ name }} core (
+      .clk(clk), .rst(rst),
+      .s_axis_tdata(s_word[IN_BITS-1:0]), .s_axis_tlast(s_word[IN_BITS]),
+      .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
+      .m_axis_tdata(m_word[OUT_BITS-1:0]), .m_axis_tlast(m_word[OUT_BITS]),
+      .m_axis_tvalid(m_valid), .m_axis_tready(m_ready)
+  );
+{% endblock %}
 
   task stop;
     begin
@@ -188,8 +190,9 @@ module {{ name }}_tb;
     end
   endtask
 
-  initial $display("Comparing the result stream of {{ name }} with result.hex, and no other stream");
+  initial $display("Comparing the result stream of {{ top }} with result.hex, and no other stream");
 
+{% block software %}{% endblock %}
   always @(posedge clk)
     if (stopped);
     else if (rst) begin
@@ -200,7 +203,7 @@ module {{ name }}_tb;
         rst <= 0;
       end
     end else if (^{s_ready, m_valid} === 1'bx) fail("tready or tvalid is unknown");
-    else begin
+    {%+ block may_drive %}else{% endblock %} begin
       lfsr <= {lfsr[14:0], lfsr[15] ^ lfsr[13] ^ lfsr[12] ^ lfsr[10]};
       rehearsed = rehearsing && offered == WORDS_BEFORE_RESET && !s_valid;
       drive_input;
@@ -212,7 +215,7 @@ module {{ name }}_tb;
           rehearsing = 0;
           start_reset;
         end
-      end else if (checked == symbols && output_idle >= QUIET) finish_set;
+      end else if (checked == symbols && output_idle >= QUIET{% block may_finish %}{% endblock %}) finish_set;
       else if (output_idle >= PATIENCE) fail("no result");
     end
 endmodule

@@ -1,0 +1,387 @@
+"""The AXI wrapper of the export in `DOPPLERFX_EXPORT`, driven by cocotbext-axi alone.
+
+`regress` does not run it, as the wrapper is no block of the core; model/tests/test_soc.py does.
+"""
+
+import logging
+import os
+import random
+import re
+from itertools import combinations
+from pathlib import Path
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiResp,
+    AxiStreamBus,
+    AxiStreamFrame,
+    AxiStreamSink,
+    AxiStreamSource,
+)
+
+from dopplerfx import Flag
+from dopplerfx.hdl.soc import dividing_thresholds
+from dopplerfx.hdl.timing import longest_wait
+from dopplerfx.vectors.vector_set import open_sets
+from dopplerfx.words.flags import INVALID
+
+EXPORT = Path(os.environ["DOPPLERFX_EXPORT"])
+VECTORS = open_sets(EXPORT / "vectors")[0]
+INPUT, RESULT = VECTORS.streams["input"], VECTORS.streams["result"]
+WORDS = [word ^ 1 << RESULT.width for word in VECTORS.words("result")]  # without tlast
+RESULTS = [{f.name: w >> f.lsb & (1 << f.format.word) - 1 for f in RESULT.fields} for w in WORDS]
+NO_RESULT = dict.fromkeys(RESULTS[0], 0) | {"flags": Flag.WARMUP | Flag.HELD}
+LOW, HIGH = dividing_thresholds([VECTORS])
+FEW = VECTORS.config.first_valid_symbol + 3  # symbols, of which the last are valid
+
+HEADER = next(EXPORT.glob("sw/*_registers.h")).read_text()
+OFFSETS = {
+    name.lower(): int(offset, 16)
+    for name, offset in re.findall(r"MINE_(\w+)_OFFSET (\w+)u", HEADER)
+}
+ALL_DOPPLER_BITS = VECTORS.config.formats.doppler.max
+SETTINGS = {  # the bits that each has, and its value after a reset
+    "control": (0b11, 0),
+    "threshold_low": (ALL_DOPPLER_BITS, ALL_DOPPLER_BITS),
+    "threshold_high": (ALL_DOPPLER_BITS, ALL_DOPPLER_BITS),
+    "irq_enable": (0b1111, 0),
+}
+ENABLE, STREAM = 1, 2
+ALL_EVENTS = 0b1111
+LOW_AFTER_RESET = ("s_axi_bvalid", "s_axi_rvalid", "m_axis_tvalid", "irq")
+
+PERIOD_NS = 10
+QUIET = longest_wait(VECTORS.config)
+test = cocotb.test(timeout_time=10 * len(WORDS) * QUIET * PERIOD_NS, timeout_unit="ns")
+
+
+def split_symbols():
+    symbols = [[]]
+    for word in VECTORS.words("input"):
+        symbols[-1].append(word & (1 << INPUT.width) - 1)
+        if word >> INPUT.width:
+            symbols.append([])
+    return symbols[:-1]
+
+
+SYMBOLS = split_symbols()
+
+
+def crossings(results):
+    """The register `above` after each result, and the events that the result adds."""
+    above = 0
+    for result in results:
+        before = above
+        if not result["flags"] & INVALID:
+            above = (result["doppler"] > LOW) + 2 * (result["doppler"] > HIGH)
+        rose, fell = above & ~before, before & ~above
+        yield above, (rose & 1) + 2 * (fell & 1) + 4 * (rose >> 1) + 8 * (fell >> 1)
+
+
+def pauses(rng):
+    """Runs of both kinds, of which most are short."""
+    while True:
+        yield from [True] * rng.choice([0, 1, 1, 2, 3, 9])
+        yield from [False] * rng.choice([1, 1, 2, 9])
+
+
+class Soc:
+    """A processor, a receiver and a DMA engine around the wrapper."""
+
+    @classmethod
+    async def start(cls, dut, stalls=True):
+        self = cls()
+        self.dut, self.rng = dut, random.Random(1)
+        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
+        Clock(dut.aclk, PERIOD_NS, "ns", impl="gpi").start()
+        await self.reset()
+        clocking = {"clock": dut.aclk, "reset": dut.aresetn, "reset_active_level": False}
+        self.bus = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axi"), **clocking)
+        clocking["byte_lanes"] = 1
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), **clocking)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), **clocking)
+        await self.reset()
+        writes, reads = self.bus.write_if, self.bus.read_if
+        channels = [writes.aw_channel, writes.w_channel, writes.b_channel]
+        channels += [reads.ar_channel, reads.r_channel, self.source, self.sink]
+        for channel in channels if stalls else ():
+            self.stall_at_random(channel)
+        return self
+
+    def stall_at_random(self, channel):
+        channel.set_pause_generator(pauses(self.rng))
+
+    def hold(self, channel):
+        channel.clear_pause_generator()
+        channel.pause = True
+
+    async def reset(self):
+        """For one edge, which must be enough."""
+        await FallingEdge(self.dut.aclk)
+        self.dut.aresetn.value = 0
+        await FallingEdge(self.dut.aclk)
+        for output in LOW_AFTER_RESET:
+            assert self.dut[output].value == 0, output
+        self.dut.aresetn.value = 1
+
+    async def wait(self, cycles):
+        await Timer(cycles * PERIOD_NS, "ns")
+
+    async def read(self, name):
+        answer = await self.bus.read(OFFSETS[name], 4)
+        assert answer.resp == AxiResp.OKAY
+        return int.from_bytes(answer.data, "little")
+
+    async def write(self, name, value):
+        answer = await self.bus.write(OFFSETS[name], value.to_bytes(4, "little"))
+        assert answer.resp == AxiResp.OKAY
+
+    async def set_up(self, control):
+        await self.write("threshold_low", LOW)
+        await self.write("threshold_high", HIGH)
+        await self.write("irq_enable", ALL_EVENTS)
+        await self.write("control", control)
+
+    async def check_snapshot(self, doppler):
+        """Read the rest of the result whose Doppler has been read; return its count."""
+        found = {name: await self.read(name) for name in NO_RESULT if name != "doppler"}
+        count = await self.read("count")
+        assert found | {"doppler": doppler} == [NO_RESULT, *RESULTS][count]
+        return count
+
+    async def check_counters(self, count):
+        assert await self.read("symbols") == count
+        for name, flag in (("framing_errors", Flag.FRAMING), ("saturations", Flag.SATURATED)):
+            assert await self.read(name) == sum(bool(r["flags"] & flag) for r in RESULTS[:count])
+        assert await self.check_snapshot(await self.read("doppler")) == count
+
+    def send(self, symbols):
+        for symbol in symbols:
+            self.source.send_nowait(AxiStreamFrame(symbol))
+
+    async def send_half(self, symbol):
+        """Leave the source held in the middle of `symbol`."""
+        await self.source.wait()
+        self.send([symbol])
+        for _ in range(len(symbol) // 2):
+            await RisingEdge(self.dut.aclk)
+            while not (self.dut.s_axis_tvalid.value and self.dut.s_axis_tready.value):
+                await RisingEdge(self.dut.aclk)
+        self.hold(self.source)
+
+    async def receive(self, words):
+        """Exactly these, each in a packet of its own."""
+        for word in words:
+            assert (await self.sink.recv()).tdata == [word]
+        await self.wait(QUIET)
+        assert self.sink.empty()
+
+
+@test
+async def the_stream_has_the_bare_cores_words_and_every_snapshot_is_whole(dut):
+    soc = await Soc.start(dut)
+    await soc.set_up(ENABLE | STREAM)
+    soc.hold(soc.sink)
+    soc.send(SYMBOLS)
+    await soc.wait(4 * QUIET)
+    assert await soc.read("symbols") == 1  # the core waits for the stream
+    soc.stall_at_random(soc.sink)
+
+    count = overtaken = 0
+    while count < len(WORDS):
+        doppler = await soc.read("doppler")
+        await soc.wait(soc.rng.randrange(1, QUIET))
+        latest = await soc.read("symbols")
+        count = await soc.check_snapshot(doppler)
+        overtaken += latest > count
+    assert overtaken > 3
+    await soc.receive(WORDS)
+    await soc.check_counters(len(WORDS))
+    assert await soc.read("framing_errors") > 0
+    assert await soc.read("saturations") > 0
+
+
+@test
+async def registers_and_interrupts_need_no_stream(dut):
+    soc = await Soc.start(dut, stalls=False)
+    soc.hold(soc.sink)
+    await soc.set_up(ENABLE)
+    pending = seen = 0
+    for symbol, (above, events) in zip(SYMBOLS, crossings(RESULTS), strict=True):
+        soc.send([symbol])
+        await soc.wait(QUIET)
+        pending, seen = pending | events, seen | events
+        assert (await soc.read("above"), await soc.read("events")) == (above, pending)
+        for enabled in (1, 2, 4, 8):
+            await soc.write("irq_enable", enabled)
+            await ClockCycles(dut.aclk, 1)
+            assert dut.irq.value == bool(pending & enabled)
+        acknowledged = soc.rng.randrange(ALL_EVENTS + 1)
+        await soc.write("events", acknowledged)
+        pending &= ~acknowledged
+    assert seen == ALL_EVENTS
+    assert dut.m_axis_tvalid.value == 0
+    await soc.check_counters(len(WORDS))
+
+
+@test
+async def an_acknowledgement_never_hides_a_new_event(dut):
+    soc = await Soc.start(dut, stalls=False)
+    await soc.set_up(ENABLE)
+    interrupts = 0
+
+    async def count_interrupts():
+        nonlocal interrupts
+        while True:
+            await RisingEdge(dut.irq)
+            interrupts += 1
+
+    cocotb.start_soon(count_interrupts())
+    soc.send(SYMBOLS)
+    while await soc.read("symbols") < len(WORDS):
+        for write in [cocotb.start_soon(soc.write("events", ALL_EVENTS)) for _ in range(20)]:
+            await write
+    assert interrupts == sum(events != 0 for _, events in crossings(RESULTS))
+
+
+@test
+async def addresses_and_partial_writes_behave_as_documented(dut):
+    soc = await Soc.start(dut)
+    before = {name: await soc.read(name) for name in OFFSETS}
+    assert all(before[name] == reset for name, (_, reset) in SETTINGS.items())
+
+    # All at once, so that requests queue behind stalled responses
+    aliases = [OFFSETS["control"] | 1 << bit for bit in range(7, 12)]
+    addresses = [*range(0, 0x80, 4), *aliases]
+    writable = [OFFSETS[name] for name in (*SETTINGS, "clear", "events")]
+    reads = {at: cocotb.start_soon(soc.bus.read(at, 4)) for at in addresses}
+    writes = [
+        cocotb.start_soon(soc.bus.write(at, b"\x55" * 4)) for at in addresses if at not in writable
+    ]
+    mapped = {OFFSETS[name]: (AxiResp.OKAY, value) for name, value in before.items()}
+    for at, read in reads.items():
+        answer = await read
+        found = answer.resp, int.from_bytes(answer.data, "little")
+        assert found == mapped.get(at, (AxiResp.SLVERR, 0)), hex(at)
+    for write in writes:
+        assert (await write).resp == AxiResp.SLVERR
+    assert {name: await soc.read(name) for name in OFFSETS} == before
+
+    for name, (bits, reset) in SETTINGS.items():
+        word = bytearray(reset.to_bytes(4, "little"))
+        for start, end in combinations(range(5), 2):
+            word[start:end] = soc.rng.randbytes(end - start)
+            await soc.bus.write(OFFSETS[name] + start, word[start:end])
+            assert await soc.read(name) == int.from_bytes(word, "little") & bits
+    assert (await soc.bus.read(OFFSETS["id"] + 2, 2)).data == b"\xf0\xd0"
+
+
+@test
+async def enable_takes_and_leaves_whole_symbols(dut):
+    soc = await Soc.start(dut)
+    soc.send(SYMBOLS[3:5])
+    await soc.send_half(SYMBOLS[5])
+    await soc.write("control", ENABLE | STREAM)
+    soc.stall_at_random(soc.source)
+    soc.send(SYMBOLS[: FEW - 1])
+    await soc.send_half(SYMBOLS[FEW - 1])
+    await soc.write("control", STREAM)
+    soc.stall_at_random(soc.source)
+    soc.send(SYMBOLS[:2])
+    await soc.receive(WORDS[:FEW])
+    assert soc.source.idle()
+
+
+@test
+async def a_clear_in_mid_symbol_and_in_mid_read_restarts_the_estimate_alone(dut):
+    soc = await Soc.start(dut)
+    await soc.set_up(ENABLE | STREAM)
+    await soc.write("threshold_low", 0)
+    soc.send(SYMBOLS[:FEW])
+    await soc.receive(WORDS[:FEW])
+    soc.hold(soc.sink)
+    soc.send(SYMBOLS[FEW : FEW + 3])
+    await soc.send_half(SYMBOLS[FEW + 3])
+    await soc.wait(QUIET)
+    await soc.write("clear", 0)  # neither is a clear
+    await soc.bus.write(OFFSETS["clear"] + 1, b"\xff" * 3)
+
+    kept = {name: await soc.read(name) for name in (*SETTINGS, "above", "events")}
+    assert 0 not in (kept["above"], kept["events"])
+    doppler = await soc.read("doppler")
+    soc.hold(soc.bus.read_if.r_channel)
+    reading = cocotb.start_soon(soc.check_snapshot(doppler))
+    await RisingEdge(dut.s_axi_rvalid)
+    await soc.write("clear", 1)
+    soc.stall_at_random(soc.bus.read_if.r_channel)
+    assert await reading == FEW + 1
+    await soc.check_counters(0)
+    assert {name: await soc.read(name) for name in kept} == kept
+
+    soc.stall_at_random(soc.source)
+    soc.stall_at_random(soc.sink)
+    soc.send(SYMBOLS[:FEW])
+    await soc.receive([WORDS[FEW], *WORDS[:FEW]])  # the first was on offer before the clear
+    await soc.check_counters(FEW)
+
+
+@test
+async def a_clear_at_any_beat_never_splits_a_symbol(dut):
+    soc = await Soc.start(dut, stalls=False)
+    await soc.write("control", ENABLE)
+    counts = set()
+    for lead in range(-8, 10):  # the cycles by which the symbol is ahead of the clear
+        clearing = cocotb.start_soon(later(soc, lead, soc.write("clear", 1)))
+        await later(soc, -lead, soc.source.send(AxiStreamFrame(SYMBOLS[0])))
+        await clearing
+        await soc.wait(QUIET)
+        count = await soc.read("symbols")
+        await soc.check_counters(count)
+        counts.add(count)
+    assert counts == {0, 1}
+
+
+async def later(soc, cycles, action):
+    await ClockCycles(soc.dut.aclk, 1 + max(cycles, 0))
+    await action
+
+
+@test
+async def a_reset_in_mid_symbol_and_in_mid_read_leaves_nothing(dut):
+    soc = await Soc.start(dut)
+    fresh = {name: await soc.read(name) for name in OFFSETS}
+    await soc.set_up(ENABLE | STREAM)
+    await soc.write("threshold_low", 0)
+    soc.send(SYMBOLS[:FEW])
+    await soc.receive(WORDS[:FEW])
+
+    # Every channel is left with something unfinished, and the write has only its address.
+    writes, reads = soc.bus.write_if, soc.bus.read_if
+    held = [soc.sink, writes.b_channel, reads.r_channel]
+    for channel in held:
+        soc.hold(channel)
+    soc.send(SYMBOLS[FEW : FEW + 2])
+    await soc.send_half(SYMBOLS[FEW + 2])
+    for name in ("doppler", "flags"):
+        cocotb.start_soon(soc.bus.read(OFFSETS[name], 4))
+    cocotb.start_soon(soc.bus.write(OFFSETS["threshold_high"], bytes(4)))
+    await soc.wait(QUIET)
+    soc.hold(writes.w_channel)
+    cocotb.start_soon(soc.bus.write(OFFSETS["control"], bytes(4)))
+    await soc.wait(50)
+    assert all(dut[output].value for output in LOW_AFTER_RESET)
+    assert (dut.s_axi_awready.value, dut.s_axi_arready.value) == (0, 0)
+
+    await soc.reset()
+    for channel in [*held, writes.w_channel, soc.source]:
+        soc.stall_at_random(channel)
+    assert await soc.check_snapshot(0) == 0
+    assert {name: await soc.read(name) for name in OFFSETS} == fresh
+    await soc.set_up(ENABLE | STREAM)
+    soc.send(SYMBOLS[:FEW])
+    await soc.receive(WORDS[:FEW])
+    await soc.check_counters(FEW)

@@ -14,6 +14,7 @@ from dopplerfx.fixed.sites import SITES
 from dopplerfx.hdl import timing, tools
 from dopplerfx.hdl.design import BLOCKS, RTL, rtl_files, wrapper
 from dopplerfx.hdl.simulator import Design, build_icarus
+from dopplerfx.methods import method_of
 from dopplerfx.words.streams import streams
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -103,6 +104,22 @@ def test_a_pages_formulas_give_the_cycles_of_the_rtl(tmp_path, preset, method, b
     taken, given = measure(config, block, tmp_path)
     page = evaluate(config, PAGES[block])
     assert given[0][-1] - taken[0][0] == page["latency"]
+    assert given[-1][-1] - given[-2][-1] == page["period"]
+
+
+@pytest.mark.parametrize("method", PAGED)
+@pytest.mark.parametrize(("preset", "pilots"), [("small", 33), ("odd", 19)])
+def test_the_cores_formulas_give_its_cycles(tmp_path, preset, pilots, method):
+    config = Config.load(preset).replace(method=method, pilots=pilots, lanes=1)
+    assert timing.tracker_is_slowest(config)
+    of_blocks = {
+        f"{block}_{count}": evaluate(config, PAGES[block])[count]
+        for block in method_of(config).blocks
+        for count in ("latency", "period")
+    }
+    page = evaluate(config, (DOCS / "rtl.md").read_text(), **of_blocks)
+    taken, given = measure(config, "core", tmp_path)
+    assert given[0][-1] - taken[0][-1] == page["latency"]
     assert given[-1][-1] - given[-2][-1] == page["period"]
 
 

@@ -51,6 +51,8 @@ def test_every_link_leads_somewhere(page):
 def test_the_reference_tables_match_the_code(tmp_path):
     for name, form in Config().formats.items():
         assert f"| `{name}` | `{str(form)[4:]}` |" in PAGES["formats.md"].read_text()
+    for name, bits in dataclasses.asdict(Config().tables).items():
+        assert f"| `{name}` | {bits} |" in PAGES["formats.md"].read_text()
     for field in dataclasses.fields(Config):
         assert re.search(rf"\| `\[?{field.name}\]?` \|", PAGES["configuration.md"].read_text())
     for formula in (timing.tracker_cycles, timing.latency):

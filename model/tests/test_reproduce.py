@@ -2,6 +2,7 @@ import csv
 import json
 from contextlib import redirect_stdout
 from io import StringIO
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,9 +10,10 @@ import pytest
 from matplotlib.image import imread
 
 from dopplerfx.cli import main
+from dopplerfx.config import METHODS
 from dopplerfx.reproduce import studies, tables
 
-PICTURES = ("table1", "fig1_snr", "fig2_low_snr", "fig3_convergence", "rmse")
+PICTURES = ("table1", "fig1_snr", "fig2_low_snr", "fig3_convergence", "rmse", "core_rmse")
 
 
 @pytest.fixture(scope="module")
@@ -89,6 +91,19 @@ def test_the_rmse_stands_beside_the_bound_and_is_printed(report):
     heads, line = (report.out.splitlines()[i].split() for i in (1, 3))
     printed = dict(zip(heads, line[4:], strict=True))
     assert (printed["refined"], printed["bound"]) == (f"{rmse:.2f}", f"{bound:.2f}")
+
+
+def test_the_readmes_picture_has_the_cores_methods_at_the_symbols_of_its_table(report):
+    readme = (Path(__file__).parents[2] / "README.md").read_text()
+    assert "(docs/img/core_rmse.png)" in readme
+    assert f"after {studies.CORE_SYMBOLS} symbols" in readme
+    assert {row["method"] for row in report.rows("core_rmse")} == set(METHODS)
+
+    def bias(method):
+        return report.values("core_rmse", "bias_percent", method=method, fd_hz=200, snr_db=0)
+
+    assert bias("paper") > 50  # it reads the noise as Doppler
+    assert abs(bias("refined")) < 15
 
 
 def test_the_pictures_have_ink_and_the_run_is_recorded(report):

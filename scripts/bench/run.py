@@ -81,13 +81,13 @@ def against_peers() -> None:
 
 
 def against_size() -> None:
-    print(f"\n{'us a symbol':12} {'P':>4} {'Lm':>3} {'paper':>8} {'refined':>8}")
+    print(f"\n{'us a symbol':12} {'pilots':>6} {'max_rank':>8} {'paper':>8} {'refined':>8}")
     for size, rank in [(p, 10) for p in (16, 32, 64, 128, 256, 512)] + [(64, 2), (64, 5), (64, 16)]:
         config, costs = Config(pilots=size, max_rank=rank), []
         h = pilots(config, 2000)
         for method in ("paper", "refined"):
             costs.append(each_symbol(partial(model, config.replace(method=method), h), len(h), 3))
-        print(f"{'':12} {size:4} {rank:3} {costs[0]:8.1f} {costs[1]:8.1f}", flush=True)
+        print(f"{'':12} {size:6} {rank:8} {costs[0]:8.1f} {costs[1]:8.1f}", flush=True)
 
 
 def stream(symbols: int) -> None:

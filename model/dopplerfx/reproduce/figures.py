@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..config import METHODS
 from . import studies
 from .tables import Table, column, where
 
@@ -25,7 +26,9 @@ _STYLES: dict[str, dict[str, Any]] = {
     },
     "ml": {"color": "#009E73", "marker": "D", "label": "ml"},
 }
+_OTHER_METHOD: dict[str, Any] = {"color": "black", "marker": "P", "linewidth": 2}
 _REFERENCE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1, "zorder": 3}
+_PERCENT_TICKS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000)
 _DOPPLER_COLOURS = ("#0072B2", "#D55E00", "#009E73")
 
 
@@ -47,7 +50,8 @@ def _panels(
 def _curves(axes: Axes, table: Table, methods: Sequence[str], y: str) -> None:
     for method in methods:
         rows = where(table, method=method)
-        style: dict[str, Any] = {"linewidth": 1.2, "markersize": 4} | _STYLES[method]
+        own = _STYLES.get(method, _OTHER_METHOD | {"label": f"{method} (fixed point)"})
+        style: dict[str, Any] = {"linewidth": 1.2, "markersize": 4} | own
         axes.plot(column(rows, "snr_db"), column(rows, y), **style)
     axes.set_xticks(np.unique(column(table, "snr_db")))
 
@@ -141,5 +145,15 @@ def rmse(table: Table, path: Path) -> None:
         _curves(axes, rows, studies.SNR_METHODS, "rmse_percent")
         bound = column(where(rows, method="ml"), "bound_percent")
         axes.plot(studies.SNRS_DB, bound, label="Cramér-Rao bound", **_REFERENCE)
-    _log_scale(panels[0], (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000))
+    _log_scale(panels[0], _PERCENT_TICKS)
+    _save(figure, path)
+
+
+def core_rmse(table: Table, path: Path) -> None:
+    title = f"Error of the Doppler estimate after {studies.CORE_SYMBOLS} symbols, Vehicular A"
+    names = [f"{fd_hz} Hz" for fd_hz in studies.CORE_DOPPLERS_HZ]
+    figure, panels = _panels(title, names, "SNR (dB)", "RMSE (% of the true Doppler)")
+    for axes, fd_hz in zip(panels, studies.CORE_DOPPLERS_HZ, strict=True):
+        _curves(axes, where(table, fd_hz=fd_hz), METHODS, "rmse_percent")
+    _log_scale(panels[0], _PERCENT_TICKS)
     _save(figure, path)

@@ -31,6 +31,11 @@ CONVERGENCE_SYMBOLS = 1000
 SMOOTHING = 200
 CONVERGENCE_METHODS = ("paper", "paper_smoothed", "refined")
 
+# The README's picture, on the grid of its table
+CORE_DOPPLERS_HZ = (50, 200, 400, 600)
+CORE_SNRS_DB = (0, 5, 15, 30)
+CORE_SYMBOLS = 1000
+
 
 @dataclass(frozen=True)
 class Experiment:
@@ -95,6 +100,16 @@ def _converging(seed: list[int]) -> Real:
     return hz
 
 
+def _core_methods(seed: list[int]) -> Real:
+    hz = np.empty((len(CORE_DOPPLERS_HZ), len(CORE_SNRS_DB), len(METHODS)))
+    for i, fd_hz in enumerate(CORE_DOPPLERS_HZ):
+        for j, snr_db in enumerate(CORE_SNRS_DB):
+            scenario = Scenario(fd_hz=fd_hz, snr_db=snr_db)
+            pilots = draw_pilots(CONFIG, scenario, CORE_SYMBOLS, [*seed, i])
+            hz[i, j] = [_hz(_bit_true(method, pilots, snr_db))[-1] for method in METHODS]
+    return hz
+
+
 SNR = Experiment(
     "snr", {"fd_hz": DOPPLERS_HZ, "snr_db": SNRS_DB, "method": SNR_METHODS}, _against_snr
 )
@@ -117,4 +132,7 @@ CONVERGENCE = Experiment(
     },
     _converging,
 )
-STUDIES = (SNR, LOW_SNR, CONVERGENCE)
+CORE = Experiment(
+    "core", {"fd_hz": CORE_DOPPLERS_HZ, "snr_db": CORE_SNRS_DB, "method": METHODS}, _core_methods
+)
+STUDIES = (SNR, LOW_SNR, CONVERGENCE, CORE)  # an experiment's place is part of its seed

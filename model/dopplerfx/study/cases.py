@@ -14,7 +14,7 @@ from ..words.quantize import NOMINAL_RMS
 
 Complex = NDArray[np.complex128]
 
-STRESS_MEMORIES = 4  # a tracker that is barely unstable takes a few memories to show it
+STRESS_TIME_CONSTANTS = 4  # a tracker that is barely unstable takes this long to show it
 _MOST_STRESS_SYMBOLS = 20_000
 _CONSTANT_DRAWS = 6
 
@@ -117,7 +117,7 @@ def stress_draws(
     A constant channel repeats one pattern of rounding errors for ever. Some patterns are fatal and
     others harmless, so a set has several draws of those.
     """
-    symbols = length * min(STRESS_MEMORIES * max(config.memory, 64), _MOST_STRESS_SYMBOLS)
+    symbols = length * min(STRESS_TIME_CONSTANTS * max(config.memory, 64), _MOST_STRESS_SYMBOLS)
     sample_ns = 1e9 / config.sample_rate  # delays of up to a sample fit any prefix
     taps = ((0, 0), (0.4 * sample_ns, -2), (sample_ns, -6))
     still = Scenario(fd_hz=0, snr_db=math.inf, profile=taps)

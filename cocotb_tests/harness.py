@@ -1,5 +1,7 @@
 """What the benches share: the job, and the two tests that every block must pass."""
 
+from types import SimpleNamespace
+
 import cocotb
 import numpy as np
 from cocotb.simtime import get_sim_time
@@ -8,6 +10,7 @@ from dopplerfx import Config, Flag
 from dopplerfx.methods import method_of
 from dopplerfx.regress.job import MARK, Job
 from dopplerfx.testbench import Bench, VectorSet
+from dopplerfx.testbench.axis import WiringError, require_signal
 from dopplerfx.testbench.bench import PERIOD_NS
 from dopplerfx.words.flags import flag_names
 from dopplerfx.words.streams import streams
@@ -18,6 +21,8 @@ METHOD = method_of(CONFIG)
 STREAMS = streams(CONFIG)
 SETS = [VectorSet(folder) for folder in JOB.sets]
 RNG = np.random.default_rng(JOB.seed)
+RESET_CYCLES = 1 if JOB.ours else 16  # vendors' AXI4-Stream blocks ask for up to 16
+LARGE = CONFIG.pilots * CONFIG.max_rank > 100  # so every symbol of the tracker counts
 
 
 def tell(kind, *values):
@@ -32,19 +37,46 @@ def tell_reached(words, stream):
 
 
 def new_bench(dut, salt=0, on_progress=lambda symbols: tell("symbols", 0)):
-    return Bench(
-        dut,
-        CONFIG,
-        JOB.block,
-        seed=JOB.seed * 1000 + salt,
-        inside=dut.block if JOB.ours and JOB.block == "core" else None,
-        timeout_cycles=JOB.timeout_cycles,
-        on_progress=on_progress,
-    )
+    wiring = JOB.wiring
+    try:
+        bench = Bench(
+            dut,
+            CONFIG,
+            JOB.block,
+            seed=JOB.seed * 1000 + salt,
+            inside=dut.block if JOB.ours and JOB.block == "core" else None,
+            timeout_cycles=JOB.timeout_cycles,
+            on_progress=on_progress,
+            clock=wiring.clock,
+            reset=wiring.reset,
+            reset_active=wiring.reset_active,
+            reset_cycles=RESET_CYCLES,
+            prefixes=wiring.prefixes,
+        )
+        for name, value in wiring.ties.items():
+            tie(require_signal(dut, name), value)
+    except WiringError as error:
+        tell("mistake", error)
+        raise
+    for port in (sink.port for sink in bench.sinks.values() if sink.port.padding):
+        tell("note", f"{port.tdata._name}: the top {port.padding} bits are padding, not compared")
+    tell("streams", *bench.compared_streams)
+    return bench
+
+
+def tie(signal, value):
+    try:
+        signal.value = value
+    except (ValueError, OverflowError, TypeError):
+        raise WiringError(f"--tie: {signal._name} cannot hold {value}") from None
+
+
+# cocotb names a test after its argument's __qualname__.
+TURNS = [SimpleNamespace(turn=turn, __qualname__=SETS[turn].name) for turn in JOB.turns]
 
 
 @cocotb.test
-@cocotb.parametrize(vectors=[cocotb.Param(vectors, vectors.name) for vectors in SETS])
+@cocotb.parametrize(vectors=TURNS)
 async def golden(dut, vectors):
     """Every word of a set. The sets take turns with idling, back-pressure, both and neither."""
     told = 0
@@ -54,7 +86,7 @@ async def golden(dut, vectors):
         tell("symbols", symbols - told)
         told = symbols
 
-    turn = SETS.index(vectors)
+    turn, vectors = vectors.turn, SETS[vectors.turn]
     idle, stall = [(0.3, 0.3), (0.0, 0.5), (0.5, 0.0), (0.0, 0.0)][turn % 4]
     bench = new_bench(dut, turn, progress)
     words = bench.words_of(vectors)
@@ -68,15 +100,22 @@ async def golden(dut, vectors):
 @cocotb.test
 async def reset_in_mid_symbol(dut):
     """A reset leaves nothing of what came before it, wherever it falls."""
-    bench = new_bench(dut)
-    symbols = min(CONFIG.longest_lag + 3, SETS[0].symbols)
-    words = first_symbols(bench.words_of(SETS[0]), symbols)
+    bench, vectors = new_bench(dut), max(SETS, key=lambda vectors: vectors.symbols)
+    symbols = CONFIG.longest_lag + 3
+    if LARGE and JOB.runs_tracker and len(TURNS) > 1:
+        symbols = 4  # the sets have already shown that a reset empties the history
+    words = first_symbols(bench.words_of(vectors), min(symbols, vectors.symbols))
     driven = next(iter(bench.sources))
-    cut_at = max(len(words[driven]) - STREAMS[driven].beats // 2, 1)
+    sent = first_symbols(words, min(3, vectors.symbols)) if LARGE else words
+    cut_at = max(len(sent[driven]) - STREAMS[driven].beats // 2, 1)
     compared = 0
-    for _ in range(1 if CONFIG.pilots * CONFIG.max_rank > 100 else 4):
+    for _ in range(1 if LARGE else 4):
         compared += await bench.run(words, idle=0.1, stall=0.1, cut_at=cut_at)
     tell("compared", compared + await bench.run(words, idle=0.1, stall=0.1))
+
+
+if not TURNS:  # another bench runs the sets through this block
+    golden = reset_in_mid_symbol = None
 
 
 def first_symbols(words, count):
@@ -92,12 +131,12 @@ def modelled(wires):
     return getattr(METHOD.model(), JOB.block)(wires)
 
 
-async def against_model(dut, *runs):
+async def against_model(dut, *runs, **options):
     """Drive values that no channel would give, with a reset before each run of them."""
     bench, compared = new_bench(dut), 0
     for wires in runs:
         words = {name: STREAMS[name].pack(each) for name, each in (wires | modelled(wires)).items()}
-        compared += await bench.run(words)
+        compared += await bench.run(words, **options)
     tell("compared", compared)
     return words
 

@@ -43,6 +43,7 @@ if JOB.ours:
         bench = new_bench(dut)
         await bench.reset()
         dut.rst.value = 1
+        await bench.clock.cycles(1)
         for _ in range(3):
             await bench.clock.cycles(1)
             assert dut.s_axis_tready.value == 0, "s_axis_tready is not low in a reset"

@@ -30,3 +30,12 @@ async def faint_then_loud(dut):
     words = RNG.choice([h.min, h.max], (2, symbols, CONFIG.pilots))
     words[:, 0] = np.arange(CONFIG.pilots) == 0
     await against_model(dut, wires(words))
+
+
+@cocotb.test
+@cocotb.parametrize(stream=["diag", "modes"])
+async def one_output_blocked(dut, stream):
+    """The other output has room, and still no symbol may start on top of the last one's words."""
+    h = CONFIG.formats.h
+    words = RNG.integers(h.min // 4, h.max // 4, (2, 5, CONFIG.pilots))
+    await against_model(dut, wires(words), idle=0, stall=0, blocked=stream)

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,9 +12,19 @@ from hypothesis import settings
 
 from dopplerfx.cli import main
 from dopplerfx.hdl import tools
+from dopplerfx.regress.job import Job
+from dopplerfx.vectors.vector_set import VectorSet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_sessionfinish(session):
+    """CI sets DOPPLERFX_NO_SKIPS, so that it cannot pass without the recordings or a simulator."""
+    terminal = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("DOPPLERFX_NO_SKIPS") and terminal and terminal.stats.get("skipped"):
+        terminal.write_line("\nFAILED: tests were skipped, and DOPPLERFX_NO_SKIPS is set", red=True)
+        session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
 
 
 @pytest.fixture(scope="session")
@@ -35,7 +46,8 @@ def cli(capsys):
         except SystemExit as stop:
             status = stop.code
         out, err = capsys.readouterr()
-        return SimpleNamespace(status=status, out=out, err=err)
+        warnings = re.findall(r"^dopplerfx: warning: (.*)", err, re.MULTILINE)
+        return SimpleNamespace(status=status, out=out, err=err, warnings=warnings)
 
     return run
 
@@ -71,3 +83,40 @@ def fusesoc(tmp_path):
         return subprocess.run([*command, name], check=False, **settings)
 
     return run
+
+
+class OwnProject:
+    """A user's eta block in the current folder."""
+
+    def __init__(self, cli, monkeypatch):
+        self._cli, self._monkeypatch = cli, monkeypatch
+        self.vectors = VectorSet(Path(__file__).parents[2] / "vectors/paper_small_full_scale")
+
+    def write_text(self, name, text):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(f"{text}\n")
+        return Path(name)
+
+    def write(self, name, changes=None):
+        """The design in `designs/` of that language, with each of the changes made in turn."""
+        design = "mine.vhd" if name.endswith(".vhd") else "mine.v"
+        text = (Path(__file__).parent / "designs" / design).read_text()
+        for old, new in (changes or {}).items():
+            assert old in text
+            text = text.replace(old, new)
+        return self.write_text(name, text)
+
+    def regress(self, *options, every_test=False):
+        """The test of the vector set is enough for most purposes, and much the quickest."""
+        plain = Job.environment
+        only = {} if every_test else {"COCOTB_TEST_FILTER": "golden"}
+        block = ["--vectors", self.vectors.folder, "--block", "eta", "--top", "mine"]
+        with self._monkeypatch.context() as patch:
+            patch.setattr(Job, "environment", lambda job: plain(job) | only)
+            return self._cli("regress", *block, *options)
+
+
+@pytest.fixture
+def own(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return OwnProject(cli, monkeypatch)

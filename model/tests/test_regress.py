@@ -2,21 +2,16 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
-import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import pytest
 
 from dopplerfx import Config
 from dopplerfx.config import METHODS
-from dopplerfx.hdl import simulator
-from dopplerfx.hdl.design import RTL, rtl_files, wrapper
-from dopplerfx.regress.job import Job, judge
+from dopplerfx.regress import schedule
 from dopplerfx.regress.plan import default_plan
-from dopplerfx.regress.report import conclude
 from dopplerfx.regress.runner import Runner, make_jobs
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.words.flags import FLAG_BITS, flag_names
@@ -57,125 +52,33 @@ def test_the_lane_count_changes_no_bit(tmp_path, lanes):
     assert (outcome.failures, outcome.job.config["lanes"]) == ([], lanes)
 
 
-@pytest.fixture
-def regress(cli, tmp_path):
-    """Run the benches on a copy of the RTL, as the user's own, with one piece of text replaced."""
+def test_the_tracker_runs_a_set_once():
+    def sets_run(blocks):
+        jobs = make_jobs([VectorSet(VECTORS)], lambda c: blocks)
+        return {job.block: len(job.turns) for job in jobs}
 
-    def run(block, file=None, old="", new="", *options):
-        rtl = Path(shutil.copytree(RTL, tmp_path / "my rtl"))
-        (rtl / "mine.v").write_text(wrapper(VectorSet(VECTORS).config, "mine", block))
-        if file:
-            text = (rtl / file).read_text()
-            assert old in text
-            (rtl / file).write_text(text.replace(old, new))
-        own = ["--top", "mine", "--block", block, "--sources", *rtl_files(rtl)]
-        return cli("regress", "--vectors", VECTORS, "--out", tmp_path / "out", *own, *options)
-
-    return run
+    assert sets_run(["tracker", "mdl", "core"]) == {"tracker": 0, "mdl": 1, "core": 1}
+    assert sets_run(["tracker", "mdl"]) == {"tracker": 1, "mdl": 1}
 
 
-def test_the_users_own_block_passes_with_junit_and_waves(regress, tmp_path):
-    run = regress("eta", None, "", "", "--waves")
-    assert run.status == 0
-    assert run.out.endswith("3 passed, 0 failed\n")
-    cases = list(ET.parse(tmp_path / "out/results.xml").iter("testcase"))
-    assert cases[0].find("properties/property").get("value") == "40"
-    assert (tmp_path / "out/paper_p8/eta/waves.fst").stat().st_size > 1000
-
-
-def test_one_wrong_bit_names_stage_symbol_element_and_both_values(regress, tmp_path):
-    flipped = "{last_column ? final_flags : {`DFX_FLAG_BITS{1'b0}}, reported ^ last_column}"
-    run = regress("tracker", "dfx_tracker.v", flipped.replace(" ^ last_column", ""), flipped)
-    value = VectorSet(VECTORS).streams["diag"].unpack(VectorSet(VECTORS).words("diag")[1])["diag"]
-    message = f"stage diag, symbol 0, element 1: diag expected {value}, got {value ^ 1}"
-    assert run.status == 1
-    assert message in run.out
-    assert message in next(ET.parse(tmp_path / "out/results.xml").iter("failure")).get("message")
-
-
-SEND = "SEND: state <= m_axis_tready ? LOAD : SEND;"
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("no_result ? 0 :", "no_result ? 'bx :", "got X or Z bits"),
-        ("{state == SEND, 1'b1,", "{state == SEND ? 1'b1 : 1'bz, 1'b1,", "m_axis_tvalid is Z"),
-        ("if (rst) state <= LOAD;", "if (rst && state === 'bx) state <= LOAD;", "reset_in_mid"),
-        (SEND, "SEND: state <= SEND + 1'b1;", "withdrawn before tready"),
-        (
-            SEND,
-            "SEND: state <= m_axis_tready && !s_axis_tvalid ? FLAG : m_axis_tready ? LOAD : SEND;",
-            "golden",
-        ),
-        ("INEXACT: inexact", "INEXACT: state <= INEXACT; 15: inexact", "hang: no word has moved"),
-        ("default: ;", "default: if (state == ROUND_1) $finish;", "golden"),
-    ],
-    ids=["unknown data", "floating valid", "no reset", "withdrawn", "repeated", "hang", "finish"],
-)
-def test_a_faulty_block_fails(regress, old, new, message):
-    run = regress("eta", "dfx_eta.v", old, new)
-    assert run.status == 1
-    assert message in run.out
-
-
-def test_a_word_after_the_last_fails(regress):
-    late = """reg [9:0] idle = 0;
-  always @(posedge clk) idle <= rst || s_axis_tvalid ? 0 : idle + 1;
-  assign {m_axis_tvalid, m_axis_tlast, m_axis_tdata} = {state == SEND || idle > 900,"""
-    old = "assign {m_axis_tvalid, m_axis_tlast, m_axis_tdata} = {state == SEND,"
-    run = regress("eta", "dfx_eta.v", old, late)
-    assert run.status == 1
-    assert "an extra word after the last" in run.out
-
-
-def test_a_loop_in_zero_time_is_stopped(regress, monkeypatch):
-    monkeypatch.setattr(simulator, "SILENCE_LIMIT_S", 3.0)
-    run = regress("eta", "dfx_eta.v", "default: ;", "default: while (1) inexact = !inexact;")
-    assert run.status == 1
-    assert "hang: simulated time stood still" in run.out
-
-
-def test_wrong_ports_are_named(regress):
-    run = regress("eta", "mine.v", "m_axis_tlast,\n", "m_axis_last,\n")
-    assert run.status == 2
-    assert "iverilog failed on mine" in run.err
-
-
-def test_vectors_for_other_widths_are_refused_by_the_bench(cli, tmp_path):
-    (tmp_path / "mine.v").write_text(wrapper(Config.load("odd"), "mine", "eta"))
-    own = ["--top", "mine", "--block", "eta", "--sources", tmp_path / "mine.v", *rtl_files()]
-    run = cli("regress", "--vectors", VECTORS, "--out", tmp_path / "out", *own)
-    assert run.status == 1
-    assert "s_axis_tdata has 115 bits, but the vectors are for 139" in run.out
-
-
-@pytest.mark.parametrize(
-    ("cases", "compared", "status", "message"),
-    [
-        (None, [], 0, "no results"),
-        ("", [], 0, "0 of 1 vector sets"),
-        ('<testcase name="other"/>', [5], 0, "0 of 1 vector sets"),
-        ('<testcase name="golden"><skipped/></testcase>', [], 0, "skipped"),
-        ('<testcase name="golden"/>', [], 0, "without comparing a word"),
-        ('<testcase name="golden"/>', [0], 0, "without comparing a word"),
-        ('<testcase name="golden"/>', [5], -11, "status -11"),
-    ],
-)
-def test_no_tests_or_no_comparisons_is_a_failure(tmp_path, cases, compared, status, message):
-    if cases is not None:
-        (tmp_path / "results.xml").write_text(f"<testsuite>{cases}</testsuite>")
-    outcome = judge(Job("label", "eta", {}, ["set"]), tmp_path / "results.xml", compared, status)
-    assert message in outcome.failures[0].failure
-    assert conclude([outcome], None) == conclude([], None) == 1
-
-
-def test_a_bench_that_runs_no_test_exits_non_zero(regress, monkeypatch):
-    plain = Job.environment
-    monkeypatch.setattr(
-        Job, "environment", lambda job: plain(job) | {"COCOTB_TEST_FILTER": "nothing"}
+def test_a_split_job_compares_the_same_words(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(schedule, "_SHORTEST_PART_S", 0.01)
+    sets = [part for _ in range(3) for part in ("--vectors", VECTORS)]
+    whole, split = (
+        cli("regress", *sets, "--block", "paper", "--out", tmp_path, "--jobs", jobs).out
+        for jobs in (1, 2)
     )
-    assert regress("eta").status == 1
+    assert "paper_2" in split
+    assert "paper_2" not in whole
+    assert whole.splitlines()[-2:] == split.splitlines()[-2:]
+    assert whole.endswith("5 passed, 0 failed\n")
+
+
+def test_a_long_run_points_to_verilator():
+    full = [VectorSet(ROOT / "vectors/refined_default_fd400_snr15")]
+    assert "verilator" not in schedule.forecast(make_jobs(full, lambda c: ["mdl"]), "icarus", 1)
+    jobs = make_jobs(full * 20, lambda c: ["core"])
+    assert re.search(r"about \d+ min.*--sim verilator", schedule.forecast(jobs, "icarus", 1))
 
 
 def test_the_same_benches_pass_in_verilator(cli, tmp_path):

@@ -1,29 +1,46 @@
-"""Building a design and running a cocotb bench on it, in Icarus or Verilator.
+"""Compiling a design for Icarus, Verilator or GHDL."""
 
-cocotb's own runner is not used: it cannot report progress, nor stop a simulator that spins.
-"""
-
-import os
-import subprocess
+import re
 import sys
-import threading
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..errors import DopplerfxError
 from . import tools
-from .design import ROOT
 
-SILENCE_LIMIT_S = 600.0  # a bench reports every few symbols, so this is a zero-delay loop
+PROGRAMS = {"icarus": "iverilog", "verilator": "verilator", "ghdl": "ghdl"}
+RANDOM_START = ["+verilator+rand+reset+2", "+verilator+seed+1"]
+BUILD_LOG = "build.log"
+
+Directions = dict[str, str]  # of each port of the top: "in", "out" or "inout"
 
 
 @dataclass(frozen=True)
 class Design:
-    sources: tuple[Path, ...]
+    sources: tuple[Path, ...]  # in the order to compile them
     top: str
     includes: tuple[Path, ...]
-    language: str = "2005"  # for Icarus; users' sources may be SystemVerilog
+    language: str = "2005"  # or "2012" for SystemVerilog; "08" or "93c" for VHDL
+    old_keywords: bool = False  # a word such as `logic` or `bit` is a name
+    defines: Mapping[str, str | None] = field(default_factory=dict)
+    parameters: Mapping[str, str] = field(default_factory=dict)  # of the top; generics in VHDL
+    module_folders: tuple[Path, ...] = ()  # searched for a file named after a missing module
+    libraries: tuple[str, ...] = ("work",)  # the names by which VHDL sources know each other
+
+    def verilog_options(self) -> list[str]:
+        """Those that Icarus and Verilator spell alike."""
+        options = [f"-I{path}" for path in self.includes]
+        for name, value in self.defines.items():
+            options.append(f"-D{name}" if value is None else f"-D{name}={value}")
+        for path in self.module_folders:
+            options += ["-y", str(path)]
+        return options
+
+
+def _compile(command: Sequence[str | Path], design: Design, folder: Path) -> None:
+    said = tools.run(command, folder, f"on {design.top}")
+    with (folder / BUILD_LOG).open("a", encoding="utf-8") as log:
+        log.write(said)
 
 
 def build_icarus(
@@ -31,20 +48,25 @@ def build_icarus(
 ) -> list[str]:
     """Compile in `folder`; return the arguments that make `vvp` run the result there."""
     (folder / "timescale.f").write_text("+timescale+1ns/1ps\n")
-    command: list[str | Path] = [
-        tools.require("iverilog"),
-        f"-g{design.language}",
-        "-s",
-        design.top,
-    ]
-    command += ["-f", "timescale.f", "-o", "sim.vvp", *(f"-I{path}" for path in design.includes)]
-    command += [f"-P{design.top}.{name}={value}" for name, value in (parameters or {}).items()]
+    command = [tools.require("iverilog"), f"-g{design.language}", "-s", design.top]
+    command += ["-Y.v", "-Y.sv", *["-gno-xtypes"] * design.old_keywords]
+    command += ["-f", "timescale.f", "-o", "sim.vvp", *design.verilog_options()]
+    for name, value in {**design.parameters, **(parameters or {})}.items():
+        command.append(f"-P{design.top}.{name}={value}")
     if waves:
         dump = f'initial begin $dumpfile("waves.fst"); $dumpvars(0, {design.top}); end'
         (folder / "waves.v").write_text(f"module dfx_waves;\n  {dump}\nendmodule\n")
         command += ["-s", "dfx_waves", "waves.v"]
-    tools.run([*command, *design.sources], folder, f"on {design.top}")
+    _compile([*command, *design.sources], design, folder)
     return ["sim.vvp", "-fst" if waves else "-none"]
+
+
+def icarus_ports(design: Design, folder: Path) -> Directions:
+    """From the compiled design, where a root module is a scope without a parent."""
+    text = (folder / "sim.vvp").read_text(errors="replace")
+    root = rf'\.scope module, "{design.top}" "{design.top}" \d+ \d+;\n((?: +\..*\n)*)'
+    ports = re.findall(r'\.port_info \d+ /(\w+) \d+ "(.*)"', "".join(re.findall(root, text)))
+    return {name: direction.lower().removesuffix("put") for direction, name in ports}
 
 
 def build_verilator(
@@ -53,12 +75,13 @@ def build_verilator(
     """Make `folder/obj/sim`. Whatever a reset leaves alone starts random, RAM included."""
     for tool in ("make", "g++"):
         tools.require(tool)
-    command: list[str | Path] = [tools.require("verilator"), "--cc", "--exe", "-Mdir", "obj"]
+    command = [tools.require("verilator"), "--cc", "--exe", "-Mdir", "obj", "--assert"]
     command += ["--top-module", design.top, "--prefix", "Vtop", "-o", "sim", "-Wno-fatal"]
     command += ["--timescale", "1ns/1ps", "--x-initial", "unique", "--x-assign", "unique"]
-    command += ["--output-split", "0", "--no-MMD", *options]
-    command += [f"-I{path}" for path in design.includes]
-    tools.run([*command, *design.sources], folder, f"on {design.top}")
+    command += ["--output-split", "0", "--no-MMD", *options, *design.verilog_options()]
+    command += ["+1364-2005ext+v"] * design.old_keywords
+    command += [f"-G{name}={value}" for name, value in design.parameters.items()]
+    _compile([*command, *design.sources], design, folder)
     # The wheel's makefile lacks two compiler flags, and names its own Python.
     make = ["make", "-C", "obj", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include"]
     make += [f'PYTHON3="{sys.executable}"', f"OPT_FAST={optimise}", "OPT_GLOBAL=-O1"]
@@ -66,91 +89,35 @@ def build_verilator(
     tools.run(make, folder, f"on Verilator's C++ for {design.top}")
 
 
-RANDOM_START = ["+verilator+rand+reset+2", "+verilator+seed+1"]
+def verilator_ports(folder: Path) -> Directions:
+    """From the model's header, where some characters of a name are escaped as `__0XX`."""
+    header = (folder / "obj/Vtop.h").read_text(errors="replace")
+    ports = re.findall(r"VL_(INOUT|IN|OUT)\w*\(\(?&(?:__SYM__)?(\w+)", header)
+    return {
+        re.sub("__0(..)", lambda match: chr(int(match[1], 16)), name): direction.lower()
+        for direction, name in ports
+    }
 
 
-def build_for_cocotb(
-    simulator: str, design: Design, folder: Path, waves: bool = False, coverage: bool = False
-) -> list[str]:
-    """The command that runs the design under cocotb, in `folder`."""
-    import cocotb_tools.config as cocotb
-
-    if simulator == "icarus":
-        arguments = build_icarus(design, folder, waves)
-        return [tools.require("vvp"), "-n", "-m", cocotb.lib_entry("vpi", "icarus"), *arguments]
-    # Only these signals are visible, which leaves Verilator free to optimise the rest.
-    (folder / "public.vlt").write_text(
-        f'`verilator_config\npublic_flat_rw -module "{design.top}" -var "*"\n'
-        'public_flat_rd -module "dfx_core" -var "*_t*"\n'
-    )
-    # make cannot take a path with a space, so it sees cocotb's folders through links.
-    for name, target in (("libs", cocotb.libs_dir), ("main", cocotb.share_dir / "lib/verilator")):
-        (folder / name).symlink_to(target)
-    options = ["--vpi", "public.vlt", "main/verilator.cpp"]
-    options += ["-LDFLAGS", "-Wl,-rpath,libs -L../libs -lcocotbvpi_verilator"]
-    options += ["--trace"] * waves + ["--coverage-line"] * coverage
-    build_verilator(design, folder, options)
-    return [
-        str(folder / "obj/sim"),
-        *RANDOM_START,
-        *["--trace", "--trace-file", "waves.vcd"] * waves,
-    ]
+def build_ghdl(design: Design, folder: Path) -> list[str]:
+    """Analyse in `folder`, in the order that GHDL works out; return the command that runs it."""
+    ghdl = tools.require("ghdl")
+    options = [f"--std={design.language}", "-fsynopsys", "-frelaxed", "-fno-caret-diagnostics"]
+    # Left as warnings, these two would drop an entity or leave an instance empty.
+    strict = ["-Werror=library", "-Werror=binding"]
+    for library in design.libraries:
+        _compile(
+            [ghdl, "-i", *options, *strict, f"--work={library}", *design.sources], design, folder
+        )
+    options.append(f"--work={design.libraries[0]}")
+    _compile([ghdl, "-m", *options, *strict, design.top], design, folder)
+    generics = [f"-g{name}={value}" for name, value in design.parameters.items()]
+    return [ghdl, "-r", *options, design.top, *generics, "--ieee-asserts=disable-at-0"]
 
 
-class CocotbRun:
-    """One simulator process, with its output in `sim.log` and its verdicts in `results.xml`."""
-
-    def __init__(
-        self, command: list[str], folder: Path, top: str, module: str, env: Mapping[str, str]
-    ) -> None:
-        import cocotb_tools.config as cocotb
-        from find_libpython import find_libpython
-
-        libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
-        if libpython is None:
-            raise DopplerfxError(
-                f"cocotb needs libpython; get it with {tools.INSTALL['libpython']}"
-            )
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith("COCOTB_")}
-        environment = inherited | {
-            "GPI_USERS": f"{libpython};{cocotb.pygpi_entry_point()}",
-            "PYGPI_PYTHON_BIN": sys.executable,
-            "PYTHONPATH": os.pathsep.join([str(ROOT), *filter(None, sys.path)]),
-            "PYTHONDONTWRITEBYTECODE": "1",
-            "TOPLEVEL_LANG": "verilog",
-            "COCOTB_TOPLEVEL": top,
-            "COCOTB_TEST_MODULES": module,
-            "COCOTB_RESULTS_FILE": "results.xml",
-            "COCOTB_REWRITE_ASSERTION_FILES": "",
-            "COCOTB_TRUST_INERTIAL_WRITES": str(int(not command[0].endswith("vvp"))),
-            **env,
-        }
-        self._folder = folder
-        self._process = subprocess.Popen(
-            command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT, text=True, errors="replace",
-        )  # fmt: skip
-        self._heard = threading.Event()
-        self.stuck = False
-
-    def wait(self, on_line: Callable[[str], bool]) -> int:
-        """Log each line that `on_line` does not claim; return the exit status."""
-        threading.Thread(target=self._watch, daemon=True).start()
-        with self._process as process, (self._folder / "sim.log").open("w") as log:
-            for line in process.stdout or ():
-                self._heard.set()
-                if not on_line(line):
-                    log.write(line)
-        self._heard.set()
-        return process.returncode
-
-    def stop(self) -> None:
-        self._process.kill()
-
-    def _watch(self) -> None:
-        while self._process.returncode is None:
-            if not self._heard.wait(SILENCE_LIMIT_S):
-                self.stuck = True
-                self.stop()
-                return
-            self._heard.clear()
+def ghdl_ports(command: Sequence[str], design: Design, folder: Path) -> Directions:
+    """From the top level of the elaborated hierarchy."""
+    show = ["--disp-tree=port", "--stop-time=0ns", "--asserts=disable"]
+    tree = tools.run([*command, *show], folder, f"on {design.top}")
+    ports = re.findall(r"^[+`]-(\S+) \[port (\w+)\]", tree, re.MULTILINE)
+    return {name: "out" if direction == "buffer" else direction for name, direction in ports}

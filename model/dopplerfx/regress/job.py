@@ -8,6 +8,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..hdl.pins import Wiring
+
 _VARIABLE = "DOPPLERFX_JOB"
 MARK = "@dopplerfx "  # starts a line from a bench to the runner
 
@@ -22,6 +24,21 @@ class Job:
     ours: bool = True  # the design is dopplerfx's, so its inside and its timing are known
     golden_only: bool = False
     timeout_cycles: int | None = None
+    only: Sequence[int] | None = None  # the places in `sets` of those to run, if not all
+    part: int | None = None  # of a job that was split
+    wiring: Wiring = field(default_factory=Wiring)
+
+    @property
+    def turns(self) -> Sequence[int]:
+        return range(len(self.sets)) if self.only is None else self.only
+
+    @property
+    def name(self) -> str:
+        return f"{self.block}_{self.part}" if self.part else self.block
+
+    @property
+    def runs_tracker(self) -> bool:
+        return self.block in ("core", "tracker")
 
     def environment(self) -> dict[str, str]:
         only = {"COCOTB_TEST_FILTER": "golden"} if self.golden_only else {}
@@ -31,7 +48,8 @@ class Job:
     def current(cls) -> "Job":
         if _VARIABLE not in os.environ:
             raise RuntimeError("run these benches with `dopplerfx regress`")
-        return cls(**json.loads(os.environ[_VARIABLE]))
+        fields = json.loads(os.environ[_VARIABLE])
+        return cls(**fields | {"wiring": Wiring(**fields["wiring"])})
 
 
 @dataclass(frozen=True)
@@ -47,6 +65,7 @@ class Outcome:
     job: Job
     verdicts: list[Verdict] = field(default_factory=list)
     reached: set[str] = field(default_factory=set)  # as in flag:silence, rank:3, saturation:q
+    streams: list[str] = field(default_factory=list)  # those that the bench compared
 
     @property
     def failures(self) -> list[Verdict]:
@@ -77,8 +96,8 @@ def judge(job: Job, results: Path, compared: Sequence[int], status: int) -> Outc
             failure = "it passed without comparing a word"
         verdicts.append(Verdict(case.get("name", ""), failure, words, float(case.get("time", 0))))
     ran = sum(verdict.test.startswith("golden") for verdict in verdicts)
-    if ran != len(job.sets) or not ran:
-        verdicts.append(Verdict("simulation", f"{ran} of {len(job.sets)} vector sets were run"))
+    if ran != len(job.turns) or not verdicts:
+        verdicts.append(Verdict("simulation", f"{ran} of {len(job.turns)} vector sets were run"))
     if status and all(verdict.failure is None for verdict in verdicts):
         verdicts.append(Verdict("simulation", f"the simulator exited with status {status}"))
     return Outcome(job, verdicts)
@@ -90,6 +109,8 @@ def write_junit(outcomes: Sequence[Outcome], path: Path) -> None:
         name = f"{outcome.job.label}.{outcome.job.block}"
         tests, failures = str(len(outcome.verdicts)), str(len(outcome.failures))
         suite = ET.SubElement(root, "testsuite", name=name, tests=tests, failures=failures)
+        streams = " ".join(outcome.streams)
+        ET.SubElement(ET.SubElement(suite, "properties"), "property", name="streams", value=streams)
         for verdict in outcome.verdicts:
             time = f"{verdict.seconds:.3f}"
             case = ET.SubElement(suite, "testcase", classname=name, name=verdict.test, time=time)

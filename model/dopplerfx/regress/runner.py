@@ -3,17 +3,23 @@
 import shutil
 import tempfile
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..config import Config
-from ..hdl.design import RTL, rtl_files, wrapper
-from ..hdl.simulator import SILENCE_LIMIT_S, CocotbRun, Design, build_for_cocotb
+from ..errors import DopplerfxError
+from ..hdl import cocotb_run, messages
+from ..hdl.cocotb_run import CocotbRun, Simulation, build_for_cocotb
+from ..hdl.design import BLOCKS, RTL, rtl_files, wrapper
+from ..hdl.pins import connect
+from ..hdl.project import MOST_FOLDERS_UP, Project
+from ..hdl.simulator import BUILD_LOG, Design
 from ..vectors.vector_set import VectorSet
-from .job import MARK, Job, Outcome, Verdict, judge
+from .job import Job, Outcome
+from .transcript import MissingFile, Transcript
 
-KEPT = ("sim.log", "waves.fst", "waves.vcd", "coverage.dat")
+KEPT = (BUILD_LOG, "sim.log", "waves.fst", "waves.vcd", "waves.ghw", "coverage.dat")
 
 
 def make_jobs(
@@ -22,7 +28,11 @@ def make_jobs(
     config: Config | None = None,
     **settings: object,
 ) -> list[Job]:
-    """A job for each block of each configuration among the sets, unless `config` names one."""
+    """A job for each block of each configuration among the sets, unless `config` names one.
+
+    The tracker takes nearly all of the time, and the core's bench checks its streams too. So where
+    both have a job, the tracker's runs only the tests that bring their own words.
+    """
     groups: dict[Config, list[VectorSet]] = {}
     for vectors in sets:
         vectors.require(config)
@@ -34,78 +44,125 @@ def make_jobs(
         label += f"_{labels.count(label)}" if labels.count(label) > 1 else ""
         folders = [str(vectors.folder.resolve()) for vectors in members]
         for block in blocks(each):
-            jobs.append(Job(label, block, each.to_dict(), folders, **settings))  # type: ignore[arg-type]
+            job = Job(label, block, each.to_dict(), folders, **settings)  # type: ignore[arg-type]
+            if block != "tracker" or "core" not in blocks(each):
+                jobs.append(job)
+            elif not job.golden_only:
+                jobs.append(replace(job, only=[]))
     return jobs
 
 
 @dataclass
 class Runner:
-    """With `design`, the benches run on that; otherwise on the RTL in the folder `rtl`."""
+    """With `project`, the benches run on that; otherwise on the RTL in the folder `rtl`."""
 
-    out: Path  # takes each job's log and waves
+    out: Path  # takes each job's logs and waves
     simulator: str = "icarus"
     waves: bool = False
     coverage: bool = False
     stop_at_failure: bool = False
-    design: Design | None = None
+    project: Project | None = None
     rtl: Path = RTL
     on_symbols: Callable[[Job, int], None] = lambda job, count: None
     on_outcome: Callable[[Outcome], None] = lambda outcome: None
+    on_note: Callable[[str], None] = lambda text: None
+    on_warning: Callable[[str], None] = lambda text: None
     _running: list[CocotbRun] = field(default_factory=list)
+    _stopping: bool = False
 
     def run_all(self, jobs: Sequence[Job], workers: int) -> list[Outcome]:
-        slowest_first = sorted(jobs, key=lambda job: job.block not in ("core", "tracker"))
+        """A set-up mistake in any job ends them all."""
+        slowest_first = sorted(jobs, key=lambda job: not job.runs_tracker)
         with ThreadPoolExecutor(workers) as pool:
-            futures = {id(job): pool.submit(self.run, job) for job in slowest_first}
             try:
-                return [futures[id(job)].result() for job in jobs]
-            finally:
+                futures = {id(job): pool.submit(self.run, job) for job in slowest_first}
+                for future in wait(futures.values(), return_when=FIRST_EXCEPTION).done:
+                    future.result()
+            except BaseException:
+                self._stopping = True
                 pool.shutdown(wait=False, cancel_futures=True)
                 for run in self._running:
                     run.stop()
+                raise
+        return [futures[id(job)].result() for job in jobs]
 
     def run(self, job: Job) -> Outcome:
         with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
-            folder = Path(scratch)
-            outcome = self._simulate(job, folder)
-            kept = self.out / job.label / job.block
+            folder = Path(scratch, *["run"] * MOST_FOLDERS_UP)
+            folder.mkdir(parents=True)
+            if self.project:
+                outcome = self._run_theirs(job, folder, self.project)
+            else:
+                outcome = self._run_ours(job, folder)
+            kept = self.out / job.label / job.name
             kept.mkdir(parents=True, exist_ok=True)
             for name in KEPT:
-                if (folder / name).exists():
+                if (folder / name).exists() and (folder / name).stat().st_size:
                     shutil.move(folder / name, kept / name)
-        self.on_outcome(outcome)
+        if not self._stopping:
+            self.on_outcome(outcome)
         return outcome
 
-    def _simulate(self, job: Job, folder: Path) -> Outcome:
-        design = self.design
-        if design is None:
-            top = folder / "top.v"
-            top.write_text(wrapper(Config.from_dict(job.config), "top", job.block))
-            design = Design((top, *rtl_files(self.rtl)), "top", (self.rtl,))
-        command = build_for_cocotb(self.simulator, design, folder, self.waves, self.coverage)
-        compared: list[int] = []
-        reached: set[str] = set()
+    def _run_ours(self, job: Job, folder: Path) -> Outcome:
+        top = folder / "top.v"
+        top.write_text(wrapper(Config.from_dict(job.config), "top", job.block))
+        design = Design((top, *rtl_files(self.rtl)), "top", (self.rtl,))
+        simulation = build_for_cocotb(self.simulator, design, folder, self.waves, self.coverage)
+        return self._simulate(job, simulation)
 
-        def hear(line: str) -> bool:
-            _, marked, message = line.partition(MARK)
-            if marked:
-                kind, *values = message.split()
-                if kind == "compared":
-                    compared.append(int(values[0]))
-                elif kind == "reached":
-                    reached.update(values)
-                else:
-                    self.on_symbols(job, int(values[0]))
-            return bool(marked)
+    def _run_theirs(self, job: Job, folder: Path, project: Project) -> Outcome:
+        project.copy_named_files(folder)
+        simulation = None
+        while True:
+            try:
+                simulation = simulation or self._build(project.designs, folder)
+                return self._simulate(self._wired(job, simulation), simulation)
+            except MissingFile as missing:
+                project.copy_missing_file(missing.name, folder)
 
-        bench = f"cocotb_tests.test_{job.block}"
+    def _build(self, designs: Sequence[Design], folder: Path) -> Simulation:
+        """The first of the designs that compiles, or else the first one's error."""
+        errors = []
+        for design in designs:
+            try:
+                simulation = build_for_cocotb(self.simulator, design, folder, self.waves)
+            except DopplerfxError as error:
+                if name := messages.missing_file(str(error)):  # VHDL opens it while it elaborates
+                    raise MissingFile(name) from error
+                errors.append(error)
+            else:
+                for line in (folder / BUILD_LOG).read_text(encoding="utf-8").splitlines():
+                    if messages.is_worth_a_warning(line):
+                        self.on_warning(line.replace("warning: ", ""))
+                return simulation
+        raise errors[0]
+
+    def _wired(self, job: Job, simulation: Simulation) -> Job:
+        wiring, undriven = connect(job.wiring, simulation.ports, BLOCKS[job.block])
+        ties = "".join(f", {name} = {value}" for name, value in wiring.ties.items())
+        self.on_note(
+            f"{simulation.top}: clock {wiring.clock}, reset {wiring.reset} (active "
+            f"{wiring.reset_active}), streams {' and '.join(wiring.prefixes.values())}{ties}"
+        )
+        if undriven:
+            self.on_warning(
+                f"nothing drives {', '.join(undriven)}; give a value with --tie {undriven[0]}=0"
+            )
+        return replace(job, wiring=wiring)
+
+    def _simulate(self, job: Job, simulation: Simulation) -> Outcome:
+        transcript = Transcript(
+            job, lambda count: self.on_symbols(job, count), self.on_note, self.on_warning
+        )
+        results = simulation.folder / "results.xml"
+        results.unlink(missing_ok=True)
         limit = {"COCOTB_MAX_FAILURES": str(int(self.stop_at_failure))}
-        run = CocotbRun(command, folder, design.top, bench, job.environment() | limit)
+        run = CocotbRun(simulation, f"cocotb_tests.test_{job.block}", job.environment() | limit)
         self._running.append(run)
-        status = run.wait(hear)
+        if self._stopping:
+            run.stop()
+        status = run.wait(transcript.hear)
         if run.stuck:
-            stuck = f"hang: simulated time stood still for {SILENCE_LIMIT_S:g} s"
-            return Outcome(job, [Verdict("simulation", stuck)])
-        outcome = judge(job, folder / "results.xml", compared, status)
-        outcome.reached = reached
-        return outcome
+            silence = cocotb_run.SILENCE_LIMIT_S
+            return transcript.cut_short(f"hang: simulated time stood still for {silence:g} s")
+        return transcript.outcome(results, status)

@@ -9,28 +9,53 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from cocotb.clock import Clock
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import First
 
+from ..hdl.pins import HANDSHAKE, QUALIFIERS
 from ..vectors.hexfile import UNKNOWN
 from .scoreboard import Scoreboard
 
 Pauses = Callable[[], int]  # the cycles to wait before the next word
 
 
+class WiringError(AssertionError):
+    """The design's ports do not fit the bench, so no word has been judged."""
+
+
+def find_signal(scope: Any, name: str) -> Any:
+    """The signal of that name, in whatever case the design spells it, or None."""
+    for spelling in (name, name.upper()):
+        if hasattr(scope, spelling):
+            return getattr(scope, spelling)
+    return next((scope[each] for each in scope._keys() if each.lower() == name.lower()), None)
+
+
+def require_signal(scope: Any, name: str) -> Any:
+    signal = find_signal(scope, name)
+    if signal is None:
+        raise WiringError(f"the design has no signal {name}")
+    return signal
+
+
+def now() -> str:
+    return f"at {get_sim_time('ns'):,.0f} ns"
+
+
 class Port:
-    """The signals `<prefix>_tdata`, `_tlast`, `_tvalid` and `_tready` of `scope`."""
+    """The signals `<prefix>_tdata`, `_tlast`, `_tvalid` and `_tready` of `scope`, and its `_tkeep`
+    and `_tstrb` if it has them. `tdata` may be padded above `width` to whole bytes."""
 
     def __init__(self, scope: Any, prefix: str, clock: Clock, width: int) -> None:
-        names = [f"{prefix}_{name}" for name in ("tdata", "tlast", "tvalid", "tready")]
-        for name in names:
-            if not hasattr(scope, name):
-                raise AssertionError(f"the design has no signal {name}")
-        self.tdata, self.tlast, self.tvalid, self.tready = (getattr(scope, n) for n in names)
-        if len(self.tdata) != width:
-            raise AssertionError(
-                f"{names[0]} has {len(self.tdata)} bits, but the vectors are for {width}"
-            )
-        self.clock, self.width = clock, width
+        handshake = (require_signal(scope, f"{prefix}_{name}") for name in HANDSHAKE)
+        self.tdata, self.tlast, self.tvalid, self.tready = handshake
+        qualifiers = (find_signal(scope, f"{prefix}_{name}") for name in QUALIFIERS)
+        self.qualifiers = [signal for signal in qualifiers if signal is not None]
+        bits = len(self.tdata)
+        widest = max(8, 1 << (width - 1).bit_length())  # the next power of two
+        if bits != width and not (width < bits <= widest and bits % 8 == 0):
+            raise WiringError(f"{prefix}_tdata has {bits} bits, but the vectors are for {width}")
+        self.clock, self.width, self.padding = clock, width, bits - width
         self.edge = clock.signal.rising_edge
 
     def high(self, signal: Any, where: str = "") -> bool:
@@ -40,7 +65,7 @@ class Port:
         return value == "1"
 
     def word(self) -> int:
-        bits = f"{self.tlast.value}{self.tdata.value}"
+        bits = f"{self.tlast.value}{str(self.tdata.value)[self.padding :]}"
         return int(bits, 2) if bits.isdigit() else UNKNOWN
 
     async def until(self, signal: Any) -> None:
@@ -52,12 +77,17 @@ class Port:
 
 
 class Source:
-    """Drives a port. While it idles, `tdata` and `tlast` carry junk."""
+    """Drives a port. While it idles, `tdata` and `tlast` carry junk.
+
+    The padding is zero, and `tkeep` and `tstrb` are high.
+    """
 
     def __init__(self, port: Port) -> None:
         self.port = port
         self.sent = 0
         self._junk = random.Random(0)
+        for signal in port.qualifiers:
+            signal.value = (1 << len(signal)) - 1
         self.idle()
 
     def idle(self) -> None:
@@ -104,6 +134,12 @@ class Monitor:
         self.port, self.scoreboard = port, scoreboard
 
     async def run(self) -> None:
+        try:
+            await self._watch()
+        except AssertionError as error:
+            raise AssertionError(f"{error}; {now()}") from None
+
+    async def _watch(self) -> None:
         port, offered = self.port, None
         while True:
             await port.edge
@@ -114,9 +150,17 @@ class Monitor:
             if word is None:
                 await port.tvalid.value_change
             elif port.high(port.tready, where):
+                self._check_qualifiers(where)
                 self.scoreboard.check(word)
                 offered = None
             else:
                 offered = word
                 signals = (port.tready, port.tvalid, port.tdata, port.tlast)
                 await First(*(signal.value_change for signal in signals))
+
+    def _check_qualifiers(self, where: str) -> None:
+        """A byte that is marked as null may be dropped by whatever comes next."""
+        used_bytes = -(-self.port.width // 8)
+        for signal in self.port.qualifiers:
+            if set(str(signal.value)[-used_bytes:]) != {"1"}:
+                raise AssertionError(f"{where}{signal._name} is {signal.value}, not all ones")

@@ -1,6 +1,6 @@
 """Bit-for-bit comparison of one stream."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cocotb.triggers import Event
 
@@ -9,12 +9,18 @@ from ..words.streams import Stream
 
 
 class Scoreboard:
-    """Raises AssertionError at the first wrong or extra word. `done` is set after the last."""
+    """Raises AssertionError at the first wrong or extra word. `done` is set after the last.
 
-    def __init__(self, stream: Stream, expected: Sequence[int]) -> None:
+    `origin` names the input behind a word, given its index, for the message.
+    """
+
+    def __init__(
+        self, stream: Stream, expected: Sequence[int], origin: Callable[[int], str] | None = None
+    ) -> None:
         if not expected:
             raise AssertionError(f"stage {stream.name}: there is nothing to compare")
         self.stream, self.expected = stream, expected
+        self._origin = origin
         self.compared = 0
         self.done = Event()
 
@@ -28,7 +34,9 @@ class Scoreboard:
             raise AssertionError(f"{self.place}: an extra word after the last one")
         if word != self.expected[self.compared]:
             expected = self.expected[self.compared]
-            raise AssertionError(mismatch(self.stream, self.compared, expected, word))
+            message = mismatch(self.stream, self.compared, expected, word)
+            origin = f"; {self._origin(self.compared)}" if self._origin else ""
+            raise AssertionError(message + origin)
         self.compared += 1
         if self.compared == len(self.expected):
             self.done.set()

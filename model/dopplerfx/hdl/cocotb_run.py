@@ -1,0 +1,162 @@
+"""Running a cocotb bench on a design.
+
+cocotb's own runner is not used: it cannot report progress, nor stop a simulator that spins.
+"""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from ..errors import DopplerfxError
+from . import simulator as sim
+from . import tools
+from .design import ROOT
+from .simulator import Design, Directions
+
+SILENCE_LIMIT_S = 600.0  # a bench reports every few symbols, so this is a zero-delay loop
+COCOTB_MAJOR = 2  # its libraries are loaded in another way in each major version
+
+
+def cocotb_problem() -> str | None:
+    """Why the installed cocotb cannot run the benches."""
+    remedy = f'`pip install "cocotb=={COCOTB_MAJOR}.*"`'
+    try:
+        version = metadata.version("cocotb")
+    except metadata.PackageNotFoundError:
+        return f"cocotb is not installed; get it with {remedy}"
+    if version.partition(".")[0] != str(COCOTB_MAJOR):
+        return f"the benches need cocotb {COCOTB_MAJOR}, not {version}; get it with {remedy}"
+    return None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A compiled design. Its command runs in `folder`, and does not buffer what it prints."""
+
+    simulator: str
+    top: str
+    ports: Directions
+    folder: Path
+    command: list[str]
+
+
+def build_for_cocotb(
+    simulator: str, design: Design, folder: Path, waves: bool = False, coverage: bool = False
+) -> Simulation:
+    if problem := cocotb_problem():
+        raise DopplerfxError(problem)
+    import cocotb_tools.config as cocotb
+
+    if simulator == "icarus":
+        arguments = sim.build_icarus(design, folder, waves)
+        ports = sim.icarus_ports(design, folder)
+        library = cocotb.lib_name_path("vpi", simulator).as_posix()
+        command = [tools.require("vvp"), "-n", "-i", "-m", library, *arguments]
+    elif simulator == "ghdl":
+        command = sim.build_ghdl(design, folder)
+        ports = sim.ghdl_ports(command, design, folder)
+        command += ["--unbuffered", f"--vpi={cocotb.lib_name_path('vpi', simulator)}"]
+        command += ["--wave=waves.ghw"] * waves
+    else:
+        options = _verilator_options(design, folder)
+        options += ["--trace"] * waves + ["--coverage-line"] * coverage
+        sim.build_verilator(design, folder, options)
+        ports = sim.verilator_ports(folder)
+        command = [str(folder / "obj/sim"), *sim.RANDOM_START]
+        command += ["--trace", "--trace-file", "waves.vcd"] * waves
+    return Simulation(simulator, design.top, ports, folder, command)
+
+
+def _verilator_options(design: Design, folder: Path) -> list[str]:
+    import cocotb_tools.config as cocotb
+
+    # Only these signals are visible, which leaves Verilator free to optimise the rest.
+    (folder / "public.vlt").write_text(
+        f'`verilator_config\npublic_flat_rw -module "{design.top}" -var "*"\n'
+        'public_flat_rd -module "dfx_core" -var "*_t*"\n'
+    )
+    # make cannot take a path with a space, so it sees cocotb's folders through links.
+    for name, target in (("libs", cocotb.libs_dir), ("main", cocotb.share_dir / "lib/verilator")):
+        (folder / name).unlink(missing_ok=True)
+        (folder / name).symlink_to(target)
+    options = ["--vpi", "--timing", "--autoflush", "public.vlt", "main/verilator.cpp"]
+    return [*options, "-LDFLAGS", "-Wl,-rpath,libs -L../libs -lcocotbvpi_verilator"]
+
+
+def _environment(simulation: Simulation, module: str) -> dict[str, str]:
+    import cocotb_tools.config as cocotb
+    from find_libpython import find_libpython
+
+    libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
+    if libpython is None:
+        raise DopplerfxError(f"cocotb needs libpython; get it with {tools.INSTALL['libpython']}")
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("COCOTB_")}
+    if hasattr(cocotb, "pygpi_entry_point"):  # from cocotb 2.1
+        environment["GPI_USERS"] = f"{libpython};{cocotb.pygpi_entry_point()}"
+    return environment | {
+        "LIBPYTHON_LOC": libpython,
+        "PYGPI_PYTHON_BIN": sys.executable,
+        "PYTHONPATH": os.pathsep.join([str(ROOT), *filter(None, sys.path)]),
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "TOPLEVEL_LANG": "vhdl" if simulation.simulator == "ghdl" else "verilog",
+        "COCOTB_TOPLEVEL": simulation.top,
+        "COCOTB_TEST_MODULES": module,
+        "COCOTB_RESULTS_FILE": "results.xml",
+        "COCOTB_REWRITE_ASSERTION_FILES": "",
+        # Elsewhere a write must wait for the clock to pass through the design's assignments.
+        "COCOTB_TRUST_INERTIAL_WRITES": str(int(simulation.simulator == "verilator")),
+    }
+
+
+class CocotbRun:
+    """One simulator process, with its output in `sim.log` and its verdicts in `results.xml`."""
+
+    def __init__(self, simulation: Simulation, module: str, env: Mapping[str, str]) -> None:
+        self._folder = simulation.folder
+        self._process = subprocess.Popen(
+            simulation.command, cwd=self._folder, env={**_environment(simulation, module), **env},
+            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+            errors="replace",
+        )  # fmt: skip
+        self._heard = threading.Event()
+        self.stuck = False
+
+    def wait(self, on_line: Callable[[str], str]) -> int:
+        """Log what `on_line` leaves of each line; return the exit status.
+
+        Only a line that it takes something from is a sign of life.
+        """
+        threading.Thread(target=self._watch, daemon=True).start()
+        with (
+            self._process as process,
+            (self._folder / "sim.log").open("w", encoding="utf-8") as log,
+        ):
+            try:
+                for line in process.stdout or ():
+                    left = on_line(line)
+                    log.write(left)
+                    if left != line:
+                        self._heard.set()
+            except BaseException:
+                self.stop()
+                raise
+            finally:
+                process.wait()
+                self._heard.set()
+        return process.returncode
+
+    def stop(self) -> None:
+        self._process.kill()
+
+    def _watch(self) -> None:
+        while self._process.returncode is None:
+            if not self._heard.wait(SILENCE_LIMIT_S):
+                self.stuck = True
+                self.stop()
+                return
+            self._heard.clear()

@@ -1,7 +1,10 @@
 import csv
 import json
+import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -78,6 +81,81 @@ def test_p_follows_from_the_shape(pilots, max_rank):
     r = dopplerfx.estimate(drawn)
     assert (r.config.pilots, r.config.max_rank) == (pilots, max_rank)
     assert r.fd_hz[-1] == pytest.approx(500, rel=0.15)
+
+
+def antennas(count, seed, config=None, **scenario):
+    scenario = Scenario(**{"fd_hz": 400, "snr_db": 20} | scenario)
+    drawn = [draw_pilots(config or Config(), scenario, 400, [seed, n]) for n in range(count)]
+    return np.stack(drawn, axis=1)
+
+
+def test_four_antennas_are_more_accurate_than_one():
+    """Their 24 paths outnumber `max_rank`. Four independent draws halve the scatter."""
+    config = Config(pilots=16, fft_size=128, cp_length=16, sample_rate=1.25e6)
+    cubes = [antennas(4, seed, config) for seed in range(12)]
+    every = np.array([dopplerfx.estimate(cube).fd_hz[-1] for cube in cubes])
+    each = [dopplerfx.estimate(cube, antenna=n).fd_hz[-1] for cube in cubes for n in range(4)]
+    np.testing.assert_allclose(every, np.reshape(each, (-1, 4)).mean(axis=1), rtol=1e-3)
+    rmse, alone = (np.sqrt(np.mean((np.array(fd) - 400) ** 2)) for fd in (every, each))
+    assert rmse < 0.06 * 400
+    assert rmse < alone / np.sqrt(2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_dead_and_weak_antennas_do_not_spoil_the_mean(method):
+    cube = antennas(5, 1)
+    cube[:, 0] = 0
+    cube[:, 1] = 0.1 * np.random.default_rng(1).normal(size=(400, 128)).view(complex)
+    cube[:, 2] *= 0.1
+    r = dopplerfx.estimate(cube.transpose(2, 0, 1), method=method, axes="pilots,symbols,antennas")
+    assert r.valid[-1]
+    assert r.fd_hz[-1] == pytest.approx(400, rel=0.15)
+    assert r.config.pilots == 64
+    outvoted = dopplerfx.estimate(cube[:, [0, 3, 1, 1]], method=method)
+    assert not outvoted.valid[-1]
+    assert outvoted.flags[-1] & dopplerfx.Flag.NO_SIGNAL
+
+
+def test_antennas_share_one_drift_and_each_is_thinned():
+    config = Config(pilots=512, fft_size=1024, cp_length=128, sample_rate=10e6)
+    cube = np.repeat(antennas(2, 1, config), 2, axis=2)[..., :819]
+    turns = np.exp(1j * 1e-3 * np.outer(np.arange(400), np.arange(819) - 409))
+    with pytest.warns(UserWarning, match="one in 2, which leaves 410"):
+        r = dopplerfx.estimate(cube * turns[:, None], remove_drift=True)
+    assert r.drift.slope == pytest.approx(1e-3, rel=0.1)
+    assert r.config.pilots == 410
+    assert r.fd_hz[-1] == pytest.approx(400, rel=0.15)
+
+
+def test_the_examples_of_the_inputs_page_read_the_simulated_doppler(cli, monkeypatch, tmp_path):
+    page = (Path(__file__).parents[2] / "docs/inputs.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    script = "\n".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
+    commands = [words for line in script.splitlines() if (words := shlex.split(line, True))]
+    assert len(commands) > 10
+    for command in commands:
+        run = cli(*command[1:], "--json")
+        assert (run.status, run.err) == (0, ""), command
+        said = json.loads(run.out)
+        assert said["valid"], command
+        assert said["fd_hz"] == pytest.approx(400, rel=0.15), command
+
+
+def test_only_estimate_takes_several_antennas(cli, file, tmp_path):
+    np.save(file, antennas(2, 1))
+    assert "Antennas 2, averaged" in cli("estimate", file, "--config", "default").out
+    run = cli("vectors", file, "--out", tmp_path / "set")
+    assert run.status == 2
+    assert "--antenna N" in run.err
+
+
+@pytest.mark.parametrize(("rows", "status"), [(8, 2), (64, 0)])
+def test_too_few_symbols_come_with_the_other_reading(cli, file, rows, status):
+    np.save(file, LINK.estimates.T[:rows])
+    run = cli("estimate", file, "--symbol-period", 1e-4)
+    assert run.status == status
+    assert "for a valid estimate; --symbols-in columns reads it as 400 symbols" in run.err
 
 
 def test_smoothing_steadies_the_estimate():

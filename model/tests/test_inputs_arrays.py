@@ -1,9 +1,12 @@
 import io
+import struct
 import subprocess
 import sys
 import tracemalloc
+import zlib
 from argparse import ArgumentParser
 from dataclasses import fields
+from itertools import permutations
 from pathlib import Path
 
 import h5py
@@ -106,10 +109,172 @@ def test_a_damaged_type_code_does_not_reach_scipy(part):
         open_capture("h.mat")
 
 
+def test_a_damaged_type_code_in_a_struct_does_not_reach_scipy():
+    savemat("h.mat", {"rx": {"h": H}})
+    data = bytearray(Path("h.mat").read_bytes())
+    data[-8 - H.real.nbytes] = 99
+    Path("h.mat").write_bytes(data)
+    with pytest.raises(DopplerfxError, match="unknown type code"):
+        open_capture("h.mat")
+
+
+def element(code, body):
+    return struct.pack("<II", code, len(body)) + body + bytes(-len(body) % 8)
+
+
+def matlab_array(array_class, *parts):
+    return element(14, element(6, struct.pack("<II", array_class, 0)) + b"".join(parts))
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_objects_in_a_workspace_are_listed_and_passed_over(compressed):
+    """An object is a reference into a nameless array of bytes at the end of the file."""
+    column = element(5, struct.pack("<ii", 6, 1)), element(1, b"")
+    reference = matlab_array(13, *column, element(6, bytes(24)))
+    names = element(1, b"carrier"), struct.pack("<HH4s", 1, 1, b"s")
+    parts = [
+        matlab_array(17, name, element(1, b"MCOS"), element(1, b"string"), reference)
+        for name in names
+    ] + [matlab_array(9, *column, element(2, bytes(6)))]
+    if compressed:
+        parts = [struct.pack("<II", 15, len(z)) + z for z in map(zlib.compress, parts)]
+    savemat("h.mat", {"H": H}, do_compression=compressed)
+    data = Path("h.mat").read_bytes()
+    Path("h.mat").write_bytes(data[:128] + parts[0] + data[128:] + b"".join(parts[1:]))
+    assert np.array_equal(read("h.mat"), H)
+    listing = r"holds 'carrier' \(object\), 'H' \(30 x 12 complex\), 's' \(object\); a plain"
+    with pytest.raises(DopplerfxError, match=listing):
+        read("h.mat", variable="carrier")
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_struct_fields(compressed):
+    rx = {"name": "run 7", "cell": {"grid": H * QPSK, "sent": QPSK}}
+    savemat("h.mat", {"rx": rx}, do_compression=compressed)
+    assert np.allclose(read("h.mat", variable="rx.cell.grid", known_variable="rx.cell.sent"), H)
+    with pytest.raises(DopplerfxError, match=r"'rx.cell.sent' \(30 x 12 complex\); choose one"):
+        read("h.mat")
+    for variables in ({"rx": {"h": H}, "t": np.arange(30)}, {"rx": rx, "h": H}):
+        savemat("h.mat", variables, do_compression=compressed)
+        assert np.array_equal(read("h.mat"), H)
+
+
+@pytest.mark.parametrize(
+    ("name", "save"),
+    [("a.npz", np.savez), ("a.mat", lambda p, **v: savemat(p, v)), ("a.mat", save_v73)],
+)
+def test_vectors_beside_the_array_are_checked_or_named(name, save):
+    rows = np.arange(30.0)[None]
+    save(name, h=H.T, times=1e-3 * rows, rssi=-rows)
+    (warning,) = open_capture(name, ReadOptions(symbols_in="columns")).warnings
+    assert "left out 'rssi'" in warning
+    save(name, h=H, symbols=rows + (rows > 16))
+    with pytest.raises(DopplerfxError, match=r"first at row 17.*'symbols' 18 follows 'symbols' 16"):
+        read(name)
+    assert np.array_equal(read(name, offset=17), H[17:])
+
+
+CUBE = np.stack([H, H * QPSK, 2 * H[::-1]], axis=1)
+
+
+@pytest.mark.parametrize("name", [x for x in SAVERS if not x.startswith(("one_antenna", "v4"))])
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_three_axes_in_any_order(name, order):
+    SAVERS[name](name, np.ascontiguousarray(CUBE.transpose(order)))
+    axes = ",".join(("symbols", "antennas", "pilots")[axis] for axis in order)
+    capture = open_capture(name, ReadOptions(axes=axes, offset=1, symbol_step=2))
+    assert (capture.symbols, capture.antennas, capture.pilots, capture.warnings) == (15, 3, 12, ())
+    assert np.array_equal(np.concatenate([y for y, _ in capture.antenna_chunks()]), CUBE[1::2])
+    assert np.array_equal(read(name, axes=axes, antenna=2), CUBE[:, 2])
+
+
+def test_known_symbols_follow_the_order_of_the_axes():
+    received = (CUBE * QPSK[:, None]).transpose(2, 0, 1)
+    capture = capture_from_array(received, QPSK.T, axes="pilots,symbols,antennas", antenna=1)
+    assert np.allclose(estimates(capture), CUBE[:, 1])
+
+
+@pytest.mark.parametrize(
+    ("array", "options", "message"),
+    [
+        (CUBE, {}, "3 antennas, and a core takes one; choose it with --antenna"),
+        (CUBE, {"antenna": 3}, "3 antennas, counting from 0, so --antenna cannot be 3"),
+        (H, {"antenna": 1}, "1 antenna, counting from 0"),
+        (H, {"axes": "pilots,symbols,antennas"}, "30 x 12, but three axes were named"),
+        (CUBE, {"axes": "symbols,pilots"}, "symbols,antennas,pilots in some order"),
+        (CUBE, {"symbols_in": "columns"}, "which --axes names"),
+        (CUBE.swapaxes(1, 2), {}, "3 pilots a symbol.*--axes names another order"),
+        (CUBE.real, {"complex_columns": "pairs"}, "must be saved as complex"),
+        (CUBE, {"known": "h.npy"}, "all antennas share known symbols"),
+        (np.where(CUBE[4, 1, 5] == CUBE, np.nan, CUBE), {}, "symbol 4, antenna 1, pilot 5"),
+        (H, {"raw_pilots": 12}, "--raw-pilots does not apply"),
+        (H.ravel(), {"raw_pilots": 16}, "360 values are not a whole number of rows of 16"),
+    ],
+)
+def test_bad_layouts(array, options, message):
+    np.save("h.npy", array)
+    with pytest.raises(DopplerfxError, match=message):
+        read("h.npy", **options)
+
+
+def test_axes_that_may_be_mixed_up_draw_a_warning():
+    assert capture_from_array(CUBE).warnings == ()
+    assert "axes names another order" in capture_from_array(CUBE.swapaxes(0, 1)).warnings[0]
+    savemat("h.mat", {"h": CUBE})
+    assert "--axes names another order" in open_capture("h.mat").warnings[0]
+
+
+def test_raw_files_and_vectors_may_hold_pilots():
+    H.tofile("h.cf64")
+    np.save("h.npy", H.reshape(1, -1))
+    for name in ("h.cf64", "h.npy"):
+        with pytest.raises(DopplerfxError, match="--raw-pilots"):
+            read(name)
+        assert np.array_equal(read(name, raw_pilots=12, offset=1, symbol_step=2), H[1::2])
+
+
+@pytest.mark.parametrize(("pilots", "step"), [(512, 1), (513, 2), (819, 2), (1024, 2), (3276, 7)])
+def test_too_many_pilots_are_thinned_evenly(pilots, step):
+    rng = np.random.default_rng(pilots)
+    wide, sent = rng.normal(size=(9, 2 * pilots)).view(complex), rng.choice([1, -1], pilots)
+    np.save("y.npy", wide * sent)
+    np.save("x.npy", sent)
+    from_file = open_capture("y.npy", ReadOptions(known="x.npy"))
+    for capture in (from_file, capture_from_array(wide * sent, sent, np.arange(pilots))):
+        assert np.array_equal(estimates(capture), wide[:, ::step])
+        assert [f"thinned to one in {step}" in x for x in capture.warnings] == [True] * (step > 1)
+    assert all("--symbols-in columns" in x and "--pilot-columns" in x for x in from_file.warnings)
+
+
+@pytest.mark.parametrize("length", [1, 2, 7, 15])
+def test_known_symbols_repeat_from_the_first_symbol_used(length):
+    received = H * QPSK[np.arange(30) % length]
+    assert np.allclose(estimates(capture_from_array(received, QPSK[:length])), H)
+    np.save("y.npy", np.repeat(received, 2, axis=0)[np.r_[0, 0, 0, :60]].T)
+    np.save("x.npy", QPSK[:length].T)
+    options = {"known": "x.npy", "offset": 3, "symbol_step": 2, "symbols_in": "columns"}
+    assert np.allclose(read("y.npy", **options), H)
+
+
+@pytest.mark.parametrize(
+    ("column", "oddity"),
+    [
+        (np.arange(30) % 3, "has no imaginary part"),
+        (np.full(30, 2400 - 60j), "never changes"),
+        (np.arange(30) - 60j, "outweighs all the others"),
+    ],
+)
+def test_a_column_that_is_no_pilot_is_named(column, oddity):
+    (warning,) = capture_from_array(np.c_[H, column]).warnings
+    assert f"pilot 12 (counting from 0) {oddity}" in warning
+
+
 def test_a_matlab_matrix_that_fits_either_way_draws_a_warning():
     savemat("h.mat", {"h": H})
     (warning,) = open_capture("h.mat").warnings
     assert "read as 30 symbols; --symbols-in columns" in warning
+    savemat("h.mat", {"h": np.ones((819, 100), complex)})
+    assert "--symbols-in columns reads it as 100" in open_capture("h.mat").warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -119,8 +284,10 @@ def test_a_matlab_matrix_that_fits_either_way_draws_a_warning():
         (H[:1], "at least 2 symbols"),
         (H[:0], "empty"),
         (H[:, :7], "7 pilots a symbol, outside the range of 8 to 512"),
-        (np.ones((64, 513), complex), "--symbols-in columns.*--pilot-columns"),
-        (H.reshape(2, 15, 12), "2 x 15 x 12"),
+        (np.ones((8, 32769), np.complex64), "32,769 tones a symbol.*--symbols-in"),
+        (H.reshape(2, 3, 5, 12), "2 x 3 x 5 x 12"),
+        (np.ones((4, 100, 8), complex), "100 antennas, over the limit.*axes names another order"),
+        (np.c_[np.full(30, 2400), H], r"pilot 0 \(counting from 0\) has no imaginary part"),
         (np.array([[print]]), "never unpickled"),
         (np.array([["1+2j"]]), "not numbers"),
         (np.where(H[21, 3] == H, np.nan, H), "NaN at symbol 21, pilot 3"),
@@ -131,7 +298,7 @@ def test_bad_arrays(array, message):
     np.save("bad.npy", array)
     with pytest.raises(DopplerfxError, match=message):
         open_capture("bad.npy")
-    with pytest.raises(DopplerfxError, match=r"^pilots (?!.*--)"):
+    with pytest.raises(DopplerfxError, match=r"^pilots\b(?!.*--)"):
         capture_from_array(array)
 
 

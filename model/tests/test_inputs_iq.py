@@ -120,15 +120,78 @@ def test_a_fast_sampling_clock_is_positive_ppm(ppm, slides):
     assert ["timing slides by 6 samples" in text for text in capture.warnings] == [True] * slides
 
 
-def test_breaks_between_captures_draw_warnings():
-    captures = [
-        {"core:sample_start": 0, "core:global_index": 0, "core:frequency": 1e9},
-        {"core:sample_start": 100, "core:global_index": 150, "core:frequency": 2e9},
-    ]
+def test_retuning_draws_a_warning():
+    captures = [{"core:sample_start": n, "core:frequency": 1e9 + n} for n in (0, 100)]
     save_sigmf(encode(modulate(), "<f8"), captures=captures)
-    retuned, lost = opened("r.sigmf-meta").warnings
-    assert "retuned" in retuned
-    assert "lost samples" in lost
+    (warning,) = opened("r.sigmf-meta").warnings
+    assert "retuned" in warning
+
+
+def save_captures(*stated):
+    """Captures of 360 samples, which last 5 ms; each states an index, a time, both or neither."""
+    captures = [{"core:sample_start": 360 * n} for n in range(len(stated))]
+    for capture, facts in zip(captures, stated, strict=True):
+        for fact in facts if isinstance(facts, tuple) else [facts]:
+            if isinstance(fact, str):
+                capture["core:datetime"] = f"2024-02-29T23:59:{fact}Z"
+            else:
+                capture["core:global_index"] = fact
+    save_sigmf(encode(modulate(), "<f8"), captures=captures)
+
+
+@pytest.mark.parametrize(
+    ("stated", "gap"),
+    [
+        ((1000, 1360, 1770), "at sample 720, core:global_index skips 50"),
+        (((), 410, 770), "at sample 360, core:global_index skips 50"),
+        (((), (), 700), "at sample 720, core:global_index goes back by 20"),
+        (("00.000000", "00.005000", "00.012000"), "at sample 720, core:datetime skips 144"),
+        (("00.000", (), "01.010"), "at sample 720, core:datetime skips 72,000"),
+        (("00.000000000", "00.005100000"), "at sample 360, core:datetime skips 7"),
+    ],
+)
+def test_lost_samples_are_refused(stated, gap):
+    save_captures(*stated)
+    with pytest.raises(DopplerfxError, match=f"lost samples.*{gap} samples.*--offset"):
+        opened("r.sigmf-meta")
+    assert gap in opened("r.sigmf-meta", ignore_times=True).warnings[0]
+    after = opened("r.sigmf-meta", offset=725)
+    assert after.warnings == ()
+    assert error_of(after, SPECTRA[10:, TONES]) < 1e-15
+
+
+@pytest.mark.parametrize(
+    ("stated", "warning"),
+    [
+        ((1000, 1360, 1720), None),
+        (((), 360, ()), None),
+        (("00.000000", "00.005001", "00.010"), None),
+        (("00", "01"), "too inexact"),
+        (((0, "00.000000"), (360, "00.005800")), "too inexact"),
+        (("00", "noon"), "core:datetime was not checked"),
+    ],
+)
+def test_captures_that_follow_on_are_joined(stated, warning):
+    save_captures(*stated)
+    capture = opened("r.sigmf-meta")
+    assert error_of(capture) < 1e-15
+    assert [warning in text for text in capture.warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(("offset", "first"), [(72, 72), (10**12, 10**12), (72, 0)])
+def test_headers_are_found_despite_an_offset(offset, first):
+    data = encode(modulate(), "<f8")
+    captures = [{"core:sample_start": first + n, "core:header_bytes": 16} for n in (0, 100)]
+    data = b"\xff" * 16 + data[:1600] + b"\xff" * 16 + data[1600:]
+    save_sigmf(data, captures=captures, offset=offset)
+    assert error_of(opened("r.sigmf-meta")) < 1e-15
+
+
+def test_samples_in_a_table_must_follow_on():
+    lines = [f"{n + (n > 99)},{z.real},{z.imag}\n" for n, z in enumerate(modulate())]
+    Path("r.csv").write_text("sample,i,q\n" + "".join(lines))
+    with pytest.raises(DopplerfxError, match=r"\(line 102\): 'sample' 101 follows 'sample' 99"):
+        opened("r.csv")
 
 
 @pytest.mark.parametrize(

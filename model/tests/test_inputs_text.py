@@ -1,4 +1,5 @@
 import io
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -118,6 +119,13 @@ CLEAN = {
     "typeset minus": table().replace("-", "\u2212"),
     "spreadsheet padding": "sep=,\n" + table(first=",").replace("\n", ",,\n") + ",,,\n",
     "a line for each value": LONG,
+    "slots": "slot,symbol,subcarrier,re,im\n" + "".join(
+        f"{n // 7},{n % 7},{k},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)
+    ),
+    "resource blocks": "Time (s),OFDMSymbolIdx,prb,sc,h\n" + "".join(
+        f"{n / 2000},{7 * (n % 2)},{k // 4},{k % 4 * 3},{z}\n" for (n, k), z in np.ndenumerate(H)
+    ),
+    "frequencies as names": names("2400.{}5") + table(),
 }  # fmt: skip
 
 
@@ -134,6 +142,14 @@ def test_tables_as_programs_write_them(saved, name):
         (table(first="{},"), "left out the first column"),
         ("snr," + names("re{0},im{0}") + table("{},{}".format, first="15,"), "left out 'snr'"),
         ("remark," + names("h{}") + table(first="good,"), "left out 'remark'"),
+        ("freq," + names("h{}") + table(first="2400,"), "left out 'freq'"),
+        ("rssi,channel," + names("h{}") + table(first="-6{},6,"), "left out 'rssi', 'channel'"),
+        (table(first="2400,"), "left out 'column 1'"),
+        (table().replace("\n", ",-61\n"), "left out 'column 9'"),
+        ("sample_rate," + names("h{}") + table(first="5e6,"), "left out 'sample_rate'"),
+        ("symbol_snr," + names("h{}") + table(first="1{},"), "left out 'symbol_snr'"),
+        ("id," + names("h{}") + table(first="run{},"), "left out 'id'"),
+        ("subcarrier," + names("h{}") + table(first="{},"), "add --symbols-in columns"),
         (table().replace("\n", "\n,,,,,,,\n", 1), "line 2 has only empty cells"),
     ],
 )
@@ -182,6 +198,13 @@ BAD = {
     "line 2, column 1: 'about 1' is not": "re,im\nabout 1,2\n3,4\n",
     "line 2 has 1 cells": "re,im\n1.5,\n2.5,\n",
     "line 80: every symbol must list the same 8": LONG[: LONG.rindex("9,7,")],
+    "line 10: 'pilot' repeats within a symbol": "slot,pilot,re,im\n"
+    + "".join(f"{n // 2},{k},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)),
+    "line 12: every 'rx' must list the same": "rx,"
+    + names("h{}")
+    + table(first="0,")
+    + table(first="0,", values=H[:1])
+    + table(first="1,"),
     "line 11: every symbol": LONG.replace("\n1,1,", "\n1,2,"),
 }
 
@@ -233,7 +256,34 @@ def test_known_symbols(saved, text, layout):
     assert known.tolist() == [[1, 1j, -1, -1j] * 2] * 10
 
 
-def test_a_real_column_among_complex_ones_draws_a_warning(saved):
-    rows = [f"{row},{n % 3}\n" for n, row in enumerate(table().splitlines())]
-    (warning,) = open_capture(saved("".join(rows))).warnings
-    assert "pilot 8 (counting from 0) has no imaginary part" in warning
+def test_named_pilots_count_a_real_column_too(saved):
+    path = saved("freq," + names("h{}") + table(first="2400,"))
+    capture = open_capture(path, ReadOptions(pilot_columns="1:"))
+    assert np.array_equal(values_of(capture), H)
+    (warning,) = open_capture(path, ReadOptions(pilot_columns="0:")).warnings
+    assert "pilot 0 (counting from 0) has no imaginary part" in warning
+
+
+def test_a_null_tone_written_as_zero_stays(saved):
+    capture = open_capture(saved(table(first="0,")))
+    assert np.array_equal(values_of(capture), np.c_[np.zeros(10), H])
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_a_column_of_antennas(saved, order):
+    cube = np.stack([H, 2 * H[::-1]], axis=1)
+    places = sorted(np.ndindex(cube.shape), key=lambda place: [place[axis] for axis in order])
+    lines = [f"{n},{a},{k},{cube[n, a, k]}\n" for n, a, k in places]
+    path = saved("symbol,antenna,pilot,h\n" + "".join(lines))
+    if order.index(2) < order.index(0):  # tone by tone
+        with pytest.raises(DopplerfxError, match="symbol"):
+            open_capture(path)
+    else:
+        ((values, _),) = open_capture(path).antenna_chunks()
+        assert np.array_equal(values, cube)
+
+
+def test_uneven_tone_numbers_are_named_when_drift_is_removed(saved):
+    for header, named in (("0,6,12,18,24,30,36,42", False), ("0,6,12,18,25,31,37,43", True)):
+        capture = open_capture(saved(header + "\n" + table()), ReadOptions(remove_drift=True))
+        assert any("give their FFT bins with --tones" in x for x in capture.warnings) == named

@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..reference.smoothing import Smoother
 from ..support.checks import check_real
 from ..words.quantize import as_numbers, input_gain
 from ..words.readings import Readings
+from .antennas import pooled
 from .engines import choose_engine, open_engine
 
 
@@ -37,24 +39,32 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Run:
-    """One pass of a method over some input, a piece at a time."""
+    """One pass of a method over some input, a piece at a time.
+
+    `chunks` are those of `Capture.chunks` or, for several antennas, `Capture.antenna_chunks`.
+    """
 
     config: Config
     method: str
     engine: str
     gain: float
     chunks: Iterable[tuple[Any, Any]]
+    antennas: int = 1
 
     def readings(self, smooth: int = 1) -> Iterator[Readings]:
         smoother = Smoother(smooth)
         step = {"rtl": 1, "float": 1024, "fixed": 4096}[self.engine]  # for a lively progress bar
-        with open_engine(self.config, self.method, self.engine) as engine:
+        with ExitStack() as stack:
+            engines = [
+                stack.enter_context(open_engine(self.config, self.method, self.engine))
+                for _ in range(self.antennas)
+            ]
             for received, known in self.chunks:
                 for start in range(0, len(received), step):
                     part = slice(start, start + step)
-                    readings = engine(
-                        received[part] * self.gain, None if known is None else known[part]
-                    )
+                    y = self.gain * received[part].reshape(-1, self.antennas, received.shape[-1])
+                    x = None if known is None else known[part]
+                    readings = pooled([engine(y[:, at], x) for at, engine in enumerate(engines)])
                     yield readings if smooth == 1 else smoother.process(readings)
 
 
@@ -67,10 +77,15 @@ def fitted(config: Config, pilots: int) -> Config:
     )
 
 
-def run_on(capture: Capture, config: Config, method: str, engine: str | None) -> Run:
+def run_on(
+    capture: Capture, config: Config, method: str, engine: str | None, pool: bool = False
+) -> Run:
+    """Without `pool` the run is that of a single core, and several antennas are refused."""
     engine = choose_engine(method, engine)
     config = fitted(config.replace(method=method) if method in METHODS else config, capture.pilots)
     gain = input_gain(capture.rms, capture.peak)
+    if method != "cp" and pool and capture.antennas > 1:
+        return Run(config, method, engine, gain, capture.antenna_chunks(), capture.antennas)
     if method != "cp":
         return Run(config, method, engine, gain, capture.chunks())
     config = config.replace(fft_size=capture.fft_size, cp_length=capture.cp_length)
@@ -92,6 +107,8 @@ def estimate(
     tones: Any = None,
     remove_drift: bool = False,
     smooth: int = 1,
+    axes: str | Sequence[str] | None = None,
+    antenna: int | None = None,
 ) -> Estimate:
     """Estimate the maximum Doppler spread from complex LS estimates, `[symbols, pilots]`.
 
@@ -100,23 +117,26 @@ def estimate(
     seconds and `method` default to the configuration's: 115.2 us and `refined`. `smooth` averages
     that many valid results. `remove_drift` takes out sampling-clock drift first, with `tones`
     giving each pilot's FFT bin if they are not evenly spaced.
+
+    A 3-D array is `[symbols, antennas, pilots]` unless `axes` gives those names in another order.
+    The result is the mean over the antennas, or that of the chosen `antenna`.
     """
     if not isinstance(config, Config):
         config = Config.load(config or "default")
     period = config.symbol_period if symbol_period is None else symbol_period
     period, method, drift = checked_period("symbol_period", period), method or config.method, None
     if method == "cp":
-        if known is not None or tones is not None or remove_drift:
+        if remove_drift or any(value is not None for value in (known, tones, axes, antenna)):
             raise DopplerfxError(
-                "the method cp takes samples, without known, tones or remove_drift"
+                "the method cp takes samples, without known, tones, remove_drift, axes or antenna"
             )
         run = _run_on_samples(as_numbers("pilots", pilots), config, engine)
     else:
         choose_engine(method, engine)
-        capture = capture_from_array(pilots, known, tones, remove_drift)
+        capture = capture_from_array(pilots, known, tones, remove_drift, axes, antenna)
         for message in capture.warnings:
             warnings.warn(message, stacklevel=2)
-        run, drift = run_on(capture, config, method, engine), capture.drift
+        run, drift = run_on(capture, config, method, engine, pool=True), capture.drift
     readings = Readings.join(list(run.readings(smooth)))
     return Estimate(
         fd_hz=readings.doppler / period,

@@ -1,13 +1,14 @@
 """Estimate the Doppler spread of a recording.
 
-FILE holds LS estimates or received pilots, [symbols, pilots], or time-domain IQ.
-See docs/inputs.md.
+FILE holds LS estimates or received pilots, as [symbols, pilots] or [symbols, antennas, pilots], or
+time-domain IQ. See docs/inputs.md.
 """
 
 import argparse
 import json
 import math
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", type=Path, help=".npy, .npz, .mat, CSV, SigMF or raw IQ")
+    add("file", metavar="FILE", type=Path, help=".npy, .npz, .mat, CSV, SigMF or raw")
     add(
         "--symbol-period",
         metavar="S",
@@ -54,17 +55,23 @@ def run(args: argparse.Namespace) -> int:
     method = args.method or config.method
     choose_engine(method, args.engine)
     _check_outputs(args)
-    capture = open_input(args.file, args)
-    period = capture.symbol_period if args.symbol_period is None else args.symbol_period
-    if period is None and not args.config:
+    period = args.symbol_period
+    if period is not None:
+        period = checked_period("--symbol-period", period)
+    assumed = config.symbol_period if args.config else None
+    capture = open_input(args.file, args, period or assumed)
+    period = period or capture.symbol_period or assumed
+    if period is None:
         raise DopplerfxError(f"{args.file} does not give the symbol period; add --symbol-period S")
-    period = checked_period("--symbol-period", config.symbol_period if period is None else period)
-    job = run_on(capture, config, method, args.engine)
-    if method in METHODS and capture.symbols <= job.config.longest_lag:
-        raise DopplerfxError(
+    job = run_on(capture, config, method, args.engine, pool=True)
+    if method in METHODS and capture.symbols <= job.config.first_valid_symbol:
+        too_few = (
             f"{args.file} has too few symbols: {capture.symbols}, and {method} needs "
-            f"{job.config.first_valid_symbol + 1} for a valid estimate"
+            f"{job.config.first_valid_symbol + 1} for a valid estimate{capture.turned}"
         )
+        if capture.symbols <= job.config.longest_lag:
+            raise DopplerfxError(too_few)
+        capture = replace(capture, warnings=(*capture.warnings, too_few))
     last = _consume(job, args, capture.symbols, period)
     print_warnings(capture)
     summary = _summary(last, job, capture, period, args.carrier)
@@ -123,6 +130,7 @@ def _summary(
         "snr_db": None if math.isnan(snr_db) else snr_db,
         "speed_kmh": speed_kmh(fd_hz, carrier) if carrier else None,
         "pilots": capture.pilots,
+        "antennas": capture.antennas,
         "max_rank": job.config.max_rank,
         "symbol_period": period,
         "gain": job.gain,
@@ -142,6 +150,7 @@ def _in_words(s: dict[str, Any], capture: "Capture", period: float) -> str:
         "SNR": "" if s["snr_db"] is None else f"{s['snr_db']:.1f} dB",
         "eta": f"{s['eta']:.6f} at lag {s['lag']}" if s["valid"] else "",
         "Input": f"{s['symbols']:,} symbols of {s['pilots']} pilots, gain {s['gain']:.4g}",
+        "Antennas": f"{s['antennas']}, averaged" if s["antennas"] > 1 else "",
         "Drift": f"{capture.drift.describe(period)}, removed" if capture.drift else "",
         "Method": f"{s['method']}, {s['engine']} engine",
     }

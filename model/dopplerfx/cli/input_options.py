@@ -16,6 +16,9 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file").add_argument
     add("--variable", metavar="NAME", help="the array to read from a .mat or .npz file")
     add("--symbols-in", metavar="rows|columns", help="where the symbols are (default: rows)")
+    add("--axes", metavar="NAMES", help="of a 3-D array (default: symbols,antennas,pilots)")
+    add("--antenna", metavar="N", type=int, help="use only this one, counting from 0")
+    add("--raw-pilots", metavar="N", type=int, help="a raw file holds N pilots a symbol, not IQ")
     add(
         "--complex-columns",
         metavar="pairs|halves",
@@ -29,7 +32,12 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--drop-null-tones", action="store_true", help="leave out tones that are always 0 or NaN")
     add("--offset", metavar="N", type=int, help="symbols to skip first; in IQ, samples")
     add("--symbol-step", metavar="N", type=int, help="only every N-th symbol has the pilots")
-    add("--known", metavar="FILE", type=Path, help="the pilots sent: one row, or one a symbol")
+    add(
+        "--ignore-times",
+        action="store_true",
+        help="take the symbols as evenly spaced, whatever the file's numbers and time stamps say",
+    )
+    add("--known", metavar="FILE", type=Path, help="the pilots sent: a row a symbol; may repeat")
     add("--known-variable", metavar="NAME", help="their array in that file, or in the recording")
     add("--tones", metavar="FILE", type=Path, help="each pilot's FFT bin")
     add("--tone-spacing", metavar="HZ", type=float, help="of the FFT bins, to give drift in ppm")
@@ -47,7 +55,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--sample-rate", metavar="HZ", type=float, help="overrides a SigMF file's")
 
 
-def open_input(path: Path, args: argparse.Namespace) -> "Capture":
+def open_input(path: Path, args: argparse.Namespace, period: float | None = None) -> "Capture":
     from ..inputs.options import ReadOptions, flag
     from ..inputs.reader import open_capture
 
@@ -57,7 +65,7 @@ def open_input(path: Path, args: argparse.Namespace) -> "Capture":
     except DopplerfxError as error:
         name, rest = str(error).split(" ", 1)
         raise DopplerfxError(f"{flag(name)} {rest}") from error
-    return open_capture(path, options)
+    return open_capture(path, options, period)
 
 
 def print_warnings(capture: "Capture") -> None:

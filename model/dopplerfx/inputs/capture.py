@@ -11,6 +11,7 @@ from .drift import Drift, DriftMeter
 from .grid import Grid, unit_symbols
 from .jumps import JumpMeter
 from .ofdm import Framing
+from .strays import StrayMeter
 
 Chunk = tuple[np.ndarray, np.ndarray | None]
 
@@ -20,14 +21,19 @@ WATCHED_SYMBOLS = 1 << 14  # enough to warn by; removing drift takes the whole r
 @dataclass(frozen=True, kw_only=True)
 class Capture:
     """`rms` (complex, over the symbols that are not all zero) and `peak` (the largest real or
-    imaginary part) describe the received values that `chunks` yields."""
+    imaginary part) describe the received values that `chunks` yields.
+
+    `turned` says what the file would be with its symbols in columns, if that is a likely mistake.
+    """
 
     symbols: int
     pilots: int
+    antennas: int
     rms: float
     peak: float
     warnings: tuple[str, ...] = ()
     drift: Drift | None = None
+    turned: str = ""
     _name: str
     _chunks: Callable[[], Iterator[Chunk]] = field(repr=False)
     _framing: Framing | None = field(default=None, repr=False)
@@ -37,6 +43,15 @@ class Capture:
 
         `known` has modulus 1, or is None where `received` holds LS estimates already.
         """
+        if self.antennas > 1:
+            raise DopplerfxError(
+                f"{self._name} has {self.antennas} antennas, and a core takes one; choose it with "
+                "--antenna N"
+            )
+        return ((received[:, 0], known) for received, known in self._chunks())
+
+    def antenna_chunks(self) -> Iterator[Chunk]:
+        """The same, with `received` as `[n, antennas, pilots]`."""
         return self._chunks()
 
     @property
@@ -71,22 +86,28 @@ def survey(
     *,
     remove_drift: bool,
     remedy: str,
+    selection: str | None,
     tone_spacing: float | None = None,
     framing: Framing | None = None,
 ) -> Capture:
-    """Check every value, measure the level and look for drift. `remedy` spells `remove_drift`."""
+    """Check every value, measure the level and look for drift and for columns that are no pilots.
+
+    `remedy` spells `remove_drift`. `selection` says how to leave a column out, or is None if the
+    user has named the pilots.
+    """
     size = min(received.block_rows, len(received.rows))
-    known_blocks = unit_symbols(known) if known else None
+    known_blocks = unit_symbols(known, len(received.rows)) if known else None
 
     def chunks() -> Iterator[Chunk]:
         symbols = known_blocks(size) if known_blocks else None
         for block in received.finite_blocks(size):
-            yield block, None if symbols is None else next(symbols)[: len(block)]
+            yield block, None if symbols is None else next(symbols)[: len(block), 0]
 
     rms, peak = _level(block for block, _ in chunks())
     capture = Capture(
         symbols=len(received.rows),
         pilots=len(received.columns),
+        antennas=len(received.antennas),
         rms=rms,
         peak=peak,
         warnings=received.matrix.warnings + (known.matrix.warnings if known else ()),
@@ -98,11 +119,14 @@ def survey(
         return capture
 
     positions = received.columns if tones is None else tones
-    meter, jumps = DriftMeter(positions), JumpMeter(positions)
+    meter, jumps = DriftMeter(positions, capture.antennas), JumpMeter(positions, capture.antennas)
+    strays = StrayMeter(capture.pilots)
     for block, symbols in chunks():
-        block = _scaled(block, peak) if symbols is None else _scaled(block, peak) * symbols.conj()
+        scaled = _scaled(block, peak)
+        block = scaled if symbols is None else scaled * symbols.conj()[:, None]
         if meter.heard < WATCHED_SYMBOLS:
             jumps.add(block)
+            strays.add(scaled)
         elif not remove_drift:
             break
         meter.add(block)
@@ -114,9 +138,24 @@ def survey(
             tone_spacing=tone_spacing,
             period_in_ffts=framing.period_samples / framing.fft_size if framing else None,
         )
-    found = _warnings(capture, jumps.found(), drift, strong, remove_drift, remedy)
+    found = list(_warnings(capture, jumps.found(), drift, strong, remove_drift, remedy))
+    found += [] if framing else _stray_warnings(strays, received, selection)
     capture = replace(capture, warnings=capture.warnings + tuple(found))
     return _without(drift, capture, positions) if drift and remove_drift else capture
+
+
+def _stray_warnings(strays: StrayMeter, received: Grid, selection: str | None) -> list[str]:
+    found = strays.found()
+    if not found:
+        return []
+    pilots, oddity, swamps = found
+    message = (
+        f"{received.matrix.name}: pilot {', '.join(map(str, received.columns[pilots]))} (counting "
+        f"from 0) {oddity}; if that column is not a pilot, {selection or 'leave it out'}"
+    )
+    if swamps and selection:
+        raise DopplerfxError(f"{message}, since it would swamp the estimate")
+    return [message]
 
 
 def _warnings(
@@ -148,9 +187,9 @@ def _without(drift: Drift, capture: Capture, positions: np.ndarray) -> Capture:
 
     def chunks() -> Iterator[Chunk]:
         done, turns = 0, None
-        for block, known in capture.chunks():
+        for block, known in capture.antenna_chunks():
             if turns is None:
-                turns = np.exp(-1j * np.outer(np.arange(len(block)), rates))
+                turns = np.exp(-1j * np.outer(np.arange(len(block)), rates))[:, None]
             yield block * (turns[: len(block)] * np.exp(-1j * done * rates)), known
             done += len(block)
 
@@ -166,7 +205,7 @@ def _level(blocks: Iterable[np.ndarray]) -> tuple[float, float]:
         top = max(peak, float(np.abs(parts).max()))
         if top > 0:
             energy = energy * (peak / top) ** 2 + float(np.square(parts / top).sum())
-            count += int(parts.any(axis=1).sum()) * block.shape[1]
+            count += int(parts.any(axis=2).sum()) * block.shape[2]
             peak = top
     return (peak * math.sqrt(energy / count) if count else 0.0), peak
 

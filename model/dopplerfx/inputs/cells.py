@@ -16,6 +16,7 @@ _SPACED_SIGN = re.compile(r"(?<=[\d.fFnN]) +([-+]) +(?=[\d.iIjJnN])")  # MATLAB 
 _SPACED_PART = re.compile(rf"(?<![^\s(])([-+]?{_NUMBER}) +(?=[-+]{_NUMBER}[ij])")  # NumPy: 1. +2.j
 _LEADING_UNIT = re.compile(r"(^|[-+])(?:j\*?|i\*|(?<=[-+])i)([\d.]+(?:e[-+]?\d+)?)$")  # 1+j2
 _UNIT = re.compile(r"(?<=[\d.fn]) ?\*?(?:im|i|j)(?=\)?$)|i$")
+_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 
 
 def uncomment(line: str) -> tuple[str, str]:
@@ -62,6 +63,15 @@ def number(cell: str) -> float | complex | None:
         return complex(cell) if "j" in cell else float(cell)
     except ValueError:
         return None
+
+
+def time_of_day(cell: str) -> float | None:
+    """Seconds since midnight, whatever date is written beside them."""
+    found = _TIME_OF_DAY.search(cell)
+    if not found:
+        return None
+    hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups())
+    return 3600 * hours + 60 * minutes + seconds
 
 
 def is_value(cell: str) -> bool:

@@ -61,26 +61,29 @@ class Drift:
 
 
 class DriftMeter:
-    """Correlations of a stream of LS estimates, which must be scaled to about 1."""
+    """Correlations of a stream of LS estimates, `[symbols, antennas, pilots]`, scaled to about 1.
 
-    def __init__(self, tones: np.ndarray) -> None:
+    The antennas share a clock, so their correlations add up.
+    """
+
+    def __init__(self, tones: np.ndarray, antennas: int) -> None:
         self.heard = 0
         self._tones = tones
-        self._past = np.zeros((LAGS[-1], len(tones)), np.complex128)
+        self._past = np.zeros((LAGS[-1], antennas, len(tones)), np.complex128)
         self._sums = np.zeros((len(LAGS), len(tones)), np.complex128)
         self._norms = np.zeros(len(LAGS))  # what a constant channel's sums would add up to
         self._variances = np.zeros(len(LAGS))  # of that total, for noise alone
 
     def add(self, block: np.ndarray) -> None:
         both = np.concatenate([self._past, block])
-        conjugate, norm = both.conj(), np.linalg.norm(both, axis=1)
+        conjugate, norm = both.conj(), np.linalg.norm(both.reshape(len(both), -1), axis=1)
         now = slice(LAGS[-1], None)
         for index, lag in enumerate(LAGS):
             then = slice(LAGS[-1] - lag, -lag)
-            self._sums[index] += np.einsum("nk,nk->k", block, conjugate[then])
+            self._sums[index] += np.einsum("nak,nak->k", block, conjugate[then])
             weights = norm[now] * norm[then]
             self._norms[index] += weights.sum()
-            self._variances[index] += np.square(weights).sum() / len(self._tones)
+            self._variances[index] += np.square(weights).sum() / block[0].size
         self.heard += int(np.count_nonzero(norm[now]))
         self._past = both[-LAGS[-1] :]
 

@@ -1,15 +1,17 @@
 """Which format a file has. Its first bytes decide, and its name only where they cannot."""
 
 import stat
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import DopplerfxError
 from ..support.textfile import text_encoding
 from .iq import RAW_SUFFIXES
-from .mat import read_mat
+from .mat import mat_variables
 from .matrix import Matrix
-from .npy import read_npy, read_npz
+from .npy import npz_variables, read_npy
 from .text import read_text_matrix
+from .variables import read_variable
 
 _MAGIC = {
     b"\x93NUMPY": "npy",
@@ -58,24 +60,36 @@ def file_kind(path: Path, raw: bool = False) -> str:
     text = head.decode(text_encoding(head), errors="replace")
     if any(character < "\t" or "\x0d" < character < "\x1a" for character in text):
         raise DopplerfxError(
-            f"{path} is neither text, .npy, .npz, .mat nor SigMF; if it is raw IQ, give --iq-type"
+            f"{path} is neither text, .npy, .npz, .mat nor SigMF; if it is raw, give --iq-type"
         )
     return "text"
 
 
 def read_matrix(
-    path: Path, variable: str | None, flag: str, layout: str | None = None, tones: bool = False
+    path: Path,
+    variable: str | None,
+    flag: str,
+    layout: str | None = None,
+    *,
+    tones: bool = False,
+    axes: Sequence[str] | None = None,
+    drop_real: bool = False,
 ) -> Matrix:
-    """`flag` is how the user chooses `variable`, and `layout` is that of `Matrix.paired`."""
+    """`flag` is how the user chooses `variable`, `layout` is that of `Matrix.paired` and `axes`
+    that of `Array.matrix`. `read_text_matrix` explains the rest."""
     kind = file_kind(path)
     if kind in ("sigmf", "raw"):
-        raise DopplerfxError(f"{path} is time-domain IQ, where .npy, .npz, .mat or text is needed")
+        raise DopplerfxError(f"{path} is raw or SigMF, where .npy, .npz, .mat or text is needed")
     if variable is not None and kind in ("npy", "text"):
         raise DopplerfxError(f"{path} has no named variables, so {flag} does not apply")
     if kind == "text":
-        return read_text_matrix(path, layout, tones)
+        if axes:
+            raise DopplerfxError(f"{path} is text, so --axes does not apply")
+        return read_text_matrix(path, layout, tones, drop_real)
     if kind == "npy":
-        matrix = read_npy(path)
+        matrix = read_npy(path).matrix(axes)
     else:
-        matrix = (read_npz if kind == "npz" else read_mat)(path, variable, flag)
+        recording = flag == "--variable"
+        listed = npz_variables(path) if kind == "npz" else mat_variables(path, variable, recording)
+        matrix = read_variable(str(path), listed, variable, flag, axes)
     return matrix.paired(layout) if layout else matrix

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import repeat
+from itertools import count
 
 import numpy as np
 
 from ..errors import DopplerfxError
-from .matrix import Matrix
+from .matrix import Matrix, check_loadable
 from .options import MAX_TONES
 
 BLOCK_VALUES = 1 << 17
@@ -16,26 +16,35 @@ MODULUS_TOLERANCE = 0.02  # passes an 8-PSK or Zadoff-Chu sequence printed to tw
 
 @dataclass(frozen=True)
 class Grid:
-    """The given rows and columns of a matrix. Messages give positions in the whole matrix."""
+    """The given rows, columns and antenna of a matrix. Messages give positions in the whole."""
 
     matrix: Matrix
     rows: range
     columns: np.ndarray
     unpruned: np.ndarray | None = None  # the columns before `keep`
+    antenna: int | None = None  # None stands for all
 
     @classmethod
     def of(cls, matrix: Matrix) -> "Grid":
         return cls(matrix, range(matrix.shape[0]), np.arange(matrix.shape[1]))
 
     @property
+    def antennas(self) -> range:
+        every = range(self.matrix.antennas)
+        return every if self.antenna is None else every[self.antenna : self.antenna + 1]
+
+    @property
     def block_rows(self) -> int:
-        return max(1, BLOCK_VALUES // (self.matrix.shape[1] * self.rows.step))
+        row_values = self.matrix.antennas * self.matrix.shape[1]
+        return max(1, BLOCK_VALUES // (row_values * self.rows.step))
 
     def blocks(self, size: int) -> Iterator[np.ndarray]:
-        """Fresh complex128 arrays of `size` rows each, but for the last."""
+        """Fresh complex128 `[size, antennas, pilots]` arrays; the last may be shorter."""
         parts = (self.rows[at : at + size] for at in range(0, len(self.rows), size))
+        antennas = slice(self.antennas.start, self.antennas.stop)
         for block in self.matrix.read((part[0], part[-1] + 1) for part in parts):
-            chosen = block[:: self.rows.step].take(self.columns, axis=1)
+            block = block.reshape(len(block), self.matrix.antennas, -1)
+            chosen = block[:: self.rows.step, antennas].take(self.columns, axis=2)
             with np.errstate(over="ignore", invalid="ignore"):
                 chosen = np.ascontiguousarray(chosen, np.complex128)
             yield chosen
@@ -43,26 +52,28 @@ class Grid:
     def finite_blocks(self, size: int) -> Iterator[np.ndarray]:
         for index, block in enumerate(self.blocks(size)):
             if not np.isfinite(block.view(np.float64)).all():
-                row, column = np.argwhere(~np.isfinite(block))[0]
+                row, antenna, column = np.argwhere(~np.isfinite(block))[0]
                 raise DopplerfxError(
-                    f"{self.matrix.name} has {non_finite(block[row, column])} at "
-                    f"{self.position(index * size + row, column)}"
+                    f"{self.matrix.name} has {non_finite(block[row, antenna, column])} at "
+                    f"{self.position(index * size + row, column, antenna)}"
                 )
             yield block
 
-    def position(self, row: int, column: int) -> str:
+    def position(self, row: int, column: int, antenna: int = 0) -> str:
         row, column = self.rows[row], self.columns[column]
         noun = "pilot" if len(self.columns) == self.matrix.shape[1] else "column"
-        return f"symbol {row}, {noun} {column}, counting from 0{self.matrix.place(row, column)}"
+        which = f", antenna {self.antennas[antenna]}" * (self.matrix.antennas > 1)
+        place = self.matrix.place(row, column) * (self.matrix.antennas == 1)
+        return f"symbol {row}{which}, {noun} {column}, counting from 0{place}"
 
     def live(self) -> np.ndarray:
         """Which columns ever hold a signal. Dividing by a null tone's symbol leaves NaN, not 0."""
         live = np.zeros(len(self.columns), bool)
         for block in self.blocks(self.block_rows):
-            live |= (np.isfinite(block) & (block != 0)).any(axis=0)
+            live |= (np.isfinite(block) & (block != 0)).any(axis=(0, 1))
         return live
 
-    def keep(self, mask: np.ndarray) -> "Grid":
+    def keep(self, mask: np.ndarray | slice) -> "Grid":
         return replace(self, columns=self.columns[mask], unpruned=self.columns)
 
 
@@ -81,28 +92,30 @@ def matching_columns(received: Grid, width: int) -> np.ndarray | None:
 
 
 def known_grid(known: Matrix, received: Grid, hint: bool = False) -> Grid:
+    """A sequence that would not come round twice is more likely cut off than meant to repeat."""
+    if known.antennas > 1:
+        raise DopplerfxError(f"{known.name} has three axes, but all antennas share known symbols")
     if known.shape[1] == 1:
         known = known.transposed()
-    count, width = known.shape
-    choices = (range(1), range(len(received.rows)))
-    rows = next((choice for choice in choices if len(choice) == count), None)
-    if rows is None and count == received.matrix.shape[0]:
+    (length, width), symbols = known.shape, len(received.rows)
+    rows = range(length) if length == symbols or 2 * length <= symbols else None
+    if rows is None and length == received.matrix.shape[0]:
         rows = received.rows
     columns = matching_columns(received, width)
     if rows is None or columns is None:
         pilots = len(received.columns)
         raise DopplerfxError(
-            f"{known.name} is {count} x {width}, but the known symbols must be one row of {pilots} "
-            f"for all symbols, or {len(received.rows)} x {pilots}"
+            f"{known.name} is {length} x {width}, but the known symbols must be {symbols} x "
+            f"{pilots}, or 1 to {symbols // 2} rows of {pilots} that repeat"
             + "; --complex-columns pairs up real and imaginary columns"
             * hint
         )
     return Grid(known, rows, columns)
 
 
-def unit_symbols(known: Grid) -> Callable[[int], Iterator[np.ndarray]]:
-    """A stream like `Grid.blocks`, of modulus 1. A single row repeats without end."""
-    first = np.abs(next(known.finite_blocks(1))[0])
+def unit_symbols(known: Grid, symbols: int) -> Callable[[int], Iterator[np.ndarray]]:
+    """A stream like `Grid.blocks`, of modulus 1. Fewer rows than `symbols` repeat without end."""
+    first = np.abs(next(known.finite_blocks(1))[0, 0])
     scale = np.sort(first)[len(first) // 2] or first.max() or 1.0
 
     def checked(size: int) -> Iterator[np.ndarray]:
@@ -110,20 +123,24 @@ def unit_symbols(known: Grid) -> Callable[[int], Iterator[np.ndarray]]:
             modulus = np.abs(block)
             wrong = np.abs(modulus - scale) > MODULUS_TOLERANCE * scale
             if wrong.any():
-                row, column = np.argwhere(wrong)[0]
+                row, _, column = np.argwhere(wrong)[0]
                 raise DopplerfxError(
-                    f"{known.matrix.name} has modulus {modulus[row, column]:.4g}, not {scale:.4g}, "
-                    f"at {known.position(index * size + row, column)}; known symbols must share "
-                    "one modulus: leave out null and data tones, or divide and give LS estimates"
+                    f"{known.matrix.name} has modulus {modulus[row, 0, column]:.4g}, not "
+                    f"{scale:.4g}, at {known.position(index * size + row, column)}; known symbols "
+                    "must share one modulus: leave out null and data tones, or divide and give LS "
+                    "estimates"
                 )
             block.real /= modulus
             block.imag /= modulus
             yield block
 
-    if len(known.rows) > 1:
+    if len(known.rows) == symbols:
         return checked
-    (row,) = checked(1)
-    return lambda size: (block.copy() for block in repeat(np.tile(row, (size, 1))))
+    check_loadable(known.matrix.name, known.matrix.shape)
+    (sequence,) = checked(len(known.rows))
+    return lambda size: (
+        sequence[np.arange(start, start + size) % len(sequence)] for start in count(0, size)
+    )
 
 
 def tone_numbers(tones: Matrix, received: Grid) -> np.ndarray:

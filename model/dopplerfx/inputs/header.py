@@ -1,35 +1,41 @@
 """What the names above a text table say about its columns."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ..errors import DopplerfxError
 from .cells import is_word, number
+from .labels import kind_of, words_of
 
-_SYMBOL = {"symbol", "sym", "n", "t", "time", "timestamp", "date", "frame", "slot", "packet"}
-_TONE = {"tone", "tones", "bin", "bins", "subcarrier", "subcarriers", "sc", "k"}
-_COUNTER = {"index", "idx", "id", "no", "nr", "row", "sample", "pilot", "unnamed"}
+_BINS = {"tone", "tones", "bin", "bins", "subcarrier", "subcarriers", "sc", "k"}
 _POLAR = {"abs", "mag", "magnitude", "amp", "amplitude", "phase", "angle", "arg"}
 
 
 @dataclass(frozen=True)
 class Columns:
-    """`imag` pairs up with `values`, unless it is empty. `symbol` and `tone` label the rows."""
+    """`imag` pairs up with `values`, unless it is empty. `labels` say what a row is."""
 
     width: int
     values: list[int]
     imag: list[int] = field(default_factory=list)
-    symbol: int | None = None
-    tone: int | None = None
+    labels: list[int] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    names: Sequence[str] = ()
     certain: bool = False  # the names say what the values are, so the line is no title
+
+    def name(self, at: int) -> str:
+        return (self.names[at].strip() if at < len(self.names) else "") or f"column {at + 1}"
 
 
 def counts_columns(first: Sequence[str], second: Sequence[str]) -> bool:
     """Whether a row of numbers only numbers the columns, as pandas' header does."""
     labels, below = _whole_numbers(first), _whole_numbers(second)
-    if labels is None or len(set(labels)) < len(labels):
+    if labels is None:  # frequencies or times, above complex values
+        steps = pairwise(map(number, filter(str.strip, first)))
+        rising = [isinstance(a, float) and isinstance(b, float) and a < b for a, b in steps]
+        return len(rising) >= 7 and all(rising) and complex in map(type, map(number, second))
+    if len(set(labels)) < len(labels):
         return False
     if len(labels) < 8:
         return not first[0].strip() and bool(second[0].strip())
@@ -38,7 +44,7 @@ def counts_columns(first: Sequence[str], second: Sequence[str]) -> bool:
 
 def read_header(where: str, names: Sequence[str], row: Sequence[str], tones: bool) -> Columns:
     """`row` is the first row of values."""
-    words = [_words(name) for name in names]
+    words = [words_of(name) for name in names]
     every = {word for name in words for word in name}
     real_words = {"re", "real", "r", "inphase"} | ({"i"} if "q" in every else set())
     imag_words = {"im", "imag", "imaginary", "q", "quadrature"} | ({"i"} - real_words)
@@ -47,12 +53,10 @@ def read_header(where: str, names: Sequence[str], row: Sequence[str], tones: boo
     imag = [at for at, name in enumerate(words) if imag_words & {*name} and at not in real]
     if not real and not every & {"im", "imag"}:
         imag = []
-    labels = [at for at in real_cells if _is_label(words[at]) and at not in real + imag]
-    symbol = next((at for at in labels if _SYMBOL & {*words[at]}), None)
-    tone = next((at for at in labels if (_TONE | {"pilot"}) & {*words[at]}), None)
+    labels = [at for at in real_cells if kind_of(names[at]) and at not in real + imag]
 
     if tones:
-        named = [at for at, name in enumerate(words) if _TONE & {*name}]
+        named = [at for at, name in enumerate(words) if _BINS & {*name}]
         others = [at for at in range(len(names)) if at not in labels]
         return Columns(len(names), named or others or labels[-1:], certain=bool(named))
     if len(real_cells) < len(row) or not (real or imag):
@@ -63,7 +67,7 @@ def read_header(where: str, names: Sequence[str], row: Sequence[str], tones: boo
         notes = [at for at, cell in enumerate(row) if is_word(cell) and is_word(names[at])]
         values = [at for at in range(len(names)) if at not in labels + notes]
         ignored = [names[at].strip() for at in notes if at not in labels]
-        return Columns(len(names), values or [0], [], symbol, tone, ignored)
+        return Columns(len(names), values or [0], [], labels if values else [], ignored, names)
 
     if len(real) != len(imag):
         raise DopplerfxError(
@@ -75,21 +79,11 @@ def read_header(where: str, names: Sequence[str], row: Sequence[str], tones: boo
         imag = [partners[stem] for stem in stems]
     used = {*real, *imag, *labels}
     ignored = [name.strip() for at, name in enumerate(names) if at not in used]
-    return Columns(len(names), real, imag, symbol, tone, ignored, certain=True)
-
-
-def _words(name: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|-?\d+", name)]
+    return Columns(len(names), real, imag, labels, ignored, names, certain=True)
 
 
 def _stem(words: list[str], parts: set[str]) -> tuple[str, ...]:
     return tuple(word for word in words if word not in parts)
-
-
-def _is_label(words: list[str]) -> bool:
-    if not words or words[0] == "unnamed":
-        return True
-    return words[0] in _SYMBOL | _TONE | _COUNTER and all(word.isalpha() for word in words)
 
 
 def _whole_numbers(cells: Sequence[str]) -> list[float] | None:

@@ -1,11 +1,13 @@
-"""Time-domain recordings, raw or SigMF, as one column of samples. Integers have full scale 1."""
+"""Raw and SigMF recordings, as one column of samples. Integers have full scale 1."""
 
 import json
+import re
 import tarfile
 import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +20,26 @@ from .matrix import Matrix, Spans, parsing
 from .npy import read_values
 
 MAX_META_BYTES = 1 << 26
+CLOCK_ERROR = 1e-4  # between the sampling clock and the one that gave the time stamps
+FINEST_STAMP = 1e-6  # seconds; further digits are often padding
 RAW_SUFFIXES = {
     ".cf32": "cf32", ".fc32": "cf32", ".cfile": "cf32", ".cf64": "cf64", ".fc64": "cf64",
     ".ci16": "ci16", ".cs16": "ci16", ".sc16": "ci16", ".ci8": "ci8", ".cs8": "ci8", ".cu8": "cu8",
 }  # fmt: skip
 _PARTS = {"cf32": "<f4", "cf64": "<f8", "ci16": "<i2", "ci8": "i1", "cu8": "u1"}
+_DATETIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d)(?:\.(\d+))?(?:Z|\+00:00)?")
 
+_Captures = Sequence[dict[str, Any]]
 _Dataset = tuple[Any, Path, int, int]  # metadata, and the data's file, first byte and size
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Samples are lost before `sample`. If that is not `sure`, a time stamp may be to blame."""
+
+    sample: int
+    message: str
+    sure: bool
 
 
 def read_raw(path: Path, iq_type: str | None) -> Matrix:
@@ -32,11 +47,11 @@ def read_raw(path: Path, iq_type: str | None) -> Matrix:
     return _samples(str(path), path, part, [(0, path.stat().st_size)])
 
 
-def read_sigmf(path: Path) -> tuple[Matrix, float | None]:
-    """The samples and their rate.
+def read_sigmf(path: Path, rate: float | None) -> tuple[Matrix, float | None, list[Gap]]:
+    """The samples, their rate unless `rate` overrides it, and the gaps between the captures.
 
-    The package knows the names, types and layout. The reads are ours, since its own
-    round to single precision and skip only the first capture's header.
+    The package knows the names and types. The reads are ours, since its own round to single
+    precision, skip only the first capture's header, and take no account of `core:offset`.
     """
     from sigmf.hashing import calculate_sha512
     from sigmf.sigmffile import SigMFFile, dtype_info
@@ -45,7 +60,6 @@ def read_sigmf(path: Path) -> tuple[Matrix, float | None]:
         warnings.simplefilter("ignore")  # what matters is checked below, with a clearer message
         metadata, data, base, size = _unpack(path) if path.suffix == ".sigmf" else _pair(path)
         recording = SigMFFile(metadata=metadata)
-        recording.data_size_bytes = size  # not `set_data_file`, which maps the file
         stated, captures = recording.get_global_info(), recording.get_captures()
         datatype, channels = str(stated["core:datatype"]), stated.get("core:num_channels", 1)
         info = dtype_info(datatype)
@@ -55,15 +69,21 @@ def read_sigmf(path: Path) -> tuple[Matrix, float | None]:
                 f"{'complex' if info['is_complex'] else 'real-valued'} samples ({datatype!r}), but "
                 "one channel of complex baseband IQ is needed, such as cf32_le or ci16_le"
             )
-        extents = [(base + start, base + stop) for start, stop in _extents(path, recording, size)]
-        samples = _samples(str(path), data, info["component_dtype"], extents)
+        part, starts = info["component_dtype"], _starts(path, stated, captures)
+        trailer = stated.get("core:trailing_bytes", 0)
+        extents = _extents(path, captures, [2 * part.itemsize * n for n in starts], trailer, size)
+        samples = _samples(str(path), data, part, [(base + a, base + b) for a, b in extents])
         digest = stated.get("core:sha512")
         if digest and digest.lower() != calculate_sha512(filename=data, offset=base, size=size):
             raise DopplerfxError(f"{path} is cut off or changed: its data do not match core:sha512")
-        rate = stated.get("core:sample_rate")
-        if rate is not None:
-            rate = check_real(f"core:sample_rate in {path}", rate, 1.0, 1e11)
-        return replace(samples, warnings=tuple(_breaks(path, captures))), rate
+        if stated.get("core:sample_rate") is not None:
+            own = check_real(f"core:sample_rate in {path}", stated["core:sample_rate"], 1.0, 1e11)
+            rate = rate or own
+        if len({each["core:frequency"] for each in captures if "core:frequency" in each}) > 1:
+            retuned = f"{path} was retuned while recording; its captures were read as one stream"
+            samples = replace(samples, warnings=(retuned,))
+        gaps = [*_index_gaps(path, captures, starts), *_time_gaps(path, captures, starts, rate)]
+        return samples, rate, sorted(gaps, key=lambda gap: gap.sample)
 
 
 def _unpack(path: Path) -> _Dataset:
@@ -102,32 +122,75 @@ def _pair(path: Path) -> _Dataset:
     return metadata, Path(data), 0, Path(data).stat().st_size
 
 
-def _extents(path: Path, recording: Any, size: int) -> list[tuple[int, int]]:
-    """The byte ranges of the data that hold samples."""
-    captures = recording.get_captures()
-    headers = [capture.get("core:header_bytes", 0) for capture in captures] or [0]
-    trailer = recording.get_global_field("core:trailing_bytes", 0)
+def _starts(path: Path, stated: dict[str, Any], captures: _Captures) -> list[int]:
+    """Each capture's first sample in the data. Some programs count from 0 despite `core:offset`."""
+    starts = [capture.setdefault("core:sample_start", 0) for capture in captures]
+    offset = stated.get("core:offset", 0)
+    for count in (*starts, offset):
+        check_int(f"core:sample_start or core:offset in {path}", count, 0, 1 << 63)
+    if starts != sorted(starts):
+        raise DopplerfxError(f"{path} does not list its captures in the order of core:sample_start")
+    return [start - offset * (starts[0] >= offset) for start in starts]
+
+
+def _extents(
+    path: Path, captures: _Captures, sample_bytes: list[int], trailer: int, size: int
+) -> list[tuple[int, int]]:
+    """The byte ranges that hold samples. `sample_bytes` of them come before each capture."""
+    headers = [capture.get("core:header_bytes", 0) for capture in captures]
     for count in (*headers, trailer):
         check_int(f"a count of header or trailing bytes in {path}", count, 0, size)
-    extents = [(headers[0], size - trailer)]
-    if any(headers[1:]):
-        extents = [recording.get_capture_byte_boundaries(at) for at in range(len(captures))]
-        extents[-1] = (extents[-1][0], size - trailer)
-    if any(not 0 <= start <= stop <= size for start, stop in extents):
+    extents, start, skipped = [], 0, 0
+    for before, header in zip(sample_bytes, headers, strict=True):
+        if header:
+            extents.append((start, before + skipped))
+            skipped += header
+            start = before + skipped
+    if start > size - trailer:
         raise DopplerfxError(f"{path} is cut off: its captures reach past its {size:,} bytes")
-    return extents
+    return [*extents, (start, size - trailer)]
 
 
-def _breaks(path: Path, captures: Sequence[dict[str, Any]]) -> Iterator[str]:
-    if len({capture["core:frequency"] for capture in captures if "core:frequency" in capture}) > 1:
-        yield f"{path} was retuned while recording; its captures were read as one stream"
-    lost = {
-        capture["core:global_index"] - capture["core:sample_start"]
-        for capture in captures
-        if "core:global_index" in capture
-    }
-    if len(lost) > 1:
-        yield f"{path} lost samples between its captures; the symbol timing is wrong from there on"
+def _index_gaps(path: Path, captures: _Captures, starts: list[int]) -> Iterator[Gap]:
+    """A capture without `core:global_index` has its `core:sample_start`, says the standard."""
+    indices = [each.get("core:global_index", each["core:sample_start"]) for each in captures]
+    for (before, earlier), (start, index) in pairwise(zip(starts, indices, strict=True)):
+        if lost := (index - earlier) - (start - before):
+            yield Gap(start, _lost(path, lost, start, "core:global_index"), sure=True)
+
+
+def _time_gaps(
+    path: Path, captures: _Captures, starts: list[int], rate: float | None
+) -> Iterator[Gap]:
+    dated = [pair for pair in zip(starts, captures, strict=True) if "core:datetime" in pair[1]]
+    for (before, first), (start, second) in pairwise(dated):
+        (then, digit), (now, other_digit) = _instant(first), _instant(second)
+        if rate is None or then is None or now is None:
+            cause = "it is no ISO 8601 time in UTC" if rate else "the sample rate is unknown"
+            yield Gap(start, f"{path}: core:datetime was not checked for gaps, as {cause}", False)
+            continue
+        expected = (start - before) / rate
+        late = (now - then) / 1e9 - expected
+        if abs(late) > max(1 / rate, FINEST_STAMP) + CLOCK_ERROR * expected:
+            counted = "core:global_index" in first and "core:global_index" in second
+            sure = not counted and abs(late) >= min(digit, other_digit)
+            doubt = "" if sure else ", unless that is too inexact to tell"
+            yield Gap(start, _lost(path, round(late * rate), start, "core:datetime") + doubt, sure)
+
+
+def _instant(capture: dict[str, Any]) -> tuple[int | None, float]:
+    """A capture's time in nanoseconds, and the worth of its last digit in seconds."""
+    found = _DATETIME.fullmatch(str(capture["core:datetime"]))
+    if not found:
+        return None, 0.0
+    decimals = (found[2] or "")[:9]
+    seconds = int(np.datetime64(found[1], "s").astype(np.int64))
+    return seconds * 10**9 + int(decimals.ljust(9, "0")), 10.0 ** -len(decimals)
+
+
+def _lost(path: Path, count: int, start: int, key: str) -> str:
+    jump = f"skips {count:,}" if count > 0 else f"goes back by {-count:,}"
+    return f"{path} lost samples between its captures: at sample {start}, {key} {jump} samples"
 
 
 def _samples(name: str, path: Path, part: np.dtype, extents: list[tuple[int, int]]) -> Matrix:

@@ -16,23 +16,23 @@ MAX_STEADINESS = 0.25  # of that agreement; Clarke fading at fd Ts = 0.1 gives 0
 
 
 class JumpMeter:
-    def __init__(self, tones: np.ndarray) -> None:
+    def __init__(self, tones: np.ndarray, antennas: int) -> None:
         self._order = np.argsort(tones)
-        self._last = np.zeros((1, len(tones)), np.complex128)
-        self._along = np.zeros(len(tones), np.complex128)
+        self._last = np.zeros((1, antennas, len(tones)), np.complex128)
+        self._along = np.zeros((antennas, len(tones)), np.complex128)
         self._across = 0j
         self._steps = 0
         self._pairs = 0
 
     def add(self, block: np.ndarray) -> None:
-        block = block[:, self._order]
+        block = block[..., self._order]
         modulus = np.abs(block)
         unit = block / np.where(modulus > 1e-300, modulus, np.inf)
         steps = unit * np.concatenate([self._last, unit[:-1]]).conj()
-        pairs = steps[:, 1:] * steps[:, :-1].conj()
+        pairs = steps[..., 1:] * steps[..., :-1].conj()
         self._along += steps.sum(axis=0)
         self._across += complex(pairs.sum())
-        self._steps += int(np.count_nonzero(steps.any(axis=1)))
+        self._steps += int(np.count_nonzero(steps.any(axis=(1, 2))))
         self._pairs += int(np.count_nonzero(pairs))
         self._last = unit[-1:]
 

@@ -1,128 +1,180 @@
 """MATLAB files: v7.3 is HDF5 and streams, and earlier versions are read whole."""
 
+import io
 import math
 import struct
 import warnings
+import zlib
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from ..errors import DopplerfxError
-from .matrix import (
-    MAX_LOADED_VALUES,
-    Matrix,
-    Spans,
-    Variable,
-    check_loadable,
-    choose,
-    join,
-    parsing,
-    plane,
-)
+from .matrix import MAX_LOADED_VALUES, Array, Spans, check_loadable, join, parsing
+from .variables import NUMERIC, Variable
 
 MAX_STORED_VALUES = 1 << 36  # compression lets a small file claim any size
+MAX_STRUCT_BYTES = 16 * MAX_LOADED_VALUES
 
-_MATRIX, _COMPLEX, _NUMERIC_CLASSES = 14, 0x800, range(6, 16)
-_VALUE_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 _KIND = "a MATLAB file"
 _NUMERIC = {"double", "single", *(f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64))}
 
+# Versions 5 to 7: the codes of an element's type, and of an array's class and flags.
+_MATRIX, _COMPRESSED, _VALUE_TYPES = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_NUMERIC_CLASSES, _OBJECT, _COMPLEX = range(6, 16), 17, 0x800
+_FILE_HEADER_BYTES, _ARRAY_HEADER_BYTES = 128, 4096
 
-def read_mat(path: Path, variable: str | None, flag: str) -> Matrix:
+
+def mat_variables(path: Path, wanted: str | None, recording: bool) -> dict[str, Variable]:
+    """A struct's fields are listed as `struct.field`."""
     with path.open("rb") as file:
         head = file.read(520)
     matlab = head.startswith(b"MATLAB 7.3") or head[512:].startswith(b"\x89HDF")
     with parsing(path, _KIND):
         if matlab or head.startswith(b"\x89HDF"):
-            return _read_hdf5(path, variable, flag, matlab)
-        return _read_v5(path, variable, flag)
+            return _hdf5_variables(path, matlab)
+        return _v4_variables(path) if 0 in head[:4] else _v5_variables(path, wanted, recording)
 
 
-def _read_v5(path: Path, variable: str | None, flag: str) -> Matrix:
-    from scipy.io import loadmat, whosmat
+def _load(path: Path, key: str) -> Any:
+    from scipy.io import loadmat
 
-    def load(key: str) -> np.ndarray:
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("error")  # SciPy only warns of a variable that it cannot read
-            return loadmat(file, variable_names=[key])[key]
+    with parsing(path, _KIND), path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("error")  # SciPy only warns of a variable that it cannot read
+        return loadmat(file, variable_names=[key])[key]
 
-    with path.open("rb") as file:
-        listed = whosmat(file)
-        _check_tags(file)
+
+def _stored(path: Path, key: str, shape: tuple[int, ...], kind: str) -> Variable:
+    def load(name: str) -> Array:
+        check_loadable(name, shape)
+        return Array.of(name, _load(path, key))
+
+    return Variable(shape, kind, load)
+
+
+def _v4_variables(path: Path) -> dict[str, Variable]:
+    from scipy.io import whosmat
+
     variables = {}
-    for key, shape, kind in listed:
+    with path.open("rb") as file:
+        for key, shape, kind in whosmat(file):
+            if kind in _NUMERIC:  # the listing does not say what is complex
+                real = math.prod(shape) <= MAX_LOADED_VALUES and np.isrealobj(_load(path, key))
+                kind = "real" if real else "complex"
+            variables[key] = _stored(path, key, shape, kind)
+    return variables
+
+
+def _v5_variables(path: Path, wanted: str | None, recording: bool) -> dict[str, Variable]:
+    """A struct must be read whole to list its fields, so only one that may be meant is."""
+    with path.open("rb") as file:
+        listed = list(_v5_headers(file))
+    variables = {key: _stored(path, key, shape, kind) for key, shape, kind, _ in listed}
+    has_array = any(
+        max(shape) > 1 and (kind == "complex" or min(shape) > 1 or not recording)
+        for _, shape, kind, _ in listed
+        if kind in NUMERIC
+    )
+    for key, shape, kind, size in listed:
+        meant = not has_array if wanted is None else key == wanted.partition(".")[0]
+        if meant and kind == "struct" and math.prod(shape) == 1 and size <= MAX_STRUCT_BYTES:
+            del variables[key]
+            variables.update(_fields(key, _load(path, key)))
+    return variables
+
+
+def _fields(key: str, value: Any) -> Iterator[tuple[str, Variable]]:
+    plain = type(value) is np.ndarray  # SciPy has subclasses for objects
+    if plain and value.dtype.names and value.size == 1:
+        for field in value.dtype.names:
+            yield from _fields(f"{key}.{field}", value[field].item())
+    else:
+        kinds = {"c": "complex", "f": "real", "i": "real", "u": "real", "U": "char", "O": "cell"}
+        kind = kinds.get(value.dtype.kind, "struct") if plain else "object"
+        yield key, Variable(value.shape * plain, kind, partial(Array.of, array=value))
+
+
+def _v5_headers(file: IO[bytes]) -> Iterator[tuple[str, tuple[int, ...], str, int]]:
+    """Each variable's name, shape, kind and unpacked size.
+
+    `whosmat` fails on an object, so it is shown the other variables one at a time.
+    """
+    from scipy.io import whosmat
+
+    head, length = file.read(_FILE_HEADER_BYTES), file.seek(0, io.SEEK_END)
+    if head[-2:] not in (b"IM", b"MI"):
+        raise ValueError("it has no header")
+    pair = struct.Struct("<II" if head[-2:] == b"IM" else ">II")
+    end = _FILE_HEADER_BYTES
+    while (start := file.seek(end)) < length:
+        element = file.read(_ARRAY_HEADER_BYTES)
+        code, size = pair.unpack_from(element)
+        end = start + pair.size + size
+        if end > length:
+            raise ValueError(f"a variable reaches to byte {end:,} of {length:,}")
+        if code == _COMPRESSED:
+            element = zlib.decompressobj().decompress(element[pair.size :], _ARRAY_HEADER_BYTES)
+        else:
+            _check_tags(file, pair, start, end, nests=True)
+        size, flags = pair.unpack_from(element)[1], pair.unpack_from(element, 16)[0]
+        if flags & 0xFF == _OBJECT:  # its name follows the flags, in the tag if it is short
+            code, count = pair.unpack_from(element, 24)
+            name = element[28:][: code >> 16] if code >> 16 else element[32:][:count]
+            yield name.decode("latin1"), (), "object", size
+            continue
+        ((key, shape, kind),) = whosmat(io.BytesIO(head + element[: pair.size + size]))
         if kind in _NUMERIC:
-            # The listing does not say what is complex. What is too large to look at may well be.
-            look = variable is None and len(listed) > 1 and math.prod(shape) <= MAX_LOADED_VALUES
-            kind = "numeric" if not look else "complex" if np.iscomplexobj(load(key)) else "real"
-        variables[key] = Variable(shape, kind)
-    key = choose(str(path), variables, variable, flag)
-    name = f"{key!r} in {path}"
-    check_loadable(name, variables[key].shape)
-    return Matrix.of(name, load(key))
+            kind = "complex" if flags & _COMPLEX else "real"
+        if key != "__function_workspace__":  # SciPy's name for the objects' contents
+            yield key, shape, kind, size
 
 
-def _check_tags(file: IO[bytes]) -> None:
+def _check_tags(file: IO[bytes], pair: struct.Struct, start: int, end: int, nests: bool) -> None:
     """SciPy crashes the process on a matrix whose values have an unknown type code."""
-    file.seek(0)
-    head = file.read(128)
-    if 0 in head[:4]:  # version 4 has no tags
-        return
-    pair = struct.Struct("<II" if head[126:] == b"IM" else ">II")
-    while tag := file.read(8):
-        code, size = pair.unpack(tag)
-        end = file.tell() + size
-        flags = pair.unpack_from(file.read(16), 8)[0] if code == _MATRIX and size else 0
-        if flags & 0xFF in _NUMERIC_CLASSES:
-            for _ in range(4 if flags & _COMPLEX else 3):  # dimensions, name, real, imaginary
-                code, size = pair.unpack(file.read(8))
-                if code & 0xFFFF not in _VALUE_TYPES:
-                    raise ValueError(f"unknown type code at byte {file.tell() - 8}")
-                file.seek(0 if code >> 16 else -(-size // 8) * 8, 1)  # small values are in the tag
-        file.seek(end)
+    while start < end:
+        file.seek(start)
+        code, size = pair.unpack(file.read(pair.size))
+        body = start + pair.size
+        if code == _MATRIX and nests:
+            numeric = size and pair.unpack_from(file.read(16), 8)[0] & 0xFF in _NUMERIC_CLASSES
+            _check_tags(file, pair, body, body + size, nests=not numeric)
+        elif code & 0xFFFF not in _VALUE_TYPES:
+            raise ValueError(f"unknown type code at byte {start}")
+        start = body + (0 if code >> 16 else -(-size // 8) * 8)  # small values are in the tag
 
 
-def _read_hdf5(path: Path, variable: str | None, flag: str, matlab: bool) -> Matrix:
+def _hdf5_variables(path: Path, matlab: bool) -> dict[str, Variable]:
     """MATLAB writes its axes in reverse; other programs' HDF5 files are taken as they are."""
     import h5py
 
-    variables = {}
+    def read(key: str, axis: int, spans: Spans) -> Iterator[np.ndarray]:
+        with parsing(path, _KIND), h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 25) as file:
+            dataset = file[key]
+            for span in spans:
+                where = (slice(None),) * axis + (slice(*span),) if dataset.shape else ()
+                block = np.atleast_1d(dataset[where])
+                yield join(block["real"], block["imag"]) if block.dtype.names else block
+
+    def array(key: str, shape: tuple[int, ...], kind: str, name: str) -> Array:
+        if math.prod(shape) > MAX_STORED_VALUES:
+            raise DopplerfxError(f"{name} has more than {MAX_STORED_VALUES:,} values, the limit")
+        stored = Array(name, shape or (1,), kind == "complex", partial(read, key))
+        return stored.reversed() if matlab else stored
 
     def note(key: str, item: Any) -> None:
         if isinstance(item, h5py.Dataset) and not key.startswith("#"):
-            shape = item.shape or ()
-            variables[key.replace("/", ".")] = Variable(shape[:: -1 if matlab else 1], _kind(item))
-            keys[key.replace("/", ".")] = key
+            shape, kind = item.shape or (), _kind(item)
+            variables[key.replace("/", ".")] = Variable(
+                shape[:: -1 if matlab else 1], kind, partial(array, key, shape, kind)
+            )
 
-    keys: dict[str, str] = {}
+    variables: dict[str, Variable] = {}
     with h5py.File(path, "r", locking=False) as file:
         file.visititems(note)  # follows no link, so no other file is opened
-    key = choose(str(path), variables, variable, flag)
-    name = f"{key!r} in {path}"
-    sizes = variables[key].shape[:: -1 if matlab else 1]
-    plane(name, variables[key].shape)
-    shape = plane(name, sizes)
-    if math.prod(shape) > MAX_STORED_VALUES:
-        raise DopplerfxError(f"{name} has more than {MAX_STORED_VALUES:,} values, the limit")
-    axes = [axis for axis, size in enumerate(sizes) if size != 1 or len(sizes) == 2]
-
-    def read(spans: Spans, along: int) -> Iterator[np.ndarray]:
-        with parsing(path, _KIND), h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 25) as file:
-            dataset = file[keys[key]]
-            for start, stop in spans:
-                where = [slice(None)] * len(sizes)
-                if along < len(axes):
-                    where[axes[along]] = slice(start, stop)
-                block = np.asarray(dataset[tuple(where)])
-                if block.dtype.names:
-                    block = join(block["real"], block["imag"])
-                yield block.reshape(shape[0], -1).T if along else block.reshape(-1, shape[1])
-
-    is_complex = variables[key].kind == "complex"
-    stored = Matrix(name, shape, is_complex, lambda s: read(s, 0), lambda s: read(s, 1))
-    return stored.transposed() if matlab else stored
+    return variables
 
 
 def _kind(dataset: Any) -> str:

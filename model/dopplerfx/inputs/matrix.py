@@ -1,18 +1,17 @@
 """What every file format is reduced to: a matrix that is read a few rows at a time."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import DopplerfxError
-from ..support.checks import suggestion
+from .labels import Label
+from .options import AXES
 
 MAX_LOADED_VALUES = 1 << 25  # for formats that cannot stream: 512 MiB as complex128
-
-_NUMERIC = ("complex", "real", "numeric")
 
 Spans = Iterable[tuple[int, int]]
 Reader = Callable[[Spans], Iterator[np.ndarray]]
@@ -23,6 +22,7 @@ class Matrix:
     """For each `(start, stop)`, `read` yields those rows and `read_t` those of the transpose.
 
     `place` gives a value's position in the file's own terms, where it has any (a line of text).
+    With several antennas, `read` yields `[rows, antennas, columns]`, and there is no transpose.
     """
 
     name: str
@@ -32,18 +32,13 @@ class Matrix:
     read_t: Reader
     place: Callable[[int, int], str] = lambda row, column: ""
     warnings: tuple[str, ...] = ()
+    antennas: int = 1
+    row_labels: tuple[Label, ...] = ()
+    column_labels: tuple[Label, ...] = ()
 
     @classmethod
     def of(cls, name: str, array: np.ndarray) -> "Matrix":
-        check_numeric(name, array.dtype)
-        array = array.reshape(plane(name, array.shape))
-        return cls(
-            name,
-            (array.shape[0], array.shape[1]),
-            array.dtype.kind == "c",
-            lambda spans: (array[start:stop] for start, stop in spans),
-            lambda spans: (array.T[start:stop] for start, stop in spans),
-        )
+        return Array.of(name, array).matrix()
 
     @classmethod
     def streamed(cls, name: str, shape: tuple[int, int], read: Reader) -> "Matrix":
@@ -60,13 +55,32 @@ class Matrix:
             read=self.read_t,
             read_t=self.read,
             place=lambda row, column: self.place(column, row),
+            row_labels=self.column_labels,
+            column_labels=self.row_labels,
         )
+
+    def folded(self, width: int) -> "Matrix":
+        """One column of complex values, cut into rows."""
+        rows, rest = divmod(self.shape[0], width)
+        if rest:
+            raise DopplerfxError(
+                f"{self.name} is cut off, or --raw-pilots is wrong: its {self.shape[0]:,} values "
+                f"are not a whole number of rows of {width}"
+            )
+
+        def read(spans: Spans) -> Iterator[np.ndarray]:
+            for block in self.read((start * width, stop * width) for start, stop in spans):
+                yield block.reshape(-1, width)
+
+        return replace(Matrix.streamed(self.name, (rows, width), read), warnings=self.warnings)
 
     def paired(self, layout: str) -> "Matrix":
         """Real columns as complex ones: re, im, re, im ("pairs") or re, re, im, im ("halves")."""
         rows, width = self.shape
         if self.is_complex:
             return self
+        if self.antennas > 1:
+            raise DopplerfxError(f"{self.name} has three axes, so it must be saved as complex")
         if width % 2:
             raise DopplerfxError(
                 f"{self.name} has {width} columns, but --complex-columns needs an even number"
@@ -87,7 +101,9 @@ class Matrix:
             for real in parts:
                 yield join(real[::stride], next(parts)[::stride])
 
-        return replace(self, shape=(rows, half), is_complex=True, read=read, read_t=read_t)
+        return replace(
+            self, shape=(rows, half), is_complex=True, read=read, read_t=read_t, column_labels=()
+        )
 
     def whole(self) -> np.ndarray:
         check_loadable(self.name, self.shape)
@@ -95,52 +111,65 @@ class Matrix:
 
 
 @dataclass(frozen=True)
-class Variable:
-    """An entry of a container file, as far as its header tells."""
+class Array:
+    """Numbers with any count of axes. `read` yields each `(start, stop)` along the given axis."""
 
+    name: str
     shape: tuple[int, ...]
-    kind: str  # "complex", "real", "numeric" if it may be either, or the container's own word
+    is_complex: bool
+    read: Callable[[int, Spans], Iterator[np.ndarray]]
 
-    def __str__(self) -> str:
-        return f"{dimensions(self.shape)} {self.kind}" if self.shape else self.kind
+    @classmethod
+    def of(cls, name: str, array: np.ndarray) -> "Array":
+        check_numeric(name, array.dtype)
+        array = np.atleast_1d(array)
 
+        def read(axis: int, spans: Spans) -> Iterator[np.ndarray]:
+            return (array[(slice(None),) * axis + (slice(*span),)] for span in spans)
 
-def choose(name: str, variables: Mapping[str, Variable], wanted: str | None, flag: str) -> str:
-    """The variable asked for, or else the only one that could be meant."""
-    listing = ", ".join(f"{key!r} ({value})" for key, value in list(variables.items())[:12])
-    holds = f"{name} holds {listing or 'no variables'}{', ...' * (len(variables) > 12)}"
-    numeric = [key for key, value in variables.items() if value.kind in _NUMERIC]
-    if wanted is not None and wanted not in variables:
-        hint = f"; {suggestion(wanted, list(variables)[:100])}" if variables else ""
-        raise DopplerfxError(f"{holds}, but no {wanted!r}{hint}")
-    if not numeric or (wanted is not None and wanted not in numeric):
-        raise DopplerfxError(
-            f"{holds}; a plain numeric matrix is needed: stack one antenna pair's values as "
-            "[symbols, pilots] and save that as a variable of its own"
+        return cls(name, array.shape, array.dtype.kind == "c", read)
+
+    def reversed(self) -> "Array":
+        """With its axes in the opposite order, as Fortran and MATLAB store them."""
+        last = len(self.shape) - 1
+        return replace(
+            self,
+            shape=self.shape[::-1],
+            read=lambda axis, spans: (block.T for block in self.read(last - axis, spans)),
         )
-    if wanted is not None:
-        return wanted
-    arrays = [key for key in numeric if math.prod(variables[key].shape) > 1]
-    complex_arrays = [key for key in arrays if variables[key].kind != "real"]
-    # Only the recording is sure to be complex: known symbols and tones are often real.
-    for candidates in (complex_arrays if flag == "--variable" else [], arrays, numeric):
-        if len(candidates) == 1:
-            return candidates[0]
-    raise DopplerfxError(f"{holds}; {f'choose one with {flag}' if flag else 'save one alone'}")
 
+    def matrix(self, axes: Sequence[str] | None = None) -> Matrix:
+        """Without the axes of length 1. A vector is a column, and three axes are `axes`."""
+        shape = dimensions(self.shape)
+        if 0 in self.shape:
+            raise DopplerfxError(f"{self.name} is empty: its shape is {shape}")
+        kept = list(range(len(self.shape)))
+        if len(kept) != (3 if axes else 2):
+            kept = [axis for axis in kept if self.shape[axis] != 1] or [0]
+        if len(kept) > 3:
+            raise DopplerfxError(
+                f"{self.name} is {shape}, but [symbols, antennas, pilots] has three axes; put all "
+                "antenna pairs on one, and join real and imaginary parts"
+            )
+        if len(kept) == 3:
+            kept = [kept[(axes or AXES).index(name)] for name in AXES]
+        elif axes:
+            raise DopplerfxError(f"{self.name} is {shape}, but three axes were named")
+        sizes = [self.shape[axis] for axis in kept] + [1] * (len(kept) == 1)
+        rows, antennas, width = sizes[0], math.prod(sizes[1:-1]), sizes[-1]
 
-def plane(name: str, shape: Sequence[int]) -> tuple[int, int]:
-    """The shape in two dimensions, without axes of length 1. A vector is a column."""
-    if 0 in shape:
-        raise DopplerfxError(f"{name} is empty: its shape is {dimensions(shape)}")
-    sizes = list(shape) if len(shape) == 2 else [size for size in shape if size != 1]
-    if len(sizes) > 2:
-        raise DopplerfxError(
-            f"{name} is {dimensions(shape)}, but [symbols, pilots] has two dimensions; take one "
-            "antenna pair, with real and imaginary parts joined"
-        )
-    rows, columns = [*sizes, 1, 1][:2]
-    return int(rows), int(columns)
+        def read(spans: Spans) -> Iterator[np.ndarray]:
+            for block in self.read(kept[0], spans):
+                block = np.moveaxis(block, kept, range(len(kept)))
+                yield block.reshape((-1, antennas, width) if antennas > 1 else (-1, width))
+
+        def read_t(spans: Spans) -> Iterator[np.ndarray]:
+            if len(kept) == 1:
+                return (block.T for _ in spans for block in read([(0, rows)]))
+            blocks = self.read(kept[-1], spans)
+            return (np.moveaxis(block, kept[-1], 0).reshape(-1, rows) for block in blocks)
+
+        return Matrix(self.name, (rows, width), self.is_complex, read, read_t, antennas=antennas)
 
 
 def dimensions(shape: Sequence[int]) -> str:

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -12,9 +13,11 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from ..errors import DopplerfxError
-from .matrix import Matrix, Spans, Variable, check_loadable, check_numeric, choose, parsing, plane
+from .matrix import Array, Spans, check_loadable, check_numeric, parsing
+from .variables import Variable
 
 _NPY, _NPZ = "a .npy file", "a .npz file"
+_KINDS = {"c": "complex", "f": "real", "i": "real", "u": "real", "O": "pickled, so never read"}
 
 
 @dataclass(frozen=True)
@@ -25,37 +28,34 @@ class _Header:
     start: int
 
 
-def read_npy(path: Path) -> Matrix:
+def read_npy(path: Path) -> Array:
     with path.open("rb") as file, parsing(path, _NPY):
         header = _header(file)
-    return _matrix(str(path), header, path.stat().st_size, lambda: path.open("rb"), seeks=True)
+    return _array(header, path.stat().st_size, lambda: path.open("rb"), str(path), seeks=True)
 
 
-def read_npz(path: Path, variable: str | None, flag: str) -> Matrix:
-    headers, members = {}, {}
+def npz_variables(path: Path) -> dict[str, Variable]:
+    @contextmanager
+    def opened(member: str) -> Iterator[IO[bytes]]:
+        with parsing(path, _NPZ), zipfile.ZipFile(path) as archive:
+            yield archive.open(member)
+
+    variables = {}
     with parsing(path, _NPZ), zipfile.ZipFile(path) as archive:
         for member in archive.infolist():
             if member.filename.endswith(".npy"):
                 with archive.open(member) as file:
-                    headers[member.filename[:-4]] = _header(file)
-                members[member.filename[:-4]] = member
-    if not headers:
+                    header = _header(file)
+                variables[member.filename.removesuffix(".npy")] = Variable(
+                    header.shape,
+                    _KINDS.get(header.dtype.kind, header.dtype.name),
+                    partial(_array, header, member.file_size, partial(opened, member.filename)),
+                )
+    if not variables:
         raise DopplerfxError(
             f"{path} is a zip archive without NumPy arrays; unpack it, or save a spreadsheet as CSV"
         )
-    kinds = {"c": "complex", "f": "real", "i": "real", "u": "real", "O": "pickled, so never read"}
-    variables = {
-        key: Variable(header.shape, kinds.get(header.dtype.kind, header.dtype.name))
-        for key, header in headers.items()
-    }
-    key = choose(str(path), variables, variable, flag)
-
-    @contextmanager
-    def opened() -> Iterator[IO[bytes]]:
-        with parsing(path, _NPZ), zipfile.ZipFile(path) as archive:
-            yield archive.open(members[key].filename)
-
-    return _matrix(f"{key!r} in {path}", headers[key], members[key].file_size, opened, seeks=False)
+    return variables
 
 
 def read_values(name: str, file: IO[bytes], start: int, count: int, dtype: np.dtype) -> np.ndarray:
@@ -75,16 +75,16 @@ def _header(file: IO[bytes]) -> _Header:
     return _Header(shape, fortran, dtype, file.tell())
 
 
-def _matrix(
-    name: str,
+def _array(
     header: _Header,
     size: int,
     opened: Callable[[], AbstractContextManager[IO[bytes]]],
-    seeks: bool,
-) -> Matrix:
+    name: str,
+    seeks: bool = False,
+) -> Array:
     dtype = header.dtype
     check_numeric(name, dtype)
-    shape = plane(name, header.shape)
+    shape = header.shape[:: -1 if header.fortran else 1] or (1,)
     needed = header.start + math.prod(shape) * dtype.itemsize
     if size < needed:
         raise DopplerfxError(f"{name} is cut off: it has {size:,} of {needed:,} bytes")
@@ -93,27 +93,22 @@ def _matrix(
             f"{name} has {size - needed:,} bytes after its array, as when several are saved to one "
             "open file; save them as one array"
         )
-    rows, width = shape[::-1] if header.fortran else shape
 
-    def values(file: IO[bytes], first: int, count: int) -> np.ndarray:
-        return read_values(name, file, header.start + first * dtype.itemsize, count, dtype)
-
-    def along(spans: Spans) -> Iterator[np.ndarray]:
-        with opened() as file:
-            for start, stop in spans:
-                yield values(file, start * width, (stop - start) * width).reshape(-1, width)
-
-    def across(spans: Spans) -> Iterator[np.ndarray]:
-        if not seeks and rows > 1:
+    def read(axis: int, spans: Spans) -> Iterator[np.ndarray]:
+        outer, inner = math.prod(shape[:axis]), math.prod(shape[axis + 1 :])
+        if not seeks and outer > 1:
             check_loadable(f"{name}, whose symbols are not stored one after the other,", shape)
-            (whole,) = along([(0, rows)])
-            yield from (whole.T[start:stop] for start, stop in spans)
+            (whole,) = read(0, [(0, shape[0])])
+            yield from Array.of(name, whole).read(axis, spans)
             return
         with opened() as file:
             for start, stop in spans:
-                yield np.stack(
-                    [values(file, row * width + start, stop - start) for row in range(rows)], axis=1
-                )
+                firsts = (np.arange(outer) * shape[axis] + start) * inner
+                runs = [
+                    read_values(name, file, byte, (stop - start) * inner, dtype)
+                    for byte in (header.start + firsts * dtype.itemsize).tolist()
+                ]
+                yield np.stack(runs).reshape(*shape[:axis], -1, *shape[axis + 1 :])
 
-    stored = Matrix(name, (rows, width), dtype.kind == "c", along, across)
-    return stored.transposed() if header.fortran else stored
+    stored = Array(name, shape, dtype.kind == "c", read)
+    return stored.reversed() if header.fortran else stored

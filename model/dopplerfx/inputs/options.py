@@ -10,13 +10,21 @@ from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int, check_keys, check_real
 
 MAX_TONES = 32768
+MAX_ANTENNAS = 64
+AXES = ("symbols", "antennas", "pilots")
 
 _CHOICES = {
     "symbols_in": ("rows", "columns"),
     "complex_columns": ("pairs", "halves"),
     "iq_type": ("cf32", "cf64", "ci16", "ci8", "cu8"),
 }
-_INT_RANGES = {"fft_size": (8, MAX_TONES), "offset": (0, 1 << 48), "symbol_step": (1, 1024)}
+_INT_RANGES = {
+    "fft_size": (8, MAX_TONES),
+    "offset": (0, 1 << 48),
+    "symbol_step": (1, 1024),
+    "raw_pilots": (8, MAX_TONES),
+    "antenna": (0, MAX_TONES),
+}
 _REAL_RANGES = {"sample_rate": (1.0, 1e11), "tone_spacing": (1e-3, 1e10)}
 _PATHS = ("known", "tones")
 _RANGE = re.compile(r"\s*\d{1,9}\s*|(\s*\d{0,9}\s*:){1,2}\s*\d{0,9}\s*", re.ASCII)
@@ -28,17 +36,21 @@ class ReadOptions:
 
     variable: str | None = None
     symbols_in: str | None = None
+    axes: str | Sequence[str] | None = None
+    antenna: int | None = None
     complex_columns: str | None = None
     pilot_columns: str | None = None
     drop_null_tones: bool = False
     offset: int = 0
     symbol_step: int = 1
+    ignore_times: bool = False
     known: Path | None = None
     known_variable: str | None = None
     tones: Path | None = None
     tone_spacing: float | None = None
     remove_drift: bool = False
     iq_type: str | None = None
+    raw_pilots: int | None = None
     fft_size: int | None = None
     cp_length: int | Sequence[int] | None = None
     sample_rate: float | None = None
@@ -62,6 +74,16 @@ class ReadOptions:
     def prefixes(self) -> tuple[int, ...]:
         """The repeating pattern of prefix lengths; empty if none was given."""
         return () if self.cp_length is None else _prefixes(self.cp_length)
+
+    @property
+    def axis_names(self) -> tuple[str, ...] | None:
+        return None if self.axes is None else _axes(self.axes)
+
+    @property
+    def symbols_in_columns(self) -> bool:
+        """Whether the pilots' axis comes before the symbols'."""
+        names = self.axis_names or AXES
+        return self.symbols_in == "columns" or names.index("pilots") < names.index("symbols")
 
     def columns(self, width: int) -> list[int]:
         """The pilots' columns in a grid that is `width` tones wide."""
@@ -91,11 +113,13 @@ def _checked(name: str, value: object) -> object:
         return check_real(name, value, *_REAL_RANGES[name])
     if name == "cp_length":
         return _prefixes(value)
+    if name == "axes":
+        return _axes(value)
     if name in _PATHS:
         if not isinstance(value, str | os.PathLike) or "\0" in str(value):
             raise DopplerfxError(f"{name} must be the name of a file, not {value!r}")
         return Path(value)
-    if name in ("drop_null_tones", "remove_drift"):
+    if name in ("drop_null_tones", "ignore_times", "remove_drift"):
         if not isinstance(value, bool):
             raise DopplerfxError(f"{name} must be true or false, not {value!r}")
         return value
@@ -106,6 +130,14 @@ def _checked(name: str, value: object) -> object:
     if name == "pilot_columns":
         _slices(value)
     return value
+
+
+def _axes(value: object) -> tuple[str, ...]:
+    parts = value.split(",") if isinstance(value, str) else value
+    names = tuple(str(part).strip() for part in parts) if isinstance(parts, list | tuple) else ()
+    if sorted(names) != sorted(AXES):
+        raise DopplerfxError(f"axes must be {','.join(AXES)} in some order, not {value!r}")
+    return names
 
 
 def _prefixes(value: object) -> tuple[int, ...]:

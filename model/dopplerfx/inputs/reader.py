@@ -1,29 +1,45 @@
 """From a file and its options, or from arrays, to a `Capture`."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..config import MAX_PILOTS, MIN_PILOTS
+from ..config import MIN_PILOTS
 from ..errors import DopplerfxError
 from .capture import Capture, survey
 from .files import file_kind, read_matrix
 from .grid import Grid, known_grid, tone_numbers, whole_tones
-from .iq import read_raw, read_sigmf
-from .matrix import Matrix, dimensions
+from .iq import Gap, read_raw, read_sigmf
+from .layout import (
+    MIN_SYMBOLS,
+    axes_hint,
+    check_size,
+    choose_antenna,
+    shape_of,
+    size_hint,
+    thinned,
+    transposition,
+    unused_tones,
+)
+from .matrix import Array, Matrix
 from .ofdm import Framing
 from .options import MAX_TONES, ReadOptions, flag
+from .timing import check_spacing, uneven
 
-MIN_SYMBOLS = 2
 
+def open_capture(
+    path: str | os.PathLike[str], options: ReadOptions | None = None, period: float | None = None
+) -> Capture:
+    """Read the file through once, so that any fault in it is raised here and not in mid-run.
 
-def open_capture(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Capture:
-    """Read the file through once, so that any fault in it is raised here and not in mid-run."""
+    The file's time stamps are compared with the symbol `period`, if the user gave one.
+    """
     try:
-        return _open(Path(path), options or ReadOptions())
+        return _open(Path(path), options or ReadOptions(), period)
     except OSError as error:
         raise DopplerfxError(
             f"cannot read {error.filename or path}: {error.strerror or error}"
@@ -31,27 +47,40 @@ def open_capture(path: str | os.PathLike[str], options: ReadOptions | None = Non
 
 
 def capture_from_array(
-    pilots: Any, known: Any = None, tones: Any = None, remove_drift: bool = False
+    pilots: Any,
+    known: Any = None,
+    tones: Any = None,
+    remove_drift: bool = False,
+    axes: str | Sequence[str] | None = None,
+    antenna: int | None = None,
 ) -> Capture:
-    """`pilots` is `[symbols, pilots]`. It is neither changed nor copied, so leave it as it is."""
+    """`pilots` is neither changed nor copied, so leave it as it is."""
+    options = ReadOptions(axes=axes, antenna=antenna)
     array = _array("pilots", pilots)
-    matrix = Matrix.of("pilots", array)
+    matrix = Array.of("pilots", array).matrix(options.axis_names)
     if not matrix.is_complex:
         raise DopplerfxError(f"pilots is real-valued ({array.dtype}), but must be complex")
     if array.ndim < 2:
         raise DopplerfxError(f"pilots must be [symbols, pilots], but its shape is {array.shape}")
-    turn = "; if the symbols are in columns, transpose it" * _fits(matrix.shape[0])
-    _check_size("pilots", *matrix.shape, turn)
-    received = Grid.of(matrix)
-    return survey(
+    hint = "; if the symbols are in columns, transpose it" * (matrix.shape[0] >= MIN_PILOTS)
+    if matrix.antennas > 1 or axes:
+        hint = "" if axes else axes_hint(matrix, "axes")
+    check_size("pilots", *matrix.shape, hint)
+    received, notes = choose_antenna(Grid.of(matrix), options, str)
+    if known is not None:
+        known = known_grid(_oriented(Matrix.of("known", _array("known", known)), options), received)
+    if tones is not None:
+        tones = tone_numbers(Matrix.of("tones", _array("tones", tones)), received)
+    received, known, tones, thinning = thinned(received, known, tones, hint)
+    capture = survey(
         received,
-        None if known is None else known_grid(Matrix.of("known", _array("known", known)), received),
-        None
-        if tones is None
-        else tone_numbers(Matrix.of("tones", _array("tones", tones)), received),
+        known,
+        tones,
         remove_drift=remove_drift,
         remedy="remove_drift=True",
+        selection="leave it out",
     )
+    return replace(capture, warnings=(*capture.warnings, *notes, *thinning))
 
 
 def _array(name: str, value: Any) -> np.ndarray:
@@ -68,31 +97,33 @@ def _array(name: str, value: Any) -> np.ndarray:
     return array
 
 
-def _open(path: Path, options: ReadOptions) -> Capture:
+def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
     kind = file_kind(path, raw=options.iq_type is not None)
-    sample_rate = options.sample_rate
-    if kind == "sigmf":
-        _refuse(options, f"{path} is SigMF", "variable", "iq_type")
-        matrix, stated_rate = read_sigmf(path)
-        sample_rate = sample_rate or stated_rate
-    elif kind == "raw":
-        _refuse(options, f"{path} is raw IQ", "variable")
-        matrix = read_raw(path, options.iq_type)
-    else:
-        matrix = read_matrix(path, options.variable, "--variable", options.complex_columns)
-        _check_complex(matrix)
-
+    matrix, sample_rate, gaps = _read(path, kind, options)
     tone_list = read_matrix(options.tones, None, "", tones=True) if options.tones else None
-    framing = None
-    if kind in ("sigmf", "raw") or (min(matrix.shape) == 1 and options.fft_size):
-        framing = _framing(matrix, options, sample_rate)
-        received = _bins(framing, options, tone_list)
+    framing, notes = None, []
+    is_vector = min(matrix.shape) == 1 and matrix.antennas == 1
+    if is_vector and (kind in ("sigmf", "raw") or options.fft_size or options.raw_pilots):
+        matrix = matrix if matrix.shape[1] == 1 else matrix.transposed()
+        first = options.offset * (options.raw_pilots or 1)
+        notes += _check_gaps([gap for gap in gaps if gap.sample > first], options)
+        notes += check_spacing(matrix, range(first, matrix.shape[0]), None, options.ignore_times)
+        if options.raw_pilots:
+            _refuse(options, "--raw-pilots gives the rows", "symbols_in", "axes")
+            matrix = matrix.folded(options.raw_pilots)
+        else:
+            framing = _framing(matrix, options, sample_rate)
     else:
-        received = _pilots(matrix, options, kind)
-    _check_size(matrix.name, len(received.rows), MIN_PILOTS, "")
+        _refuse(options, f"{matrix.name} has rows of its own", "raw_pilots")
+    received = _bins(framing, options, tone_list) if framing else _pilots(matrix, options)
+    received, doubts = choose_antenna(received, options, flag)
+    check_size(matrix.name, len(received.rows), MIN_PILOTS, "")
+    notes += doubts + check_spacing(received.matrix, received.rows, period, options.ignore_times)
     if options.drop_null_tones and (live := received.live()).any():
         received = received.keep(live)
     known = _known(path, options, received)
+    if known:
+        notes += check_spacing(known.matrix, known.rows, None, options.ignore_times)
 
     tones = received.columns if options.pilot_columns else None
     if framing:
@@ -101,20 +132,56 @@ def _open(path: Path, options: ReadOptions) -> Capture:
         ) % framing.fft_size - framing.fft_size // 2
     elif tone_list:
         tones = tone_numbers(tone_list, received)
+    elif options.remove_drift:
+        notes += unused_tones(received.matrix)
     if options.drop_null_tones and known:
         live = known.live()
         received, known = received.keep(live), known.keep(live)
         tones = None if tones is None else tones[live]
-    _check_size(matrix.name, len(received.rows), len(received.columns), _hint(received, options))
-    return survey(
+    hint = size_hint(received, options)
+    check_size(matrix.name, len(received.rows), len(received.columns), hint)
+    received, known, tones, thinning = thinned(received, known, tones, hint)
+    capture = survey(
         received,
         known,
         tones,
         remove_drift=options.remove_drift,
         remedy="--remove-drift",
+        selection=None if options.pilot_columns else "name those that are with --pilot-columns",
         tone_spacing=options.tone_spacing,
         framing=framing,
     )
+    turned, doubts = transposition(matrix, options, kind)
+    notes = list(dict.fromkeys([*capture.warnings, *notes, *(thinning or doubts)]))
+    return replace(capture, warnings=tuple(notes), turned=turned)
+
+
+def _read(path: Path, kind: str, options: ReadOptions) -> tuple[Matrix, float | None, list[Gap]]:
+    """The values, their sample rate if they are samples, and where samples are lost."""
+    if kind == "sigmf":
+        _refuse(options, f"{path} is SigMF", "variable", "iq_type")
+        return read_sigmf(path, options.sample_rate)
+    if kind == "raw":
+        _refuse(options, f"{path} is raw", "variable")
+        return read_raw(path, options.iq_type), options.sample_rate, []
+    matrix = read_matrix(
+        path,
+        options.variable,
+        "--variable",
+        options.complex_columns,
+        axes=options.axis_names,
+        drop_real=options.symbols_in_columns or not options.pilot_columns,
+    )
+    _check_complex(matrix)
+    return matrix, options.sample_rate, []
+
+
+def _check_gaps(gaps: list[Gap], options: ReadOptions) -> list[str]:
+    sure = [gap for gap in gaps if gap.sure]
+    if not sure:
+        return [gap.message for gap in gaps[:1]]
+    choice = f"the last gap is at sample {sure[-1].sample}, and --offset can skip it"
+    return [uneven(sure[0].message, choice, options.ignore_times)]
 
 
 def _check_complex(matrix: Matrix) -> None:
@@ -124,50 +191,37 @@ def _check_complex(matrix: Matrix) -> None:
             "(re, im, re, im) or halves (re, re, im, im)"
         )
         raise DopplerfxError(
-            f"{matrix.name} is real-valued ({dimensions(matrix.shape)}), but complex values are "
-            f"needed{layouts * (matrix.shape[1] % 2 == 0)}"
+            f"{matrix.name} is real-valued ({shape_of(matrix)}), but complex values are "
+            f"needed{layouts * (matrix.shape[1] % 2 == 0 and matrix.antennas == 1)}"
         )
 
 
-def _pilots(matrix: Matrix, options: ReadOptions, kind: str) -> Grid:
-    shape = dimensions(matrix.shape)
+def _pilots(matrix: Matrix, options: ReadOptions) -> Grid:
     if min(matrix.shape) == 1:
         raise DopplerfxError(
-            f"{matrix.name} is {shape}, but [symbols, pilots] with at least {MIN_SYMBOLS} symbols "
-            "is needed; if these are time-domain samples, give --fft-size and --cp-length"
+            f"{matrix.name} is {shape_of(matrix)}, but [symbols, pilots] with at least "
+            f"{MIN_SYMBOLS} symbols is needed; if these are time-domain samples, give --fft-size "
+            "and --cp-length, and if they are pilots, --raw-pilots"
         )
     _refuse(options, f"{matrix.name} is not time-domain IQ", "fft_size", "cp_length", "sample_rate")
     if options.tone_spacing and not (options.tones or options.pilot_columns):
         raise DopplerfxError("--tone-spacing needs the pilots' tones: --tones or --pilot-columns")
-    rows, width = matrix.shape
+    if options.axes or (matrix.antennas > 1 and options.symbols_in == "columns"):
+        _refuse(options, f"{matrix.name} has three axes, which --axes names", "symbols_in")
     if options.symbols_in == "columns":
         matrix = matrix.transposed()
-    elif options.symbols_in is None and _may_be_transposed(kind, rows, width, options):
-        doubt = (
-            f"{matrix.name} is {shape} and was read as {rows} symbols; --symbols-in columns reads "
-            f"it as {width}, and --symbols-in rows confirms this reading"
-        )
-        matrix = replace(matrix, warnings=(*matrix.warnings, doubt))
     rows, width = matrix.shape
     if width > MAX_TONES:
         raise DopplerfxError(
             f"{matrix.name} has {width:,} tones a symbol, over the limit of {MAX_TONES:,}; "
-            "--symbols-in says whether the symbols are in rows or columns"
+            "--symbols-in or --axes says where the symbols are"
         )
     columns = np.array(options.columns(width), np.intp)
     return Grid(matrix, range(rows)[options.offset :: options.symbol_step], columns)
 
 
-def _may_be_transposed(kind: str, rows: int, width: int, options: ReadOptions) -> bool:
-    """NumPy files are taken at their word. MATLAB's toolboxes put the symbols in columns."""
-    if options.pilot_columns or options.drop_null_tones:
-        return kind == "mat"
-    return _fits(rows) and (kind == "mat" or (kind == "text" and rows < width))
-
-
 def _framing(samples: Matrix, options: ReadOptions, sample_rate: float | None) -> Framing:
-    _refuse(options, f"{samples.name} is time-domain IQ", "symbols_in", "tone_spacing")
-    samples = samples if samples.shape[1] == 1 else samples.transposed()
+    _refuse(options, f"{samples.name} is time-domain IQ", "symbols_in", "axes", "tone_spacing")
     given = {
         "--fft-size": options.fft_size,
         "--cp-length": options.prefixes,
@@ -180,7 +234,8 @@ def _framing(samples: Matrix, options: ReadOptions, sample_rate: float | None) -
         raise DopplerfxError(
             f"{samples.name} holds {samples.shape[0]:,} time-domain IQ samples {rate}; to find the "
             f"pilots, give {', '.join(missing + ['--sample-rate'] * (not sample_rate))}, and "
-            "--offset unless a symbol starts at sample 0 (there is no cell search)"
+            "--offset unless a symbol starts at sample 0 (there is no cell search); if they are "
+            "channel estimates or received pilots, give their number a symbol with --raw-pilots"
         )
     if max(options.prefixes) > options.fft_size:
         raise DopplerfxError(f"--cp-length must not exceed --fft-size ({options.fft_size})")
@@ -216,40 +271,15 @@ def _known(path: Path, options: ReadOptions, received: Grid) -> Grid | None:
     doubled = known.shape[1] in (2, 2 * len(received.columns), 2 * received.matrix.shape[1])
     if options.complex_columns and doubled and not known.is_complex:
         known = known.paired(options.complex_columns)
-    if options.symbols_in == "columns" and min(known.shape) > 1:
-        known = known.transposed()
-    return known_grid(known, received, hint=doubled and not known.is_complex)
+    return known_grid(_oriented(known, options), received, hint=doubled and not known.is_complex)
+
+
+def _oriented(known: Matrix, options: ReadOptions) -> Matrix:
+    """Known symbols are laid out as the recording is."""
+    return known.transposed() if options.symbols_in_columns and min(known.shape) > 1 else known
 
 
 def _refuse(options: ReadOptions, reason: str, *names: str) -> None:
     for name in names:
         if getattr(options, name) is not None:
             raise DopplerfxError(f"{reason}, so {flag(name)} does not apply")
-
-
-def _fits(pilots: int) -> bool:
-    return MIN_PILOTS <= pilots <= MAX_PILOTS
-
-
-def _hint(received: Grid, options: ReadOptions) -> str:
-    if options.drop_null_tones and len(received.columns) < MIN_PILOTS:
-        return " once the null tones are dropped"
-    if options.pilot_columns or options.fft_size:
-        return ""
-    turn = options.symbols_in is None and _fits(received.matrix.shape[0])
-    return "; if the symbols are in columns, add --symbols-in columns" * turn + (
-        "; if this is a full grid, name its pilots with --pilot-columns"
-        * (len(received.columns) > MAX_PILOTS)
-    )
-
-
-def _check_size(name: str, symbols: int, pilots: int, hint: str) -> None:
-    if symbols < MIN_SYMBOLS:
-        raise DopplerfxError(
-            f"{name} has too few symbols: {symbols} to use, and at least {MIN_SYMBOLS} are needed"
-        )
-    if not _fits(pilots):
-        raise DopplerfxError(
-            f"{name} has {pilots} pilots a symbol, outside the range of {MIN_PILOTS} to "
-            f"{MAX_PILOTS}{hint}"
-        )

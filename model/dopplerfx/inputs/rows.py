@@ -1,5 +1,6 @@
 """The rows of a text table, checked as they come."""
 
+import math
 import re
 from array import array
 from dataclasses import dataclass
@@ -8,9 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import DopplerfxError
-from .cells import Delimiter, number, split
+from .cells import Delimiter, number, split, time_of_day
 from .header import Columns
+from .labels import Label, kind_of
 from .matrix import check_loadable
+
+SECONDS_A_DAY = 86400
 
 _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
 
@@ -23,9 +27,37 @@ class Line:
     ended: bool
 
 
+class _LabelColumn:
+    """Numbers, times of day, or else words, which only tell rows apart."""
+
+    def __init__(self, at: int) -> None:
+        self.at = at
+        self._values = array("d")
+        self._words: dict[str, int] = {}
+        self._has_times = False
+
+    def add(self, cell: str) -> None:
+        value = number(cell)
+        if not isinstance(value, float) or not math.isfinite(value):
+            value = time_of_day(cell)
+            self._has_times |= value is not None
+        if value is None:
+            value = -self._words.setdefault(cell.strip(), len(self._words) + 1)
+        self._values.append(value)
+
+    def label(self, name: str, kind: str) -> Label:
+        values = np.array(self._values)
+        if self._words and kind not in ("tone", "antenna"):
+            return Label(name, "other", values)
+        if self._has_times:
+            return Label(name, "time", np.unwrap(values, period=SECONDS_A_DAY))
+        return Label(name, kind, values)
+
+
 class Rows:
     def __init__(self, path: Path, columns: Columns, delimiter: Delimiter, headed: bool) -> None:
         self.is_complex = False
+        self.real_columns = set(range(len(columns.values)))  # never written with an imaginary part
         self.line_numbers = array("q")
         self.gap = 0  # the first line of bare delimiters between rows: perhaps a lost symbol
         self._blank = 0
@@ -39,7 +71,7 @@ class Rows:
         self._has_fractions = False
         self._has_integers = False
         self._all_complex = True
-        self._labels = array("q")  # hashes of the symbol and the tone of each line
+        self._labels = [_LabelColumn(at) for at in columns.labels]
 
     def add(self, line: Line) -> None:
         cells = split(line.text, self._delimiter)
@@ -70,10 +102,9 @@ class Rows:
         self.is_complex |= complex in kinds
         self._all_complex &= float not in kinds
         self._note_marks(line.number, used)
-        if len(self._columns.values) == 1 and self._columns.symbol is not None:
-            for label in (self._columns.symbol, self._columns.tone):
-                present = label is not None and label < len(cells)
-                self._labels.append(hash(cells[label or 0].strip()) if present else 0)
+        self.real_columns = {at for at in self.real_columns if type(values[at]) is float}
+        for label in self._labels:
+            label.add(cells[label.at] if label.at < len(cells) else "")
         self.line_numbers.append(line.number)
         check_loadable(str(self._path), (len(self.line_numbers), len(self._columns.values)))
         self._values += np.array(values, np.complex128).tobytes()
@@ -106,19 +137,9 @@ class Rows:
             )
         return np.frombuffer(self._values, np.complex128).reshape(-1, len(self._used))
 
-    def run_length(self) -> int:
-        """The values in a symbol, where each line is one value under a `symbol` column."""
-        symbol, tone = np.array(self._labels, np.int64).reshape(-1, 2).T
-        begins = np.append(True, symbol[1:] != symbol[:-1])
-        run = int(np.argmax(begins[1:])) + 1 if len(symbol) > 1 else 1
-        if run == 1:
-            return 1
-        place = np.arange(len(symbol)) % run
-        wrong = (begins != (place == 0)) | (tone != tone[place])
-        wrong[-1] |= place[-1] != run - 1
-        if wrong.any():
-            raise DopplerfxError(
-                f"{self._path}, line {self.line_numbers[int(wrong.argmax())]}: every symbol must "
-                f"list the same {run} pilots, in the same order"
-            )
-        return run
+    def labels(self) -> list[Label]:
+        columns = self._columns
+        return [
+            label.label(columns.name(label.at), kind_of(columns.names[label.at]) or "other")
+            for label in self._labels
+        ]

@@ -9,18 +9,25 @@ import numpy as np
 
 from ..errors import DopplerfxError
 from ..support.textfile import text_encoding
-from .cells import Delimiter, find_delimiter, is_data, split, uncomment
+from .cells import Delimiter, find_delimiter, is_data, number, split, uncomment
 from .header import Columns, counts_columns, read_header
-from .matrix import Matrix, join
+from .labels import Label, left_out, words_of
+from .matrix import Array, Matrix, join
+from .options import AXES
 from .rows import Line, Rows
+from .symbols import group_lines
 
 MAX_TEXT_BYTES = 1 << 31
 MAX_LINE = 1 << 22
 MAX_PREAMBLE = 200  # lines; the delimiter is found from as many
+MOSTLY = 0.8  # of its steps rise in a column that counts; noise rises in half
 
 
-def read_text_matrix(path: Path, layout: str | None, tones: bool) -> Matrix:
-    """`layout` pairs real columns up, unless the header does. `tones` expects one list."""
+def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: bool) -> Matrix:
+    """`layout` pairs real columns up, unless the header does. `tones` expects one list.
+
+    `drop_real` leaves out the columns that are written as real numbers among complex ones.
+    """
     lines = _lines(path)
     head = list(islice(lines, MAX_PREAMBLE))
     texts = [line.text for line in head if line.text.strip()]
@@ -31,28 +38,35 @@ def read_text_matrix(path: Path, layout: str | None, tones: bool) -> Matrix:
         table.add(line)
     values = table.finish()
 
+    labels, ignored, kept = table.labels(), list(columns.ignored), list(range(len(columns.values)))
     warnings = []
     if table.gap:
         warnings.append(f"{path}, line {table.gap} has only empty cells, and was skipped")
-    if columns.ignored:
-        names = ", ".join(map(repr, columns.ignored[:5]))
-        warnings.append(f"{path}: left out {names}, which holds no pilot")
     if columns.imag:
         values = join(*np.hsplit(values.real, 2))
     elif not table.is_complex:
         values = values.real
     if _has_counter(values, tones, layout):
         warnings.append(f"{path}: left out the first column, which only counts up")
-        values = values[:, 1:]
-    warnings += _stray_columns(path, values)
+        labels.append(Label(columns.name(columns.values[kept.pop(0)]), "index", values[:, 0].real))
+    if drop_real and table.is_complex:  # but a null tone may be written as 0 or NaN
+        side = [at for at in kept if at in table.real_columns and (abs(values[:, at]) > 0).any()]
+        ignored += [columns.name(columns.values[at]) for at in side]
+        kept = [at for at in kept if at not in side]
+    if ignored:
+        warnings.append(left_out(path, ignored))
 
-    per_row = table.run_length() if values.shape[1] == 1 and not tones else 1
-    values = values.reshape(-1, per_row * values.shape[1])
     numbers = table.line_numbers
+    order, row_labels, column_labels = group_lines(path, numbers, labels, len(kept) == 1)
+    if len(kept) > 1 and columns.names:
+        column_labels = _numbering([columns.names[columns.values[at]] for at in kept])
+    values = values[:, kept][order].reshape(*order.shape[:2], -1)
     matrix = replace(
-        Matrix.of(str(path), values),
-        place=lambda row, column: f" (line {numbers[row * per_row + column % per_row]})",
+        Array.of(str(path), values).matrix(AXES),
+        place=lambda row, column: f" (line {numbers[order[row, 0, column % order.shape[2]]]})",
         warnings=tuple(warnings),
+        row_labels=tuple(row_labels),
+        column_labels=tuple(column_labels),
     )
     return matrix.paired(layout) if layout and not columns.imag else matrix
 
@@ -111,18 +125,19 @@ def _has_counter(values: np.ndarray, tones: bool, layout: str | None) -> bool:
     if rows < 2 or width < 2 or not np.isfinite(first).all():
         return False
     if np.iscomplexobj(values):
-        rising = (first.real[1:] > first.real[:-1]).all()
+        rising = np.mean(first.real[1:] > first.real[:-1]) >= MOSTLY
         return bool(rising and not first.imag.any() and values.imag[:, 1:].any(axis=0).all())
     spare = width == 2 if tones else bool(layout and width % 2)
     return spare and np.array_equal(first, first[0] + np.arange(rows))
 
 
-def _stray_columns(path: Path, values: np.ndarray) -> list[str]:
-    """A real column among complex ones is more likely an SNR or a time than a pilot."""
-    real = ~values.imag.any(axis=0) & (np.abs(values) != np.abs(values[0])).any(axis=0)
-    if len(values) < 8 or not 0 < real.sum() < len(real) / 4:
-        return []
-    return [
-        f"{path}: pilot {real.argmax()} (counting from 0) has no imaginary part; if that column "
-        "is not a pilot, name those that are with --pilot-columns"
-    ]
+def _numbering(names: list[str]) -> list[Label]:
+    """The numbers in a header such as `0,6,12` or `h0,h6,h12`."""
+    numbers = []
+    for name in names:
+        value, digits = number(name), [word for word in words_of(name) if not word.isalpha()]
+        if not isinstance(value, float) and len(digits) != 1:
+            return []
+        numbers.append(value if isinstance(value, float) else float(digits[0]))
+    hyphens = max(numbers) <= 0  # as in h-0, h-1
+    return [Label("header", "index", np.abs(numbers) if hyphens else np.array(numbers))]

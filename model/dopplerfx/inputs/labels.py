@@ -1,0 +1,64 @@
+"""The numbers and time stamps that a file gives its rows or columns, and what their names mean."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+# The kinds of label that count symbols, each within the one before it.
+COUNTERS = ("frame", "packet", "subframe", "slot", "symbol")
+
+_NAMES = {
+    "frame": "frame sfn",
+    "packet": "packet",
+    "subframe": "subframe",
+    "slot": "slot",
+    "symbol": "symbol sym n l",
+    "time": "t time timestamp date datetime",
+    "index": "index idx id no nr row sample seq",
+    "tone": "tone bin subcarrier sc k pilot prb rb",
+    "antenna": "antenna ant rx tx port",
+}
+_KINDS = {
+    word + plural: kind
+    for kind, names in _NAMES.items()
+    for word in names.split()
+    for plural in ("", "s" * (len(word) > 2))
+}
+_NUMBERINGS = {"index", "idx", "id", "no", "nr", "num", "number", "count", "counter", "stamp"}
+_UNITS = {"s", "sec", "seconds", "ms", "us", "ns"}
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """One value for each row. `kind` is a key of `_NAMES`, or "other" if its meaning is unknown."""
+
+    name: str
+    kind: str
+    values: np.ndarray
+
+    def at(self, rows: np.ndarray | slice) -> "Label":
+        return replace(self, values=self.values[rows])
+
+
+def words_of(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|-?\d+", name)]
+
+
+def kind_of(name: str) -> str | None:
+    """The last word decides: `rx_time_us` is a time, and `symbol_snr` only "other"."""
+    words = words_of(name)
+    if not words or words[0] == "unnamed":  # as pandas calls its index
+        return "index"
+    if not all(word.isalpha() for word in words):
+        return None
+    if "in" in words[1:]:
+        words = words[: words.index("in", 1)]
+    while len(words) > 1 and words[-1] in _NUMBERINGS | _UNITS:
+        words.pop()
+    return _KINDS.get(words[-1], "other" if words[0] in _KINDS else None)
+
+
+def left_out(name: object, columns: list[str]) -> str:
+    holds = "holds" if len(columns) == 1 else "hold"
+    return f"{name}: left out {', '.join(map(repr, columns))}, which {holds} no pilot"

@@ -1,0 +1,155 @@
+"""Symbol numbers and time stamps: even ones pass, and the first gap in any other is named."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dopplerfx import DopplerfxError
+from dopplerfx.inputs import ReadOptions, open_capture
+from dopplerfx.inputs.labels import Label
+from dopplerfx.inputs.timing import symbol_numbers
+
+H = np.round(np.random.default_rng(1).normal(size=(60, 16)), 3).view(complex)
+N = np.arange(len(H))
+JITTER = np.random.default_rng(2).uniform(-0.04, 0.04, len(H))
+CRS = 7 * (N // 2) + 4 * (N % 2)
+
+
+@pytest.fixture(scope="module")
+def opened(tmp_path_factory):
+    path = tmp_path_factory.mktemp("timing") / "h.csv"
+
+    def open_table(columns, period=None, long=False, **options):
+        starts = ["".join(f"{x}," for x in row) for row in zip(*columns.values(), strict=True)]
+        if long:
+            names = ["subcarrier", "h"]
+            lines = [f"{starts[n]}{k},{z}" for (n, k), z in np.ndenumerate(H)]
+        else:
+            names = [f"h{k}" for k in range(8)]
+            lines = [a + ",".join(map(str, row)) for a, row in zip(starts, H, strict=True)]
+        path.write_text("\n".join([",".join([*columns, *names]), *lines]) + "\n")
+        return open_capture(path, ReadOptions(**options), period)
+
+    return open_table
+
+
+def nested(numbers):
+    slot, symbol = np.divmod(numbers, 14)
+    return {"sfn": slot // 20 % 1024, "slot": slot % 20, "symbol": symbol}
+
+
+def of_day(seconds):
+    instants = np.datetime64("2024-02-29T23:59:59.970") + (1e6 * seconds).astype("m8[us]")
+    return [str(instant).replace("T", " ") for instant in instants]
+
+
+SPELLINGS = {
+    "symbol": lambda n: {"symbol": n},
+    "every seventh": lambda n: {"sym_idx": 7 * n + 3},
+    "index": lambda n: {"": n},
+    "packet": lambda n: {"Packet No": n + 1},
+    "slots": lambda n: {"slot": n // 14, "symbol": n % 14},
+    "slots, innermost first": lambda n: {"symbol": n % 14 + 1, "slot": n // 14},
+    "one symbol of each slot": lambda n: {"slot": n, "symbol": 2 + 0 * n},
+    "frames that wrap": lambda n: nested(n + 1024 * 280 - 30),
+    "a count through frames": lambda n: {"frame": n // 10, "symbol": n},
+    "seconds": lambda n: {"t": 1e-3 * n},
+    "since 1970": lambda n: {"timestamp_ns": 1_700_000_000 * 10**9 + 10**6 * n},
+    "with jitter": lambda n: {"rx_time": n + JITTER},
+    "past midnight": lambda n: {"datetime": of_day(1e-3 * n)},
+    "a row count beside the time": lambda n: {"n": N, "time_ms": 1.0 * n},
+}
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_even_rows_are_read_without_a_word(opened, name, long):
+    capture = opened(SPELLINGS[name](N), 1e-3, long)
+    ((values, _),) = capture.chunks()
+    assert np.array_equal(values, H)
+    assert capture.warnings == ()
+
+
+@given(
+    name=st.sampled_from(list(SPELLINGS)),
+    row=st.integers(3, len(H) - 5),
+    fault=st.sampled_from(["gap", "repeat", "swap"]),
+)
+def test_the_first_fault_is_named(opened, name, row, fault):
+    numbers = {
+        "gap": N + (row <= N),
+        "repeat": N - (row <= N),
+        "swap": N + (row == N) - (row + 1 == N),
+    }[fault]
+    place = rf"first at row {row}, counting from 0 \(line {row + 2}\)"
+    with pytest.raises(DopplerfxError, match=f"{place}.*--offset.*--ignore-times"):
+        opened(SPELLINGS[name](numbers), 1e-3)
+    (warning,) = opened(SPELLINGS[name](numbers), 1e-3, ignore_times=True).warnings
+    assert f"first at row {row}," in warning
+    assert opened(SPELLINGS[name](numbers), 1e-3, offset=row + 2).symbols == len(H) - row - 2
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"slot": CRS // 7, "symbol": CRS % 7},
+        {"symbol": CRS % 7},
+        {"time": CRS / 14000},
+        {"slot": N // 2, "symbol": 2 + 9 * (N % 2)},
+        {"slot": N // 4, "symbol": 2 + 3 * (N % 4)},
+        {"slot": N // 12, "symbol": 2 + N % 12},
+        {"slot": N + N // 4},
+        {"time": (N + N // 4) / 1000},
+        nested(560 * (N // 4) + np.tile([4, 8, 18, 22], 15)),
+        {"symbol": (N + 30) % 60},
+        {"symbol": N[::-1]},
+    ],
+)
+def test_bursts_and_disorder_are_refused(opened, columns, long):
+    with pytest.raises(DopplerfxError, match="unevenly spaced"):
+        opened(columns, 1e-3, long)
+
+
+def test_a_step_can_choose_even_rows(opened):
+    ((values, _),) = opened({"slot": CRS // 7, "symbol": CRS % 7}, symbol_step=2).chunks()
+    assert np.array_equal(values, H[::2])
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"frame": N // 10, "symbol": N % 10}, "'symbol' was taken to start again after 10"),
+        ({"seq": N % 32}, "'seq' was taken to start again after 32"),
+        ({"slot": N // 4}, "rows that share a 'slot' were taken to be evenly spaced"),
+        ({"time": (115.2e-6 * N).round(4)}, "'time' has too few digits"),
+        ({"time": (115.2e-6 * N).round(3)}, "'time' has too few digits"),
+        ({"time": 0.5e-3 * N}, "'time' steps by 0.0005, but the symbol period is 0.0001152 s"),
+        ({"index": N + N // 4, "symbol": N}, "left out 'index'"),
+        ({"time": ["noon"] * len(N)}, "left out 'time'"),
+        ({"symbol": 0 * N}, "left out 'symbol'"),
+    ],
+)
+def test_what_cannot_be_checked_is_named(opened, columns, warning):
+    (found,) = opened(columns, 115.2e-6).warnings
+    assert warning in found
+
+
+def test_each_row_gets_its_symbol_number():
+    numbers = 560 * (N // 4) + np.tile([4, 8, 18, 22], 15)
+    labels = [Label(x, x, v * 1.0) for x, v in [("slot", numbers // 14), ("symbol", numbers % 14)]]
+    (clock,) = symbol_numbers(labels, slice(None), None)
+    assert np.array_equal(clock.numbers, numbers)
+
+
+def test_numbers_without_a_name_and_above_columns_count_too(tmp_path):
+    numbers, path = N + (N >= 40), tmp_path / "h.csv"
+    np.savetxt(path, np.c_[numbers, H], delimiter=",")
+    with pytest.raises(DopplerfxError, match=r"\(line 41\): 'column 1' 41 follows 'column 1' 39"):
+        open_capture(path)
+    for pattern in ("{}", "sym{}"):
+        header = ",".join(map(pattern.format, numbers))
+        np.savetxt(path, H.T, delimiter=",", header=header, comments="")
+        with pytest.raises(DopplerfxError, match="'header' 41 follows 'header' 39"):
+            open_capture(path, ReadOptions(symbols_in="columns"))

@@ -200,6 +200,8 @@ BAD = {
     "line 80: every symbol must list the same 8": LONG[: LONG.rindex("9,7,")],
     "line 10: 'pilot' repeats within a symbol": "slot,pilot,re,im\n"
     + "".join(f"{n // 2},{k},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)),
+    "line 10: 'index' repeats within a symbol": "slot,index,re,im\n"
+    + "".join(f"{n // 2},{k},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)),
     "line 12: every 'rx' must list the same": "rx,"
     + names("h{}")
     + table(first="0,")
@@ -256,12 +258,18 @@ def test_known_symbols(saved, text, layout):
     assert known.tolist() == [[1, 1j, -1, -1j] * 2] * 10
 
 
-def test_named_pilots_count_a_real_column_too(saved):
-    path = saved("freq," + names("h{}") + table(first="2400,"))
+@pytest.mark.parametrize("side", ["freq", "port"])
+def test_named_pilots_count_a_real_column_too(saved, side):
+    path = saved(f"{side}," + names("h{}") + table(first="2400,"))
     capture = open_capture(path, ReadOptions(pilot_columns="1:"))
     assert np.array_equal(values_of(capture), H)
-    (warning,) = open_capture(path, ReadOptions(pilot_columns="0:")).warnings
+    warning = open_capture(path, ReadOptions(pilot_columns="0:")).warnings[0]
     assert "pilot 0 (counting from 0) has no imaginary part" in warning
+
+
+def test_lines_that_only_a_slot_groups_draw_a_warning(saved):
+    capture = open_capture(saved(LONG.replace("symbol,pilot", "slot,freq")))
+    assert "each 8 lines were read as one symbol" in capture.warnings[1]
 
 
 def test_a_null_tone_written_as_zero_stays(saved):

@@ -53,6 +53,8 @@ SPELLINGS = {
     "slots, innermost first": lambda n: {"symbol": n % 14 + 1, "slot": n // 14},
     "one symbol of each slot": lambda n: {"slot": n, "symbol": 2 + 0 * n},
     "frames that wrap": lambda n: nested(n + 1024 * 280 - 30),
+    "slots through subframes": lambda n: {"subframe": n // 2 % 10, "slot": n % 20},
+    "samples": lambda n: {"sample": 2192 * n + 16 * (n // 7)},
     "a count through frames": lambda n: {"frame": n // 10, "symbol": n},
     "seconds": lambda n: {"t": 1e-3 * n},
     "since 1970": lambda n: {"timestamp_ns": 1_700_000_000 * 10**9 + 10**6 * n},
@@ -105,6 +107,7 @@ def test_the_first_fault_is_named(opened, name, row, fault):
         nested(560 * (N // 4) + np.tile([4, 8, 18, 22], 15)),
         {"symbol": (N + 30) % 60},
         {"symbol": N[::-1]},
+        {"slot": (N + N // 4) % 20, "n": N},
     ],
 )
 def test_bursts_and_disorder_are_refused(opened, columns, long):

@@ -9,6 +9,11 @@ from .cells import is_word, number
 from .labels import kind_of, words_of
 
 _BINS = {"tone", "tones", "bin", "bins", "subcarrier", "subcarriers", "sc", "k"}
+# `--pilot-columns` counts every column of numbers but the labels that start with one of these.
+_UNCOUNTED = _BINS | {
+    "symbol", "sym", "n", "t", "time", "timestamp", "date", "frame", "slot", "packet",
+    "index", "idx", "id", "no", "nr", "row", "sample", "pilot", "unnamed",
+}  # fmt: skip
 _POLAR = {"abs", "mag", "magnitude", "amp", "amplitude", "phase", "angle", "arg"}
 
 
@@ -67,6 +72,12 @@ def read_header(where: str, names: Sequence[str], row: Sequence[str], tones: boo
         notes = [at for at, cell in enumerate(row) if is_word(cell) and is_word(names[at])]
         values = [at for at in range(len(names)) if at not in labels + notes]
         ignored = [names[at].strip() for at in notes if at not in labels]
+        counted = [
+            at
+            for at in labels
+            if words[at] and words[at][0] not in _UNCOUNTED and number(row[at]) is not None
+        ]
+        values = sorted(values + counted * (len(values) > 1))
         return Columns(len(names), values or [0], [], labels if values else [], ignored, names)
 
     if len(real) != len(imag):

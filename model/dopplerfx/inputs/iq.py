@@ -153,7 +153,7 @@ def _extents(
 
 def _index_gaps(path: Path, captures: _Captures, starts: list[int]) -> Iterator[Gap]:
     """A capture without `core:global_index` has its `core:sample_start`, says the standard."""
-    indices = [each.get("core:global_index", each["core:sample_start"]) for each in captures]
+    indices: list[Any] = [x.get("core:global_index", x["core:sample_start"]) for x in captures]
     for (before, earlier), (start, index) in pairwise(zip(starts, indices, strict=True)):
         if lost := (index - earlier) - (start - before):
             yield Gap(start, _lost(path, lost, start, "core:global_index"), sure=True)

@@ -39,7 +39,9 @@ def group_lines(
     run = _run_length(labels) if one_value else 1
     if run == 1:
         return lines.T[:, :, None], labels, []
-    tones = [label for label in labels if label.kind == "tone"]
+    tones = [label for label in labels if label.kind == "tone"] or [
+        x for x in labels if x.kind == "index" and x.values[0] == x.values[run] != x.values[1]
+    ]
     tone, place = _codes(tones, len(lines[0])), np.arange(len(lines[0])) % run
     wrong = (_begins(labels) != (place == 0)) | (tone != tone[place])
     wrong[-1] |= place[-1] != run - 1
@@ -64,9 +66,9 @@ def _run_length(labels: Sequence[Label]) -> int:
 
 
 def _begins(labels: Sequence[Label]) -> np.ndarray:
-    """The lines at which a label changes that mostly stays: a counter or a time, if any does."""
+    """The lines at which a label changes that mostly stays: a counter, or else a time."""
     begins = np.arange(len(labels[0].values)) == 0
-    for kinds in ((*COUNTERS, "time"), ("index", "other")):
+    for kinds in (COUNTERS, ("time",), ("index", "other")):
         for label in labels:
             changes = np.diff(label.values) != 0
             if label.kind in kinds and changes.mean() <= 1 / 2:

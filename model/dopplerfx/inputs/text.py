@@ -46,9 +46,12 @@ def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: boo
         values = join(*np.hsplit(values.real, 2))
     elif not table.is_complex:
         values = values.real
-    if _has_counter(values, tones, layout):
+    if drop_real:
+        kept = [at for at in kept if columns.values[at] not in columns.labels]
+    if _has_counter(values[:, kept], tones, layout):
         warnings.append(f"{path}: left out the first column, which only counts up")
-        labels.append(Label(columns.name(columns.values[kept.pop(0)]), "index", values[:, 0].real))
+        first = kept.pop(0)
+        labels.append(Label(columns.name(columns.values[first]), "index", values[:, first].real))
     if drop_real and table.is_complex:  # but a null tone may be written as 0 or NaN
         side = [at for at in kept if at in table.real_columns and (abs(values[:, at]) > 0).any()]
         ignored += [columns.name(columns.values[at]) for at in side]
@@ -60,6 +63,11 @@ def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: boo
     order, row_labels, column_labels = group_lines(path, numbers, labels, len(kept) == 1)
     if len(kept) > 1 and columns.names:
         column_labels = _numbering([columns.names[columns.values[at]] for at in kept])
+    elif order.shape[2] > 1 and not column_labels and "symbol" not in [x.kind for x in labels]:
+        warnings.append(
+            f"{path} has no column of symbols or tones; each {order.shape[2]} lines were read as "
+            "one symbol"
+        )
     values = values[:, kept][order].reshape(*order.shape[:2], -1)
     matrix = replace(
         Array.of(str(path), values).matrix(AXES),

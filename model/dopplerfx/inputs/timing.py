@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .matrix import Matrix
 JITTER = 0.1  # of a step; LTE's steps of 4 and 3 symbols are 14 % off their mean
 ROUNDING = 1.2  # last digits by which rounded time stamps may spread about a fitted line
 PERIOD_TOLERANCE = 0.02
+MAX_LABEL = 2.0**64  # anything larger is neither a count nor a time
 
 # Where the counters of LTE and NR start again.
 _STANDARD_TURNS = {
@@ -75,7 +77,7 @@ def uneven(gap: str, choice: str, ignore: bool) -> str:
 
 def symbol_numbers(labels: Sequence[Label], used: slice, period: float | None) -> list[Clock]:
     """The `used` rows' symbol numbers, by each of the file's clocks. `period` is the user's."""
-    labels = [label for label in labels if np.isfinite(label.values).all()]
+    labels = [label for label in labels if (np.abs(label.values) <= MAX_LABEL).all()]
     moving = [label for label in labels if np.ptp(label.values)]
     counters = [x for kind in COUNTERS for x in labels if x.kind == kind and _is_whole(x.values)]
     times = [x for x in moving if x.kind in ("time", *COUNTERS) and x not in counters]
@@ -83,8 +85,9 @@ def symbol_numbers(labels: Sequence[Label], used: slice, period: float | None) -
     # A mere index keeps the gaps of the table that this one was cut from, so other clocks go first.
     outranked = bool(clocks)
     for index in (label for label in moving if label.kind == "index"):
-        whole = _is_whole(index.values)
-        (clock,) = _counted([index], used) if whole else [_stamped(index.at(used), None)]
+        # Large steps count samples, and so vary with the cyclic prefix.
+        counts = _is_whole(index.values) and _usual(np.diff(index.values)) * JITTER < 2
+        (clock,) = _counted([index], used) if counts else [_stamped(index.at(used), None)]
         if not outranked or clock.first_gap() is None:
             clocks.append(clock)
     return clocks
@@ -93,11 +96,12 @@ def symbol_numbers(labels: Sequence[Label], used: slice, period: float | None) -
 def _counted(counters: Sequence[Label], used: slice) -> Iterator[Clock]:
     """Counters that nest, such as slot and symbol, make one clock."""
     moving = [label for label in counters if np.ptp(label.values)]
-    fixed = [label for label in counters if not np.ptp(label.values)]
+    moving = [x for x, inner in pairwise(moving) if not _implies(inner, x)] + moving[-1:]
+    implied = [label for label in counters if label not in moving]
     while moving:
         nest = [moving.pop(0)]
         numbers, doubts = _unwrapped(nest[0])
-        while moving and not np.diff(numbers).all() and np.diff(moving[0].values).min() < 0:
+        while moving and _counts_within(moving[0], numbers):
             nest.append(moving.pop(0))
             numbers = numbers * _turn(nest[-1]) + nest[-1].values
             doubts += _turn_doubts(nest[-1])
@@ -108,7 +112,21 @@ def _counted(counters: Sequence[Label], used: slice) -> Iterator[Clock]:
             numbers = np.cumsum([0, *np.where(steps, steps / _usual(steps), 1)])
             if not moving:
                 doubts += [f"rows that share a {nest[-1].name!r} were taken to be evenly spaced"]
-        yield Clock(numbers[used], tuple(x.at(used) for x in nest + fixed), tuple(doubts))
+        yield Clock(numbers[used], tuple(x.at(used) for x in nest + implied), tuple(doubts))
+
+
+def _counts_within(inner: Label, outer: np.ndarray) -> bool:
+    """Whether rows share an `outer` number, and `inner` mostly starts again when that changes."""
+    changes = np.diff(outer) != 0
+    restarts = np.diff(inner.values)[changes] < 0
+    return not changes.all() and 2 * restarts.sum() >= len(restarts)
+
+
+def _implies(inner: Label, outer: Label) -> bool:
+    """Whether `outer` only goes round with `inner`, as LTE's subframe does with slots 0 to 19."""
+    pairs = np.unique(inner.values + 1j * outer.values)
+    both_wrap = all(np.diff(label.values).min() < 0 for label in (inner, outer))
+    return both_wrap and len(pairs) == len(np.unique(inner.values))
 
 
 def _unwrapped(counter: Label) -> tuple[np.ndarray, list[str]]:

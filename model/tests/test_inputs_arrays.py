@@ -109,12 +109,13 @@ def test_a_damaged_type_code_does_not_reach_scipy(part):
         open_capture("h.mat")
 
 
-def test_a_damaged_type_code_in_a_struct_does_not_reach_scipy():
-    savemat("h.mat", {"rx": {"h": H}})
+@pytest.mark.parametrize(("at", "message"), [(-8, "unknown type code"), (-30, "broken dimensions")])
+def test_damage_in_a_struct_does_not_reach_scipy(at, message):
+    savemat("h.mat", {"rx": {"h": H.real}})
     data = bytearray(Path("h.mat").read_bytes())
-    data[-8 - H.real.nbytes] = 99
+    data[at - H.real.nbytes] = 99
     Path("h.mat").write_bytes(data)
-    with pytest.raises(DopplerfxError, match="unknown type code"):
+    with pytest.raises(DopplerfxError, match=message):
         open_capture("h.mat")
 
 

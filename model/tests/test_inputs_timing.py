@@ -115,6 +115,15 @@ def test_bursts_and_disorder_are_refused(opened, columns, long):
         opened(columns, 1e-3, long)
 
 
+@pytest.mark.parametrize("cell", ["", "Total", "#N/A"])
+@pytest.mark.parametrize("name", ["symbol", "time"])
+def test_a_row_without_its_number_is_out_of_step(opened, name, cell):
+    with pytest.raises(DopplerfxError, match=rf"\(line 61\): '{name}' missing follows '{name}' 58"):
+        opened({name: [*N[:-1], cell]})
+    with pytest.raises(DopplerfxError, match="first at row 4,"):
+        opened({name: [cell, *(N + N // 4)[1:]]}, offset=1)
+
+
 def test_a_step_can_choose_even_rows(opened):
     ((values, _),) = opened({"slot": CRS // 7, "symbol": CRS % 7}, symbol_step=2).chunks()
     assert np.array_equal(values, H[::2])

@@ -24,6 +24,7 @@ _NUMERIC = {"double", "single", *(f"{u}int{bits}" for u in ("", "u") for bits in
 
 # Versions 5 to 7: the codes of an element's type, and of an array's class and flags.
 _MATRIX, _COMPRESSED, _VALUE_TYPES = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_INT32 = 5
 _NUMERIC_CLASSES, _OBJECT, _COMPLEX = range(6, 16), 17, 0x800
 _FILE_HEADER_BYTES, _ARRAY_HEADER_BYTES = 128, 4096
 
@@ -133,7 +134,7 @@ def _v5_headers(file: IO[bytes]) -> Iterator[tuple[str, tuple[int, ...], str, in
 
 
 def _check_tags(file: IO[bytes], pair: struct.Struct, start: int, end: int, nests: bool) -> None:
-    """SciPy crashes the process on a matrix whose values have an unknown type code."""
+    """SciPy crashes the process on a matrix whose values have an unknown type or size."""
     while start < end:
         file.seek(start)
         code, size = pair.unpack(file.read(pair.size))
@@ -143,6 +144,8 @@ def _check_tags(file: IO[bytes], pair: struct.Struct, start: int, end: int, nest
             _check_tags(file, pair, body, body + size, nests=not numeric)
         elif code & 0xFFFF not in _VALUE_TYPES:
             raise ValueError(f"unknown type code at byte {start}")
+        elif code & 0xFFFF == _INT32 and (code >> 16 or size) % 4:
+            raise ValueError(f"broken dimensions at byte {start}")
         start = body + (0 if code >> 16 else -(-size // 8) * 8)  # small values are in the tag
 
 

@@ -28,12 +28,13 @@ class Line:
 
 
 class _LabelColumn:
-    """Numbers, times of day, or else words, which only tell rows apart."""
+    """Numbers, times of day, or else words, which only tell rows apart. A stray word is NaN."""
 
     def __init__(self, at: int) -> None:
         self.at = at
         self._values = array("d")
         self._words: dict[str, int] = {}
+        self._word_rows = array("q")
         self._has_times = False
 
     def add(self, cell: str) -> None:
@@ -43,15 +44,20 @@ class _LabelColumn:
             self._has_times |= value is not None
         if value is None:
             value = -self._words.setdefault(cell.strip(), len(self._words) + 1)
+            self._word_rows.append(len(self._values))
         self._values.append(value)
 
     def label(self, name: str, kind: str) -> Label:
         values = np.array(self._values)
-        if self._words and kind not in ("tone", "antenna"):
+        if kind in ("tone", "antenna"):
+            return Label(name, kind, values)
+        if 2 * len(self._word_rows) >= len(values):
             return Label(name, "other", values)
+        values[np.array(self._word_rows)] = np.nan
         if self._has_times:
-            return Label(name, "time", np.unwrap(values, period=SECONDS_A_DAY))
-        return Label(name, kind, values)
+            stated = ~np.isnan(values)
+            values[stated] = np.unwrap(values[stated], period=SECONDS_A_DAY)
+        return Label(name, "time" if self._has_times else kind, values)
 
 
 class Rows:

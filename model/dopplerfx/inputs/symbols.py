@@ -33,7 +33,7 @@ def group_lines(
     lines = order.reshape(len(sizes), -1)
     for label in labels:
         if label.kind in ("tone", *COUNTERS):
-            refuse(label.values[lines] != label.values[lines[0]], lines, same)
+            refuse(label.values[lines[1:]] != label.values[lines[0]], lines[1:], same)
 
     labels = [label.at(lines[0]) for label in labels]
     run = _run_length(labels) if one_value else 1

@@ -40,13 +40,18 @@ class Clock:
         return int(wrong.argmax()) + 1 if wrong.any() else None
 
     def reading(self, row: int) -> str:
-        return ", ".join(f"{label.name!r} {label.values[row]:.15g}" for label in self.labels)
+        values = (f"{label.values[row]:.15g}".replace("nan", "missing") for label in self.labels)
+        return ", ".join(
+            f"{x.name!r} {value}" for x, value in zip(self.labels, values, strict=True)
+        )
 
 
 def check_spacing(matrix: Matrix, rows: range, period: float | None, ignore: bool) -> list[str]:
     """Refuse `rows` if they are unevenly spaced, and return warnings about the labels."""
-    labels, used = matrix.row_labels, slice(rows.start, rows.stop, rows.step)
-    clocks = symbol_numbers(labels, used, period) if len(rows) > 1 else []
+    if len(rows) < 2:
+        return []
+    labels = [label.at(slice(rows.start, rows.stop)) for label in matrix.row_labels]
+    clocks = symbol_numbers(labels, slice(None, None, rows.step), period)
     warnings = [f"{matrix.name}: {doubt}" for clock in clocks for doubt in clock.doubts]
     gaps = [(row, clock) for clock in clocks if (row := clock.first_gap()) is not None]
     if gaps:
@@ -57,7 +62,7 @@ def check_spacing(matrix: Matrix, rows: range, period: float | None, ignore: boo
         )
         warnings = [uneven(gap, "--offset and --symbol-step choose rows", ignore)]
     read = {label.name for clock in clocks for label in clock.labels}
-    unread = [label for label in labels if label.name not in read and len(rows) > 1]
+    unread = [label for label in labels if label.name not in read]
     if unread:
         tones = any(label.kind == "tone" and np.ptp(label.values) for label in unread)
         turn = "; if each row is a tone, add --symbols-in columns" * tones
@@ -77,11 +82,17 @@ def uneven(gap: str, choice: str, ignore: bool) -> str:
 
 def symbol_numbers(labels: Sequence[Label], used: slice, period: float | None) -> list[Clock]:
     """The `used` rows' symbol numbers, by each of the file's clocks. `period` is the user's."""
+    clocks = []
+    for label in labels:  # a row that lacks its number, such as a row of totals, is out of step
+        stated = np.abs(label.values[used]) <= MAX_LABEL
+        if label.kind in ("time", *COUNTERS) and 1 / 2 < stated.mean() < 1:
+            numbers = np.where(stated, np.arange(len(stated)), np.nan)
+            clocks.append(Clock(numbers, (label.at(used),)))
     labels = [label for label in labels if (np.abs(label.values) <= MAX_LABEL).all()]
     moving = [label for label in labels if np.ptp(label.values)]
     counters = [x for kind in COUNTERS for x in labels if x.kind == kind and _is_whole(x.values)]
     times = [x for x in moving if x.kind in ("time", *COUNTERS) and x not in counters]
-    clocks = [*_counted(counters, used), *(_stamped(x.at(used), period) for x in times)]
+    clocks += [*_counted(counters, used), *(_stamped(x.at(used), period) for x in times)]
     # A mere index keeps the gaps of the table that this one was cut from, so other clocks go first.
     outranked = bool(clocks)
     for index in (label for label in moving if label.kind == "index"):

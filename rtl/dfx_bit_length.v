@@ -15,8 +15,8 @@ module dfx_bit_length #(
   wire [8*BYTES-1:0] bits = {{(8 * BYTES - WIDTH - 1) {1'b0}}, x, 1'b1};
 
   function [2:0] leading_one(input [7:1] b);
-    leading_one = |b[7:4] ? {1'b1, |b[7:6], b[7] || !b[6] && b[5]}
-                          : {1'b0, |b[3:2], b[3] || !b[2] && b[1]};
+    leading_one = (|b[7:4]) ? {1'b1, |b[7:6], b[7] || (!b[6] && b[5])}
+                            : {1'b0, |b[3:2], b[3] || (!b[2] && b[1])};
   endfunction
 
   integer i;

@@ -12,9 +12,11 @@ module dfx_clamp #(
     output wire clipped
 );
   wire negative = x[WIDTH-1];
+  wire [WIDTH-1:0] like_sign = negative ? x : ~x;  // the bits that equal the sign
+  wire [WORD-1:0] limit = negative ? {1'b1, ~largest} : {1'b0, largest};
 
-  assign clipped = !(&((negative ? x : ~x) | {{(WIDTH - WORD + 1) {1'b0}}, largest}));
-  assign y = !clipped ? x[WORD-1:0] : negative ? {1'b1, ~largest} : {1'b0, largest};
+  assign clipped = !(&(like_sign | {{(WIDTH - WORD + 1) {1'b0}}, largest}));
+  assign y = clipped ? limit : x[WORD-1:0];
 endmodule
 
 `default_nettype wire

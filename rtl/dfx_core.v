@@ -1,4 +1,5 @@
-// The Doppler estimator, from received pilots to one result a symbol.
+// The Doppler estimator, from received pilots to one result a symbol. This is the only module that
+// chooses between the methods.
 //
 // The parameters belong together and the defaults only keep the module readable by tools:
 // `dopplerfx export` writes a wrapper that sets them all from one configuration.
@@ -9,43 +10,62 @@
 
 module dfx_core #(
     parameter REFINED = 0,  // the method: 0 `paper`, 1 `refined`
-    parameter PILOTS = 8,  // P
-    parameter MAX_RANK = 2,  // Lm
+    parameter PILOTS = 8,  // in a symbol
+    parameter MAX_RANK = 2,  // columns of Q
     parameter LANES = 1,  // complex multipliers; it changes no bit
     parameter BETA = 1,  // the lag of `paper`
     parameter ALPHA = 1,  // the forgetting factor, in ALPHA_WORD fraction bits
-    parameter GAIN_SHIFT = 1,  // a new symbol weighs 2**-GAIN_SHIFT in the trackers
-    parameter MEAN_SHIFT = 6,  // and 2**-MEAN_SHIFT in the means of `refined`
-    parameter LOADING_SHIFT = 4,  // the diagonal loading is 2**-LOADING_SHIFT of its energy
+    parameter GAIN_SHIFT = 1,  // a new symbol weighs 2**-GAIN_SHIFT in a tracker
+    parameter MEAN_SHIFT = 6,  // a new symbol weighs 2**-MEAN_SHIFT in the means of `refined`
+    parameter LOADING_SHIFT = 4,  // the diagonal loading is 2**-LOADING_SHIFT of a symbol's energy
     parameter MEMORY = 2,  // the most snapshots that MDL counts
     parameter WARMUP = 0,  // updates that are flagged as too early
-    parameter ROUNDING = `DFX_HALF_EVEN,
-    parameter RX_WORD = 8, parameter RX_FRAC = 7,
-    parameter PILOT_WORD = 8, parameter PILOT_FRAC = 6,
-    parameter H_WORD = 8, parameter H_FRAC = 7,
-    parameter Z_WORD = 8, parameter Z_FRAC = 3,
-    parameter C_WORD = 8, parameter C_FRAC = 6,
-    parameter ALPHA_WORD = 7,
-    parameter COEF_WORD = 8,
-    parameter A_WORD = 8,
-    parameter EXPONENT_WORD = 8,
-    parameter WORK_WORD = 8, parameter WORK_FRAC = 5,
-    parameter PROJ_WORD = 8, parameter PROJ_FRAC = 2,
-    parameter RSQRT_WORD = 7,
-    parameter Q_WORD = 8, parameter Q_FRAC = 6,
-    parameter DIAG_WORD = 12, parameter DIAG_FRAC = 8,
-    parameter LOG_WORD = 8, parameter LOG_FRAC = 2,
-    parameter MEAN_WORD = 16, parameter MEAN_FRAC = 8,
-    parameter CORR_WORD = 8,
-    parameter ETA_WORD = 9,
-    parameter DOPPLER_WORD = 8,
-    // The three tables, as dfx_table takes them
-    parameter RSQRT_INDEX_BITS = 1, parameter RSQRT_STEP_BITS = 2, parameter RSQRT_SLOPE_BITS = 4,
-    parameter RSQRT_TABLE = 0,
-    parameter LOG_INDEX_BITS = 1, parameter LOG_STEP_BITS = 2, parameter LOG_SLOPE_BITS = 4,
-    parameter LOG_TABLE = 0,
-    parameter J0_INDEX_BITS = 1, parameter J0_STEP_BITS = 2, parameter J0_SLOPE_BITS = 4,
-    parameter J0_TABLE = 0
+    parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
+    parameter RX_WORD = 8,  // bits of a received pilot
+    parameter RX_FRAC = 7,  // its fraction bits
+    parameter PILOT_WORD = 8,  // bits of a known pilot
+    parameter PILOT_FRAC = 6,  // its fraction bits
+    parameter H_WORD = 8,  // bits of an LS estimate
+    parameter H_FRAC = 7,  // its fraction bits
+    parameter Z_WORD = 8,  // bits of a mode, z = q^H H
+    parameter Z_FRAC = 3,  // its fraction bits
+    parameter C_WORD = 8,  // bits of an element of C, the turn of the basis
+    parameter C_FRAC = 6,  // its fraction bits
+    parameter ALPHA_WORD = 7,  // bits of ALPHA
+    parameter COEF_WORD = 8,  // bits of an aligned weight
+    parameter A_WORD = 8,  // bits of a mantissa of A
+    parameter EXPONENT_WORD = 8,  // bits of the exponent of a column of A
+    parameter WORK_WORD = 8,  // bits of an element of Gram-Schmidt's working columns
+    parameter WORK_FRAC = 5,  // its fraction bits
+    parameter PROJ_WORD = 8,  // bits of an element of R above the diagonal
+    parameter PROJ_FRAC = 2,  // its fraction bits
+    parameter RSQRT_WORD = 7,  // bits of a reciprocal root
+    parameter Q_WORD = 8,  // bits of an element of Q
+    parameter Q_FRAC = 6,  // its fraction bits
+    parameter DIAG_WORD = 12,  // bits of an element of R's diagonal
+    parameter DIAG_FRAC = 8,  // its fraction bits
+    parameter LOG_WORD = 8,  // bits of a logarithm
+    parameter LOG_FRAC = 2,  // its fraction bits
+    parameter MEAN_WORD = 16,  // bits of a running mean of `refined`
+    parameter MEAN_FRAC = 8,  // its fraction bits
+    parameter CORR_WORD = 8,  // bits of a magnitude that is squared
+    parameter ETA_WORD = 9,  // bits of eta, of which all but one are fraction bits
+    parameter DOPPLER_WORD = 8,  // bits of fd Ts
+    parameter RSQRT_INDEX_BITS = 1,  // the reciprocal root's table has 2**this rows an octave
+    parameter RSQRT_STEP_BITS = 2,  // and 2**this steps a row
+    parameter RSQRT_SLOPE_BITS = 4,  // bits of a row's slope
+    parameter RSQRT_TABLE = 0,  // the rows, as dfx_table takes them
+    parameter LOG_INDEX_BITS = 1,  // the logarithm's table has 2**this rows
+    parameter LOG_STEP_BITS = 2,  // and 2**this steps a row
+    parameter LOG_SLOPE_BITS = 4,  // bits of a row's slope
+    parameter LOG_TABLE = 0,  // the rows, as dfx_table takes them
+    parameter J0_INDEX_BITS = 1,  // the table of inverse J0 has 2**this rows an octave
+    parameter J0_STEP_BITS = 2,  // and 2**this steps a row
+    parameter J0_SLOPE_BITS = 4,  // bits of a row's slope
+    parameter J0_TABLE = 0,  // the rows, as dfx_table takes them
+    parameter LAG_COUNT = 6,  // lags that `refined` measures
+    // Those lags, a byte each with the first lowest: powers of two that rise from 1
+    parameter [`DFX_LAGS_BITS(LAG_COUNT)-1:0] LAGS = {8'd32, 8'd16, 8'd8, 8'd4, 8'd2, 8'd1}
 ) (
     input wire clk,
     input wire rst,  // synchronous; one cycle is enough
@@ -61,55 +81,74 @@ module dfx_core #(
     input wire m_axis_tready
 );
   // Verilog-2005 has no $error, so an illegal value asks for a module that is named after the rule.
+  genvar i;
   generate
-    if (REFINED != 0 && REFINED != 1) begin : bad_method
+    if ((REFINED != 0) && (REFINED != 1)) begin : bad_method
       dfx_error_REFINED_must_be_0_or_1 error ();
     end
-    if (PILOTS < 8 || PILOTS > 512) begin : bad_pilots
+    if ((PILOTS < 8) || (PILOTS > 512)) begin : bad_pilots
       dfx_error_PILOTS_must_be_8_to_512 error ();
     end
-    if (MAX_RANK < 2 || MAX_RANK > 16 || MAX_RANK >= PILOTS) begin : bad_rank
+    if ((MAX_RANK < 2) || (MAX_RANK > 16) || (MAX_RANK >= PILOTS)) begin : bad_rank
       dfx_error_MAX_RANK_must_be_2_to_16_and_below_PILOTS error ();
     end
-    if (LANES < 1 || LANES > 64) begin : bad_lanes
+    if ((LANES < 1) || (LANES > 64)) begin : bad_lanes
       dfx_error_LANES_must_be_1_to_64 error ();
     end
-    if (BETA < 1 || BETA > 3) begin : bad_beta
+    if ((BETA < 1) || (BETA > 3)) begin : bad_beta
       dfx_error_BETA_must_be_1_to_3 error ();
     end
-    if (ALPHA < 1 || ALPHA >> ALPHA_WORD != 0) begin : bad_alpha
+    if ((ALPHA < 1) || ((ALPHA >> ALPHA_WORD) != 0)) begin : bad_alpha
       dfx_error_ALPHA_must_be_positive_and_fit_ALPHA_WORD error ();
     end
-    if (GAIN_SHIFT < 1 || GAIN_SHIFT > 14 || MEAN_SHIFT < 6 || MEAN_SHIFT > 14) begin : bad_shift
+    if ((GAIN_SHIFT < 1) || (GAIN_SHIFT > 14)
+        || (MEAN_SHIFT < 6) || (MEAN_SHIFT > 14)) begin : bad_shift
       dfx_error_GAIN_SHIFT_must_be_1_to_14_and_MEAN_SHIFT_6_to_14 error ();
     end
-    if (LOADING_SHIFT < 4 || LOADING_SHIFT > 40) begin : bad_loading
+    if ((LOADING_SHIFT < 4) || (LOADING_SHIFT > 40)) begin : bad_loading
       dfx_error_LOADING_SHIFT_must_be_4_to_40 error ();
     end
-    if (MEMORY < 2 || MEMORY > 10000 || WARMUP < 0 || WARMUP > 65535) begin : bad_count
+    if ((MEMORY < 2) || (MEMORY > 10000) || (WARMUP < 0) || (WARMUP > 65535)) begin : bad_count
       dfx_error_MEMORY_must_be_2_to_10000_and_WARMUP_0_to_65535 error ();
     end
-    if (ROUNDING < `DFX_HALF_EVEN || ROUNDING > `DFX_TO_ZERO) begin : bad_rounding
+    if ((ROUNDING < `DFX_HALF_EVEN) || (ROUNDING > `DFX_TO_ZERO)) begin : bad_rounding
       dfx_error_ROUNDING_must_be_0_to_4 error ();
     end
-    if (RX_FRAC >= RX_WORD || PILOT_FRAC >= PILOT_WORD - 1 || C_FRAC >= C_WORD || Q_FRAC >= Q_WORD
-        || WORK_FRAC >= WORK_WORD || PROJ_FRAC >= PROJ_WORD || LOG_WORD != LOG_FRAC + 6
-        || WORK_FRAC > PROJ_FRAC + Q_FRAC) begin : bad_fraction
+    if ((RX_FRAC >= RX_WORD) || (PILOT_FRAC >= (PILOT_WORD - 1)) || (C_FRAC >= C_WORD)
+        || (Q_FRAC >= Q_WORD) || (WORK_FRAC >= WORK_WORD) || (PROJ_FRAC >= PROJ_WORD)
+        || (LOG_WORD != (LOG_FRAC + 6)) || (WORK_FRAC > (PROJ_FRAC + Q_FRAC))) begin : bad_fraction
       dfx_error_a_FRAC_does_not_fit_its_WORD error ();
     end
-    if (ETA_WORD > 31 || DOPPLER_WORD > 32 || CORR_WORD > 32 || DIAG_WORD > 56 || MEAN_WORD > 54
-        || EXPONENT_WORD > 9) begin : bad_word
+    if ((ETA_WORD > 31) || (DOPPLER_WORD > 32) || (CORR_WORD > 32) || (DIAG_WORD > 56)
+        || (MEAN_WORD > 54) || (EXPONENT_WORD > 9)) begin : bad_word
       dfx_error_a_WORD_is_too_long error ();
     end
-    if (RSQRT_TABLE == 0 || LOG_TABLE == 0 || J0_TABLE == 0) begin : bad_tables
+    if ((RSQRT_TABLE == 0) || (LOG_TABLE == 0) || (J0_TABLE == 0)) begin : bad_tables
       dfx_error_the_tables_are_missing_run_dopplerfx_export error ();
     end
+    // The means have a lag index for lag 0 and for each other, the noise is measured at lag 1, and
+    // dfx_inverse_j0 divides by a lag with a shift.
+    if ((LAG_COUNT < 1) || (LAG_COUNT >= (1 << `DFX_LAG_INDEX_BITS))) begin : bad_lag_count
+      dfx_error_LAG_COUNT_must_be_1_to_7 error ();
+    end
+    if (`DFX_LAG_AT(LAGS, 0) != 1) begin : bad_first_lag
+      dfx_error_LAGS_must_start_with_1 error ();
+    end
+    for (i = 1; i < LAG_COUNT; i = i + 1) begin : each_lag
+      localparam LAG = `DFX_LAG_AT(LAGS, i);
+      if ((LAG <= `DFX_LAG_AT(LAGS, i - 1)) || (LAG != (1 << $clog2(LAG)))) begin : bad_lag
+        dfx_error_LAGS_must_be_rising_powers_of_two error ();
+      end
+    end
   endgenerate
+
+  localparam MODES_BITS = (REFINED != 0) ? `DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD)
+                                         : `DFX_PAPER_MODES_BITS(DIAG_WORD);
 
   // The benches watch these streams by name.
   wire [`DFX_FLAG_BITS+2*H_WORD-1:0] ls_tdata;
   wire [`DFX_FLAG_BITS+DIAG_WORD-1:0] diag_tdata;
-  wire [`DFX_MODES_BITS(REFINED, PILOTS, H_WORD, Z_WORD, DIAG_WORD)-1:0] modes_tdata;
+  wire [MODES_BITS-1:0] modes_tdata;
   wire [`DFX_FLAG_BITS+`DFX_RANK_BITS-1:0] rank_tdata;
   wire [`DFX_REPORT_BITS+2*`DFX_SQUARE_BITS(CORR_WORD)-1:0] corr_tdata;
   wire [`DFX_REPORT_BITS+ETA_WORD-1:0] eta_tdata;
@@ -128,26 +167,6 @@ module dfx_core #(
       .m_axis_tvalid(ls_tvalid), .m_axis_tready(ls_tready)
   );
 
-  dfx_tracker #(
-      .REFINED(REFINED), .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .BETA(BETA),
-      .ALPHA(ALPHA), .GAIN_SHIFT(GAIN_SHIFT), .LOADING_SHIFT(LOADING_SHIFT), .ROUNDING(ROUNDING),
-      .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .C_WORD(C_WORD),
-      .C_FRAC(C_FRAC), .ALPHA_WORD(ALPHA_WORD), .COEF_WORD(COEF_WORD), .A_WORD(A_WORD),
-      .EXPONENT_WORD(EXPONENT_WORD), .WORK_WORD(WORK_WORD), .WORK_FRAC(WORK_FRAC),
-      .PROJ_WORD(PROJ_WORD), .PROJ_FRAC(PROJ_FRAC), .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD),
-      .Q_FRAC(Q_FRAC), .DIAG_WORD(DIAG_WORD), .DIAG_FRAC(DIAG_FRAC),
-      .RSQRT_INDEX_BITS(RSQRT_INDEX_BITS), .RSQRT_STEP_BITS(RSQRT_STEP_BITS),
-      .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS), .RSQRT_TABLE(RSQRT_TABLE)
-  ) trackers (
-      .clk(clk), .rst(rst),
-      .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
-      .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
-      .m_diag_tdata(diag_tdata), .m_diag_tlast(diag_tlast),
-      .m_diag_tvalid(diag_tvalid), .m_diag_tready(diag_tready),
-      .m_modes_tdata(modes_tdata), .m_modes_tlast(modes_tlast),
-      .m_modes_tvalid(modes_tvalid), .m_modes_tready(modes_tready)
-  );
-
   dfx_mdl #(
       .MAX_RANK(MAX_RANK), .MEMORY(MEMORY), .WARMUP(WARMUP), .ROUNDING(ROUNDING),
       .DIAG_WORD(DIAG_WORD), .LOG_WORD(LOG_WORD), .LOG_FRAC(LOG_FRAC),
@@ -161,12 +180,34 @@ module dfx_core #(
       .m_axis_tvalid(rank_tvalid), .m_axis_tready(rank_tready)
   );
 
+  // Each method has its own tracker block, which feeds `mdl` above, and its own correlation.
   generate
     if (REFINED != 0) begin : refined
+      dfx_refined_tracker #(
+          .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .LAG_COUNT(LAG_COUNT), .LAGS(LAGS),
+          .ALPHA(ALPHA), .GAIN_SHIFT(GAIN_SHIFT), .LOADING_SHIFT(LOADING_SHIFT),
+          .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC),
+          .C_WORD(C_WORD), .C_FRAC(C_FRAC), .ALPHA_WORD(ALPHA_WORD), .COEF_WORD(COEF_WORD),
+          .A_WORD(A_WORD), .EXPONENT_WORD(EXPONENT_WORD), .WORK_WORD(WORK_WORD),
+          .WORK_FRAC(WORK_FRAC), .PROJ_WORD(PROJ_WORD), .PROJ_FRAC(PROJ_FRAC),
+          .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD), .Q_FRAC(Q_FRAC), .DIAG_WORD(DIAG_WORD),
+          .DIAG_FRAC(DIAG_FRAC), .RSQRT_INDEX_BITS(RSQRT_INDEX_BITS),
+          .RSQRT_STEP_BITS(RSQRT_STEP_BITS), .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS),
+          .RSQRT_TABLE(RSQRT_TABLE)
+      ) trackers (
+          .clk(clk), .rst(rst),
+          .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
+          .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+          .m_diag_tdata(diag_tdata), .m_diag_tlast(diag_tlast),
+          .m_diag_tvalid(diag_tvalid), .m_diag_tready(diag_tready),
+          .m_modes_tdata(modes_tdata), .m_modes_tlast(modes_tlast),
+          .m_modes_tvalid(modes_tvalid), .m_modes_tready(modes_tready)
+      );
       dfx_refined #(
-          .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING),
-          .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .MEAN_WORD(MEAN_WORD),
-          .MEAN_FRAC(MEAN_FRAC), .CORR_WORD(CORR_WORD), .LOG_WORD(LOG_WORD), .LOG_FRAC(LOG_FRAC),
+          .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LAG_COUNT(LAG_COUNT), .LAGS(LAGS),
+          .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC),
+          .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .MEAN_WORD(MEAN_WORD), .MEAN_FRAC(MEAN_FRAC),
+          .CORR_WORD(CORR_WORD), .LOG_WORD(LOG_WORD), .LOG_FRAC(LOG_FRAC),
           .LOG_INDEX_BITS(LOG_INDEX_BITS), .LOG_STEP_BITS(LOG_STEP_BITS),
           .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE)
       ) correlation (
@@ -180,6 +221,25 @@ module dfx_core #(
       );
     end else begin : paper
       wire unused_format = MEAN_FRAC == 0;
+      dfx_paper_tracker #(
+          .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .BETA(BETA), .ALPHA(ALPHA),
+          .GAIN_SHIFT(GAIN_SHIFT), .LOADING_SHIFT(LOADING_SHIFT), .ROUNDING(ROUNDING),
+          .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .C_WORD(C_WORD),
+          .C_FRAC(C_FRAC), .ALPHA_WORD(ALPHA_WORD), .COEF_WORD(COEF_WORD), .A_WORD(A_WORD),
+          .EXPONENT_WORD(EXPONENT_WORD), .WORK_WORD(WORK_WORD), .WORK_FRAC(WORK_FRAC),
+          .PROJ_WORD(PROJ_WORD), .PROJ_FRAC(PROJ_FRAC), .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD),
+          .Q_FRAC(Q_FRAC), .DIAG_WORD(DIAG_WORD), .DIAG_FRAC(DIAG_FRAC),
+          .RSQRT_INDEX_BITS(RSQRT_INDEX_BITS), .RSQRT_STEP_BITS(RSQRT_STEP_BITS),
+          .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS), .RSQRT_TABLE(RSQRT_TABLE)
+      ) trackers (
+          .clk(clk), .rst(rst),
+          .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
+          .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+          .m_diag_tdata(diag_tdata), .m_diag_tlast(diag_tlast),
+          .m_diag_tvalid(diag_tvalid), .m_diag_tready(diag_tready),
+          .m_modes_tdata(modes_tdata), .m_modes_tlast(modes_tlast),
+          .m_modes_tvalid(modes_tvalid), .m_modes_tready(modes_tready)
+      );
       dfx_paper #(
           .MAX_RANK(MAX_RANK), .BETA(BETA), .ROUNDING(ROUNDING), .DIAG_WORD(DIAG_WORD),
           .CORR_WORD(CORR_WORD)
@@ -206,7 +266,7 @@ module dfx_core #(
   );
 
   dfx_inverse_j0 #(
-      .REFINED(REFINED), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING), .ETA_WORD(ETA_WORD),
+      .SCALE_BY_LAG(REFINED), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING), .ETA_WORD(ETA_WORD),
       .DOPPLER_WORD(DOPPLER_WORD), .J0_INDEX_BITS(J0_INDEX_BITS), .J0_STEP_BITS(J0_STEP_BITS),
       .J0_SLOPE_BITS(J0_SLOPE_BITS), .J0_TABLE(J0_TABLE)
   ) inverse_j0 (

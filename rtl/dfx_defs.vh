@@ -1,9 +1,9 @@
-// Codes that the modules share. The tests hold them equal to the model's.
+// Codes and latencies that the modules share. The tests hold the codes equal to the model's.
 `ifndef DFX_DEFS_VH
 `define DFX_DEFS_VH
 
 `define DFX_MAX(a, b) ((a) > (b) ? (a) : (b))
-`define DFX_WHOLE_BYTES(bits) (((bits) + 7) / 8 * 8)
+`define DFX_WHOLE_BYTES(bits) ((((bits) + 7) / 8) * 8)
 
 // Bits of the flags field
 `define DFX_WARMUP 0
@@ -24,6 +24,11 @@
 `define DFX_REPORT_BITS (`DFX_RANK_BITS + `DFX_FLAG_BITS + `DFX_LAG_BITS + `DFX_SNR_BITS)
 `define DFX_RESULT_BITS 104
 
+// A list of lags is one vector, with the first lag lowest. DFX_LAG_AT gives one as 32 bits.
+`define DFX_LAGS_BITS(count) (`DFX_LAG_BITS * `DFX_MAX(count, 1))
+`define DFX_LAG_AT(lags, index) \
+    {{(32 - `DFX_LAG_BITS) {1'b0}}, lags[(index)*`DFX_LAG_BITS+:`DFX_LAG_BITS]}
+
 // Values of ROUNDING
 `define DFX_HALF_EVEN 0
 `define DFX_HALF_UP 1
@@ -32,7 +37,44 @@
 `define DFX_TO_ZERO 4
 
 `define DFX_TABLE_GUARD_BITS 3
-`define DFX_TABLE_LATENCY 9
+
+// Latencies. Each is the latency of the units inside, plus the registers that its comment names.
+// After adding a register to a unit, raise its number here: every wait in the RTL follows, and so
+// do the package's cycle formulas, which read these lines. Each must stay a plain sum.
+//
+// dfx_round: the shifted word, y
+`define DFX_ROUND_LATENCY 2
+// dfx_requantize: y
+`define DFX_REQUANTIZE_LATENCY (`DFX_ROUND_LATENCY + 1)
+// dfx_table: octave, index, row, slope, rise, exact, y
+`define DFX_TABLE_LATENCY (`DFX_ROUND_LATENCY + 7)
+// dfx_multiply and dfx_divide: a cycle to load, and one for each bit
+`define DFX_MULTIPLY_LATENCY(bits) ((bits) + 1)
+`define DFX_DIVIDE_LATENCY(bits) ((bits) + 1)
+// dfx_square, from `start`: value
+`define DFX_SQUARE_LATENCY(bits) (`DFX_ROUND_LATENCY + `DFX_MULTIPLY_LATENCY(bits) + 1)
+// dfx_square, from `any_bits` to the earliest `start`: excess, shift
+`define DFX_SQUARE_SETUP_LATENCY 2
+// dfx_ls, from the framer to the FIFO: products, sums
+`define DFX_LS_LATENCY (`DFX_REQUANTIZE_LATENCY + 2)
+// dfx_lane, from the sequencer's issue to a sum: addresses, RAM, factors, products, terms, acc
+`define DFX_LANE_LATENCY 6
+// dfx_weights, from an inner product to its reach: total, alpha_c, weight, length, reach
+`define DFX_WEIGH_LATENCY (`DFX_REQUANTIZE_LATENCY + 5)
+// dfx_weights, from the sequencer's issue to a coefficient: RAM, gap, shift, coef
+`define DFX_ALIGN_LATENCY (`DFX_ROUND_LATENCY + 4)
+// dfx_gram_schmidt, from an inner product to `diag_valid`: total, diag, the tracker's flag of
+// saturation, and a cycle to spare
+`define DFX_DIAG_LATENCY (`DFX_ROUND_LATENCY + 4)
+// dfx_means, from a sum's last term to the new mean: factors, product, twice, error, new_mean
+`define DFX_MEANS_LATENCY (`DFX_REQUANTIZE_LATENCY + `DFX_ROUND_LATENCY + 5)
+// dfx_refined, from the read of a mean: RAM, mean_2, term_3, term_4, sum, size, any_bits
+`define DFX_POOL_LATENCY 7
+// dfx_noise, from `start` to `noise`: outside, residual
+`define DFX_NOISE_LATENCY(bits) (`DFX_DIVIDE_LATENCY(bits) + 2)
+// dfx_inverse_j0: u, doppler; and with SCALE_BY_LAG also over_lag, exact
+`define DFX_J0_LATENCY (`DFX_TABLE_LATENCY + 2)
+`define DFX_J0_SCALE_LATENCY (`DFX_REQUANTIZE_LATENCY + 2)
 
 // Phases of the tracker; dfx_sequencer says what each does
 `define DFX_CLEAR 4'd0
@@ -49,19 +91,29 @@
 `define DFX_DEFLATE 4'd11
 `define DFX_CHANGE 4'd12
 
-// Where a lane takes an operand from
+// The k of PROBE: two energies, and then a mode for each lag
+`define DFX_POWER_PROBE 0
+`define DFX_CHANGE_PROBE 1
+`define DFX_ENERGY_PROBES 2
+
+// Where a lane takes an operand from. Only x can be Q or A, and only y can be the scalar.
 `define DFX_SCALAR 2'd0
 `define DFX_Q 2'd0
 `define DFX_A 2'd1
 `define DFX_H 2'd2
 `define DFX_WORK 2'd3
 
-// `refined` projects H(n) and H(n - 1), H(n - 2), H(n - 4) ... after two energies
-`define DFX_LAGS 6
-`define DFX_ENERGY_PROBES 2
+// The means that `refined` keeps for each mode and lag. Lag index 0 stands for lag 0.
+`define DFX_RE 2'd0
+`define DFX_IM 2'd1
+`define DFX_ENERGY 2'd2
+`define DFX_LAG_INDEX_BITS 3
+
+// Widths on the streams
 `define DFX_ENERGY_BITS(pilots, h_word) (2 * (h_word) + $clog2(pilots) + 2)
-`define DFX_MODES_BITS(refined, pilots, h_word, z_word, diag_word) \
-    ((refined) != 0 ? 2 * (z_word) + 2 * `DFX_ENERGY_BITS(pilots, h_word) + 1 : 2 * (diag_word))
+`define DFX_PAPER_MODES_BITS(diag_word) (2 * (diag_word))
+`define DFX_REFINED_MODES_BITS(pilots, h_word, z_word) \
+    (2 * (z_word) + 2 * `DFX_ENERGY_BITS(pilots, h_word) + 1)
 `define DFX_SQUARE_BITS(corr_word) (2 * (corr_word) + 4)
 
 `endif

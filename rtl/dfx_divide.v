@@ -1,10 +1,11 @@
-// floor(x / DIVISOR) by long division. It is ready WIDTH + 1 cycles after `start`, and holds.
+// floor(x / DIVISOR) by long division. It is ready DFX_DIVIDE_LATENCY(WIDTH) cycles after `start`,
+// and holds.
 `timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_divide #(
-    parameter WIDTH = 8,
-    parameter DIVISOR = 3
+    parameter WIDTH = 8,  // of x and of the quotient
+    parameter DIVISOR = 3  // at least 1
 ) (
     input wire clk,
     input wire start,
@@ -19,9 +20,11 @@ module dfx_divide #(
   wire digit = partial >= DIVISOR[BITS:0];
 
   always @(posedge clk)
-    if (start) {rest, quotient} <= {{BITS{1'b0}}, x};
-    else if (step) begin
-      rest <= digit ? partial[BITS-1:0] - DIVISOR[BITS-1:0] : partial[BITS-1:0];
+    if (start) begin
+      rest <= 0;
+      quotient <= x;
+    end else if (step) begin
+      rest <= digit ? (partial[BITS-1:0] - DIVISOR[BITS-1:0]) : partial[BITS-1:0];
       quotient <= {quotient[WIDTH-2:0], digit};
     end
 endmodule

@@ -4,8 +4,8 @@
 `default_nettype none
 
 module dfx_framer #(
-    parameter PILOTS = 8,
-    parameter WIDTH = 8
+    parameter PILOTS = 8,  // in a symbol
+    parameter WIDTH = 8  // of a beat
 ) (
     input wire clk,
     input wire rst,
@@ -32,8 +32,11 @@ module dfx_framer #(
 
   always @(posedge clk) begin
     valid <= 1'b0;
-    if (rst) {pilot, padding, dropping} <= 0;
-    else if (beat) begin
+    if (rst) begin
+      pilot <= 0;
+      padding <= 1'b0;
+      dropping <= 1'b0;
+    end else if (beat) begin
       // The last beat that is kept waits in `data` until the symbol has ended.
       if (!dropping) data <= padding ? {WIDTH{1'b0}} : s_axis_tdata;
       valid <= ended || !full;

@@ -5,15 +5,16 @@
 `include "dfx_defs.vh"
 
 module dfx_history #(
-    parameter LANES = 1,
+    parameter LANES = 1,  // complex multipliers; it changes no bit
     parameter ROWS = 8,  // pilots in a lane
-    parameter ROW_BITS = 3,
-    parameter SLOTS = 3,  // the longest lag, the present symbol and the next
+    parameter ROW_BITS = 3,  // of a row's number
+    parameter SLOTS = 3,  // of the history: the longest lag, the present symbol and the next
     parameter REFILL = 0,  // symbols to hold after a reset
-    parameter H_WORD = 8
+    parameter H_WORD = 8  // bits of an LS estimate
 ) (
     input wire clk,
     input wire rst,
+    // {flags, h_im, h_re}; the flags of a symbol are on its last beat
     input wire [`DFX_FLAG_BITS+2*H_WORD-1:0] s_axis_tdata,
     input wire s_axis_tlast,
     input wire s_axis_tvalid,
@@ -28,48 +29,75 @@ module dfx_history #(
 );
   localparam SLOT_BITS = $clog2(SLOTS);
   localparam [SLOT_BITS-1:0] LAST_SLOT = SLOTS[SLOT_BITS-1:0] - 1'b1;
+  localparam [SLOT_BITS-1:0] LONGEST_LAG = LAST_SLOT - 1'b1;
   localparam [ROW_BITS-1:0] LAST_ROW = ROWS[ROW_BITS-1:0] - 1'b1;
   localparam [LANES-1:0] FIRST_LANE = 1;
+
+  wire [`DFX_FLAG_BITS-1:0] beat_flags;
+  wire [2*H_WORD-1:0] h;
+  assign {beat_flags, h} = s_axis_tdata;
 
   reg clearing;
   reg [SLOT_BITS-1:0] slot;
   reg [ROW_BITS-1:0] row;
-  reg [LANES-1:0] lane;
+  reg [LANES-1:0] lane;  // one-hot
   reg [`DFX_FLAG_BITS-1:0] next_flags;
   reg [SLOT_BITS-1:0] refill;  // symbols until the ring is free of unusable ones
 
   assign s_axis_tready = !clearing && !pending;
   wire beat = s_axis_tvalid && s_axis_tready;
-  wire [SLOT_BITS-1:0] next_slot = slot == LAST_SLOT ? 0 : slot + 1'b1;
+  wire last_lane = lane[LANES-1];
+  wire last_row = row == LAST_ROW;
+  wire [SLOT_BITS-1:0] next_slot = (slot == LAST_SLOT) ? 0 : (slot + 1'b1);
   wire unusable = next_flags[`DFX_SILENCE] || next_flags[`DFX_FRAMING];
+  wire refilling = refill != 0;
 
   always @(posedge clk) begin
-    write <= clearing ? {LANES{1'b1}} : beat ? lane : 0;
+    write <= clearing ? {LANES{1'b1}} : (beat ? lane : 0);
     if (clearing || beat) begin
       write_address <= {slot, row};
-      write_data <= clearing ? 0 : s_axis_tdata[2*H_WORD-1:0];
+      write_data <= clearing ? 0 : h;
     end
 
     if (rst) begin
-      {clearing, pending, lane} <= {2'b10, FIRST_LANE};
-      {slot, row} <= 0;
+      clearing <= 1'b1;
+      pending <= 1'b0;
+      lane <= FIRST_LANE;
+      slot <= 0;
+      row <= 0;
       refill <= REFILL[SLOT_BITS-1:0];
     end else if (clearing) begin
-      row <= row == LAST_ROW ? 0 : row + 1'b1;
-      if (row == LAST_ROW) {slot, clearing} <= {next_slot, slot != LAST_SLOT};
+      row <= last_row ? 0 : (row + 1'b1);
+      if (last_row) begin
+        slot <= next_slot;
+        clearing <= slot != LAST_SLOT;
+      end
     end else if (beat) begin
-      lane <= s_axis_tlast || lane[LANES-1] ? FIRST_LANE : lane << 1;
-      if (s_axis_tlast) {row, pending} <= 1;
-      else if (lane[LANES-1]) row <= row + 1'b1;
-      next_flags <= s_axis_tdata[2*H_WORD+:`DFX_FLAG_BITS];
+      lane <= (s_axis_tlast || last_lane) ? FIRST_LANE : (lane << 1);
+      next_flags <= beat_flags;
+      if (s_axis_tlast) begin
+        row <= {ROW_BITS{1'b0}};
+        pending <= 1'b1;
+      end else if (last_lane) begin
+        row <= row + 1'b1;
+      end
     end else if (start) begin
-      {head, slot, pending} <= {slot, next_slot, 1'b0};
-      flags <= next_flags | `DFX_FLAG(`DFX_HELD, unusable || refill != 0)
-                          | `DFX_FLAG(`DFX_WARMUP, !unusable && refill != 0);
-      if (unusable) refill <= LAST_SLOT - 1'b1;
-      else if (refill != 0) refill <= refill - 1'b1;
+      head <= slot;
+      slot <= next_slot;
+      pending <= 1'b0;
+      flags <= next_flags | `DFX_FLAG(`DFX_HELD, unusable || refilling)
+                          | `DFX_FLAG(`DFX_WARMUP, !unusable && refilling);
+      if (unusable) refill <= LONGEST_LAG;
+      else if (refilling) refill <= refill - 1'b1;
     end
   end
+
+`ifndef SYNTHESIS
+  wire fits = s_axis_tlast ? last_row : !(last_row && last_lane);
+  dfx_assert #(
+      .MESSAGE("a symbol did not end in the lanes' last row")
+  ) framed (.clk(clk), .rst(rst), .holds(!beat || fits));
+`endif
 endmodule
 
 `default_nettype wire

@@ -1,18 +1,23 @@
 // fd Ts = J0^-1(eta) / (2 pi lag). The slope of the inverse is infinite at eta = 1, so the table is
-// over the octaves of 1 - eta. For `paper` it includes the lag; `refined` scales what it gives by
-// 1 / lag + 1 / (2 memory), since a finite memory sees the spectrum too narrow.
+// over the octaves of 1 - eta.
+//
+// A lag that never changes is part of the table. Otherwise the table is for lag 1, and SCALE_BY_LAG
+// multiplies what it gives by 1 / lag + 1 / (2 * 2**MEAN_SHIFT). The second term is there because
+// means with a finite time constant see the spectrum too narrow.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 
 module dfx_inverse_j0 #(
-    parameter REFINED = 0,
-    parameter MEAN_SHIFT = 6,
-    parameter ROUNDING = `DFX_HALF_EVEN,
-    parameter ETA_WORD = 9,
-    parameter DOPPLER_WORD = 8,
-    parameter J0_INDEX_BITS = 1, parameter J0_STEP_BITS = 2, parameter J0_SLOPE_BITS = 4,
-    parameter J0_TABLE = 0
+    parameter SCALE_BY_LAG = 0,  // 1 to scale by each word's lag, which must be a power of two
+    parameter MEAN_SHIFT = 6,  // the means behind eta have a time constant of 2**MEAN_SHIFT
+    parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
+    parameter ETA_WORD = 9,  // bits of eta, of which all but one are fraction bits
+    parameter DOPPLER_WORD = 8,  // bits of fd Ts
+    parameter J0_INDEX_BITS = 1,  // the table of inverse J0 has 2**this rows an octave
+    parameter J0_STEP_BITS = 2,  // and 2**this steps a row
+    parameter J0_SLOPE_BITS = 4,  // bits of a row's slope
+    parameter J0_TABLE = 0  // the rows, as dfx_table takes them
 ) (
     input wire clk,
     input wire rst,
@@ -28,9 +33,18 @@ module dfx_inverse_j0 #(
     input wire m_axis_tready
 );
   localparam ETA_FRAC = ETA_WORD - 1;
-  localparam CYCLES = 2 + `DFX_TABLE_LATENCY + (REFINED != 0 ? 5 : 0);
+  localparam CYCLES = `DFX_J0_LATENCY + ((SCALE_BY_LAG != 0) ? `DFX_J0_SCALE_LATENCY : 0);
+  localparam TIMER_BITS = $clog2(CYCLES + 1);
 
-  reg [4:0] timer;
+  wire [`DFX_SNR_BITS-1:0] new_snr;
+  wire [`DFX_LAG_BITS-1:0] new_lag;
+  wire [`DFX_FLAG_BITS-1:0] new_flags;
+  wire [`DFX_RANK_BITS-1:0] new_rank;
+  wire [ETA_WORD-1:0] new_eta;
+  assign {new_snr, new_lag, new_flags, new_rank, new_eta} = s_axis_tdata;
+  wire unused_last = s_axis_tlast;
+
+  reg [TIMER_BITS-1:0] timer;  // from 1 to CYCLES, or 0 at rest
   reg [`DFX_SNR_BITS-1:0] snr;
   reg [`DFX_LAG_BITS-1:0] lag;
   reg [`DFX_FLAG_BITS-1:0] flags;
@@ -40,16 +54,18 @@ module dfx_inverse_j0 #(
   reg [DOPPLER_WORD-1:0] doppler;
   wire [DOPPLER_WORD-1:0] per_lag, scaled;
   wire [6:0] unused_octave;
-  wire unused_last = s_axis_tlast;
 
   wire busy = timer != 0;
   wire no_result = flags[`DFX_HELD] || flags[`DFX_NO_SIGNAL];
-  assign s_axis_tready = !busy && !m_axis_tvalid;
+  wire eta_is_one = eta[ETA_FRAC];
+
+  wire [7:0] flags_field = {{(8 - `DFX_FLAG_BITS) {1'b0}}, flags};
+  wire [7:0] rank_field = {{(8 - `DFX_RANK_BITS) {1'b0}}, rank};
+  wire [31:0] eta_field = {{(32 - ETA_WORD) {1'b0}}, eta};
+  wire [31:0] doppler_field = {{(32 - DOPPLER_WORD) {1'b0}}, doppler};
+  assign m_axis_tdata = {snr, lag, flags_field, rank_field, eta_field, doppler_field};
   assign m_axis_tlast = 1'b1;
-  assign m_axis_tdata = {
-    snr, lag, {(8 - `DFX_FLAG_BITS) {1'b0}}, flags, {(8 - `DFX_RANK_BITS) {1'b0}}, rank,
-    {(32 - ETA_WORD) {1'b0}}, eta, {(32 - DOPPLER_WORD) {1'b0}}, doppler
-  };
+  assign s_axis_tready = !busy && !m_axis_tvalid;
 
   dfx_table #(
       .X_BITS(ETA_FRAC), .WORD(DOPPLER_WORD), .OCTAVES(ETA_FRAC), .INDEX_BITS(J0_INDEX_BITS),
@@ -57,38 +73,62 @@ module dfx_inverse_j0 #(
   ) inverse (.clk(clk), .enable(busy), .x(u), .octave(unused_octave), .y(per_lag));
 
   generate
-    if (REFINED != 0) begin : refined
-      localparam WIDTH = DOPPLER_WORD + MEAN_SHIFT + 2;
-      wire [6:0] lag_length;
-      wire [WIDTH-1:0] wide = {{(MEAN_SHIFT + 2) {1'b0}}, per_lag};
+    if (SCALE_BY_LAG != 0) begin : by_lag
+      localparam EXTRA_FRAC = MEAN_SHIFT + 1;  // of `exact`, beyond those of `per_lag`
+      localparam WIDTH = DOPPLER_WORD + EXTRA_FRAC + 1;
+      wire [6:0] lag_length;  // log2(lag) + 1
+      wire [WIDTH-1:0] wide = {{(WIDTH - DOPPLER_WORD) {1'b0}}, per_lag};
       wire unused_sign, unused_clipped;
       reg [WIDTH-1:0] over_lag, exact;
 
       dfx_bit_length #(.WIDTH(`DFX_LAG_BITS)) find (.x(lag), .length(lag_length));
       always @(posedge clk)
         if (busy) begin
-          over_lag <= wide << MEAN_SHIFT + 2 >> lag_length;
+          over_lag <= (wide << (EXTRA_FRAC + 1)) >> lag_length;
           exact <= over_lag + wide;
         end
       dfx_requantize #(
-          .WIDTH(WIDTH + 1), .SHIFT(MEAN_SHIFT + 1), .WORD(DOPPLER_WORD + 1), .ROUNDING(ROUNDING)
+          .WIDTH(WIDTH + 1), .SHIFT(EXTRA_FRAC), .WORD(DOPPLER_WORD + 1), .ROUNDING(ROUNDING)
       ) scale (
           .clk(clk), .enable(busy), .x({1'b0, exact}), .y({unused_sign, scaled}),
           .clipped(unused_clipped)
       );
-    end else begin : paper
+
+`ifndef SYNTHESIS
+      wire at_most_one_bit = (lag & (lag - 1'b1)) == 0;
+      dfx_assert #(
+          .MESSAGE("a result's lag is not a power of two")
+      ) exact_shift (.clk(clk), .rst(rst), .holds(!busy || no_result || at_most_one_bit));
+`endif
+    end else begin : as_it_is
       assign scaled = per_lag;
     end
   endgenerate
 
   always @(posedge clk)
-    if (rst) {timer, m_axis_tvalid} <= 0;
-    else if (busy) begin
-      u <= eta == 0 ? {ETA_FRAC{1'b1}} : -eta[ETA_FRAC-1:0];
-      doppler <= no_result || eta[ETA_FRAC] ? 0 : scaled;
-      {timer, m_axis_tvalid} <= timer == CYCLES[4:0] ? 1 : {timer + 1'b1, 1'b0};
-    end else if (m_axis_tvalid) m_axis_tvalid <= !m_axis_tready;
-    else if (s_axis_tvalid) {timer, snr, lag, flags, rank, eta} <= {5'd1, s_axis_tdata};
+    if (rst) begin
+      timer <= 0;
+      m_axis_tvalid <= 1'b0;
+    end else if (busy) begin
+      u <= (eta == 0) ? {ETA_FRAC{1'b1}} : -eta[ETA_FRAC-1:0];
+      doppler <= (no_result || eta_is_one) ? 0 : scaled;
+      if (timer == CYCLES[TIMER_BITS-1:0]) begin
+        timer <= 0;
+        m_axis_tvalid <= 1'b1;
+      end else begin
+        timer <= timer + 1'b1;
+        m_axis_tvalid <= 1'b0;
+      end
+    end else if (m_axis_tvalid) begin
+      m_axis_tvalid <= !m_axis_tready;
+    end else if (s_axis_tvalid) begin
+      snr <= new_snr;
+      lag <= new_lag;
+      flags <= new_flags;
+      rank <= new_rank;
+      eta <= new_eta;
+      timer <= 1;
+    end
 endmodule
 
 `default_nettype wire

@@ -4,11 +4,14 @@
 `include "dfx_defs.vh"
 
 module dfx_ls #(
-    parameter PILOTS = 8,
-    parameter ROUNDING = `DFX_HALF_EVEN,
-    parameter RX_WORD = 8, parameter RX_FRAC = 7,
-    parameter PILOT_WORD = 8, parameter PILOT_FRAC = 6,
-    parameter H_WORD = 8, parameter H_FRAC = 7
+    parameter PILOTS = 8,  // in a symbol
+    parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
+    parameter RX_WORD = 8,  // bits of a received pilot
+    parameter RX_FRAC = 7,  // its fraction bits
+    parameter PILOT_WORD = 8,  // bits of a known pilot
+    parameter PILOT_FRAC = 6,  // its fraction bits
+    parameter H_WORD = 8,  // bits of an LS estimate
+    parameter H_FRAC = 7  // its fraction bits
 ) (
     input wire clk,
     input wire rst,
@@ -23,12 +26,20 @@ module dfx_ls #(
     output wire m_axis_tvalid,
     input wire m_axis_tready
 );
-  localparam RX_SLOT = `DFX_WHOLE_BYTES(RX_WORD);
-  localparam PILOT_SLOT = `DFX_WHOLE_BYTES(PILOT_WORD);
   localparam PRODUCT = RX_WORD + PILOT_WORD;
-  localparam STAGES = 5;  // product, sum, and three to requantize
+  localparam STAGES = `DFX_LS_LATENCY;
 
-  wire unused_padding = &s_axis_tdata;
+  // The pipeline cannot stall, so the FIFO keeps a place for each beat that `level` does not show
+  // yet: one in each stage, and one each behind the registers of `room`, the framer and `level`.
+  localparam FIFO_BITS = 4;
+  localparam IN_FLIGHT = STAGES + 3;
+  localparam FULL_LEVEL = (1 << FIFO_BITS) - IN_FLIGHT;
+
+  wire [`DFX_WHOLE_BYTES(RX_WORD)-1:0] rx_re, rx_im;
+  wire [`DFX_WHOLE_BYTES(PILOT_WORD)-1:0] pilot_re, pilot_im;
+  assign {pilot_im, pilot_re, rx_im, rx_re} = s_axis_tdata;
+  wire unused_padding = &{pilot_im, pilot_re, rx_im, rx_re};
+
   wire signed [RX_WORD-1:0] y_re, y_im;
   wire signed [PILOT_WORD-1:0] x_re, x_im;
   wire framed_valid, framed_last, framed_wrong;
@@ -39,8 +50,7 @@ module dfx_ls #(
   ) framer (
       .clk(clk), .rst(rst),
       .s_axis_tdata({
-        s_axis_tdata[2*RX_SLOT+PILOT_SLOT+:PILOT_WORD], s_axis_tdata[2*RX_SLOT+:PILOT_WORD],
-        s_axis_tdata[RX_SLOT+:RX_WORD], s_axis_tdata[0+:RX_WORD]
+        pilot_im[PILOT_WORD-1:0], pilot_re[PILOT_WORD-1:0], rx_im[RX_WORD-1:0], rx_re[RX_WORD-1:0]
       }),
       .s_axis_tlast(s_axis_tlast), .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready),
       .room(room), .data({x_im, x_re, y_im, y_re}),
@@ -53,11 +63,11 @@ module dfx_ls #(
   reg any_bits, any_clipped;  // in the symbol so far
   wire [H_WORD-1:0] h_re, h_im;
   wire [1:0] clipped;
-  wire [4:0] level;
+  wire [FIFO_BITS:0] level;
 
-  wire busy = framed_valid || |valid;
-  wire heard = any_bits || |{h_im, h_re};
-  wire saturated = any_clipped || |clipped;
+  wire busy = framed_valid || (|valid);
+  wire heard = any_bits || (|{h_im, h_re});
+  wire saturated = any_clipped || (|clipped);
   wire [`DFX_FLAG_BITS-1:0] flags = `DFX_FLAG(`DFX_SILENCE, last[STAGES] && !heard)
       | `DFX_FLAG(`DFX_FRAMING, misframed[STAGES])
       | `DFX_FLAG(`DFX_SATURATED, last[STAGES] && saturated);
@@ -73,10 +83,18 @@ module dfx_ls #(
       ri <= y_re * x_im;
       acc_re <= {rr[PRODUCT-1], rr} + {ii[PRODUCT-1], ii};
       acc_im <= {ir[PRODUCT-1], ir} - {ri[PRODUCT-1], ri};
-      if (valid[STAGES]) {any_bits, any_clipped} <= last[STAGES] ? 2'b00 : {heard, saturated};
+      if (valid[STAGES]) begin
+        any_bits <= heard && !last[STAGES];
+        any_clipped <= saturated && !last[STAGES];
+      end
     end
-    room <= level < 5'd8;  // the other half of the FIFO takes the beats in flight
-    if (rst) {valid, any_bits, any_clipped, room} <= 0;
+    room <= level < FULL_LEVEL[FIFO_BITS:0];
+    if (rst) begin
+      valid <= 0;
+      any_bits <= 1'b0;
+      any_clipped <= 1'b0;
+      room <= 1'b0;
+    end
   end
 
   dfx_requantize #(
@@ -84,7 +102,7 @@ module dfx_ls #(
   ) to_h[1:0] (.clk(clk), .enable(busy), .x({acc_im, acc_re}), .y({h_im, h_re}), .clipped(clipped));
 
   dfx_fifo #(
-      .WIDTH(`DFX_FLAG_BITS + 2 * H_WORD), .ADDRESS_BITS(4)
+      .WIDTH(`DFX_FLAG_BITS + 2 * H_WORD), .ADDRESS_BITS(FIFO_BITS)
   ) fifo (
       .clk(clk), .rst(rst),
       .push(valid[STAGES]), .data({flags, h_im, h_re}), .last(last[STAGES]), .level(level),

@@ -1,11 +1,12 @@
 // A signed times an unsigned word by shift and add, for the slow blocks behind the tracker.
-// `product` is ready B_BITS + 1 cycles after `start`; `a` must stay still until then.
+// `product` is ready DFX_MULTIPLY_LATENCY(B_BITS) cycles after `start`; `a` must stay still until
+// then.
 `timescale 1ns / 1ps
 `default_nettype none
 
 module dfx_multiply #(
-    parameter A_BITS = 8,
-    parameter B_BITS = 4
+    parameter A_BITS = 8,  // of a, which is signed
+    parameter B_BITS = 4  // of b, which is not
 ) (
     input wire clk,
     input wire start,
@@ -13,7 +14,8 @@ module dfx_multiply #(
     input wire [B_BITS-1:0] b,
     output reg [A_BITS+B_BITS-1:0] product
 );
-  reg [B_BITS-1:0] digits, remaining;
+  reg [B_BITS-1:0] digits;
+  reg [B_BITS-1:0] remaining;  // a one for each digit still to come
 
   always @(posedge clk)
     if (start) begin

@@ -4,8 +4,8 @@
 `default_nettype none
 
 module dfx_ram #(
-    parameter WIDTH = 8,
-    parameter DEPTH = 4  // at least 2
+    parameter WIDTH = 8,  // of a word
+    parameter DEPTH = 4  // words, at least 2
 ) (
     input wire clk,
     input wire write,

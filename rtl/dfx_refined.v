@@ -6,22 +6,30 @@
 `include "dfx_defs.vh"
 
 module dfx_refined #(
-    parameter PILOTS = 8,
-    parameter MAX_RANK = 2,
-    parameter MEAN_SHIFT = 6,
-    parameter ROUNDING = `DFX_HALF_EVEN,
-    parameter H_WORD = 8, parameter H_FRAC = 7,
-    parameter Z_WORD = 8, parameter Z_FRAC = 3,
-    parameter MEAN_WORD = 16, parameter MEAN_FRAC = 8,
-    parameter CORR_WORD = 8,
-    parameter LOG_WORD = 8, parameter LOG_FRAC = 2,
-    parameter LOG_INDEX_BITS = 1, parameter LOG_STEP_BITS = 2, parameter LOG_SLOPE_BITS = 4,
-    parameter LOG_TABLE = 0
+    parameter PILOTS = 8,  // in a symbol
+    parameter MAX_RANK = 2,  // columns of Q
+    parameter LAG_COUNT = 1,  // lags that `refined` measures
+    parameter [`DFX_LAGS_BITS(LAG_COUNT)-1:0] LAGS = 1,  // those lags, rising from 1
+    parameter MEAN_SHIFT = 6,  // a new symbol weighs 2**-MEAN_SHIFT in the means of `refined`
+    parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
+    parameter H_WORD = 8,  // bits of an LS estimate
+    parameter H_FRAC = 7,  // its fraction bits
+    parameter Z_WORD = 8,  // bits of a mode, z = q^H H
+    parameter Z_FRAC = 3,  // its fraction bits
+    parameter MEAN_WORD = 16,  // bits of a running mean of `refined`
+    parameter MEAN_FRAC = 8,  // its fraction bits
+    parameter CORR_WORD = 8,  // bits of a magnitude that is squared
+    parameter LOG_WORD = 8,  // bits of a logarithm
+    parameter LOG_FRAC = 2,  // its fraction bits
+    parameter LOG_INDEX_BITS = 1,  // the logarithm's table has 2**this rows
+    parameter LOG_STEP_BITS = 2,  // and 2**this steps a row
+    parameter LOG_SLOPE_BITS = 4,  // bits of a row's slope
+    parameter LOG_TABLE = 0  // the rows, as dfx_table takes them
 ) (
     input wire clk,
     input wire rst,
     // {held, change, power, z_im, z_re}
-    input wire [`DFX_MODES_BITS(1, PILOTS, H_WORD, Z_WORD, 0)-1:0] s_modes_tdata,
+    input wire [`DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD)-1:0] s_modes_tdata,
     input wire s_modes_tlast,
     input wire s_modes_tvalid,
     output wire s_modes_tready,
@@ -37,17 +45,49 @@ module dfx_refined #(
     input wire m_axis_tready
 );
   localparam MODE_BITS = $clog2(MAX_RANK);
-  localparam POOL_BITS = MEAN_WORD + 7;  // less the noise, times 4, over 16 modes
+  localparam TERM_BITS = MEAN_WORD + 1;  // a mean less the noise
+  localparam POOL_BITS = TERM_BITS + 2 + `DFX_RANK_BITS;  // times 4, and summed over the modes
   localparam SQUARE_BITS = `DFX_SQUARE_BITS(CORR_WORD);
-  localparam POOL_CYCLES = 4 * MAX_RANK + 8, SQUARE_CYCLES = CORR_WORD + 5;
-  localparam NOISE_CYCLES = MEAN_WORD + 4;
 
-  localparam [3:0] WAIT = 0, POOL = 1, SQUARE_RE = 2, SQUARE_IM = 3, SQUARE_DEN = 4, DECIDE = 5;
-  localparam [3:0] NOISE = 6, JOIN = 7, SEND = 8;
+  // Pass 0 is the first pass, and each later one has the number of its lag's index.
+  localparam [`DFX_LAG_INDEX_BITS-1:0] LAG_1_INDEX = 1;
+  localparam [`DFX_LAG_INDEX_BITS-1:0] LAST_PASS = LAG_COUNT[`DFX_LAG_INDEX_BITS-1:0];
+  localparam [`DFX_LAG_BITS-1:0] NO_LAG = 0;
+  localparam LAG_OF_PASS = {{(1 << `DFX_LAG_INDEX_BITS) {NO_LAG}}, LAGS, NO_LAG};  // filled up
+
+  // POOL reads four words of each mode, one a cycle.
+  localparam WORD_BITS = 2;
+  localparam [WORD_BITS-1:0] STRENGTH_WORD = 0;  // the energy at lag 1, which sets the weight
+  localparam [WORD_BITS-1:0] RE_WORD = 1;
+  localparam [WORD_BITS-1:0] IM_WORD = 2;
+  localparam [WORD_BITS-1:0] ENERGY_WORD = 3;
+  localparam LAST_READ = (MAX_RANK << WORD_BITS) - 1;
+
+  // The last cycle of each state, counted from 0
+  localparam POOL_END = LAST_READ + `DFX_POOL_LATENCY + `DFX_SQUARE_SETUP_LATENCY - 1;
+  localparam SQUARE_END = `DFX_SQUARE_LATENCY(CORR_WORD);
+  localparam DECIDE_END = 2;  // triple_num, far_enough
+  localparam NOISE_END = `DFX_NOISE_LATENCY(MEAN_WORD - 1) + 1;  // with a cycle to spare
+  localparam TIMER_BITS = $clog2(`DFX_MAX(POOL_END, `DFX_MAX(SQUARE_END, NOISE_END)) + 1);
+
+  localparam [3:0] WAIT = 0;  // for the means
+  localparam [3:0] POOL = 1;  // from here to DECIDE, once for each pass
+  localparam [3:0] SQUARE_RE = 2;
+  localparam [3:0] SQUARE_IM = 3;
+  localparam [3:0] SQUARE_DEN = 4;
+  localparam [3:0] DECIDE = 5;
+  localparam [3:0] NOISE = 6;  // after the first pass
+  localparam [3:0] JOIN = 7;  // wait for the rank
+  localparam [3:0] SEND = 8;
+
+  wire [`DFX_FLAG_BITS-1:0] new_flags;
+  wire [`DFX_RANK_BITS-1:0] new_rank;
+  assign {new_flags, new_rank} = s_rank_tdata;
+  wire unused_last = s_rank_tlast;
 
   reg [3:0] state;
-  reg [6:0] timer;
-  reg [2:0] pass;  // 0, then each lag's index
+  reg [TIMER_BITS-1:0] timer;
+  reg [`DFX_LAG_INDEX_BITS-1:0] pass;
   reg no_signal, chosen, saturated;
   reg [`DFX_LAG_BITS-1:0] lag;
   reg [`DFX_FLAG_BITS-1:0] flags;
@@ -56,37 +96,47 @@ module dfx_refined #(
   reg [SQUARE_BITS-1:0] num, den, pass_num, pass_den;
   reg [SQUARE_BITS+1:0] triple_num;
   reg far_enough, noise_like;
-  wire unused_last = s_rank_tlast;
 
-  wire ready, clipped;
+  wire ready, clipped, measuring;
   wire [MEAN_WORD-1:0] mean, power, change;
   wire [MEAN_WORD-2:0] noise;
   wire [`DFX_SNR_BITS-1:0] measured_snr;
   wire [SQUARE_BITS-1:0] square;
 
-  // POOL reads four words a mode: its energy at lag 1, for the weight, then re, im and energy.
+  wire first_cycle = timer == 0;
+  wire first_pass = pass == 0;
+  wire last_pass = pass == LAST_PASS;
   wire pooling = state == POOL;
-  wire reading = pooling && timer[6:2] < MAX_RANK[4:0];
-  wire [2:0] lag_index = pass == 0 || timer[1:0] == 0 ? 3'd1 : pass;
-  wire [1:0] part = timer[1:0] == 0 ? 2'd2 : timer[1:0] - 1'b1;
+  wire squaring = (state == SQUARE_RE) || (state == SQUARE_IM) || (state == SQUARE_DEN);
+  wire squared = timer == SQUARE_END[TIMER_BITS-1:0];
+  wire pooled = (state == DECIDE) && last_pass && first_cycle;
+
+  // POOL's pipeline. A suffix counts cycles from the read.
+  wire reading = pooling && (timer <= LAST_READ[TIMER_BITS-1:0]);
+  wire [MODE_BITS-1:0] mode = timer[WORD_BITS+:MODE_BITS];
+  wire [WORD_BITS-1:0] word = timer[WORD_BITS-1:0];
+  wire [WORD_BITS-1:0] word_2 = word - 2'd2;
+  wire [WORD_BITS-1:0] word_4 = word;  // of the mode before
+  wire [`DFX_LAG_INDEX_BITS-1:0] lag_index =
+      (first_pass || (word == STRENGTH_WORD)) ? LAG_1_INDEX : pass;
+  wire [1:0] part = (word == RE_WORD) ? `DFX_RE : ((word == IM_WORD) ? `DFX_IM : `DFX_ENERGY);
   reg [4:1] valid;
   reg [MEAN_WORD-1:0] mean_2;
-  reg [MEAN_WORD:0] term_3;
+  reg [TERM_BITS-1:0] term_3;
   reg [1:0] weight_shift;
   reg [POOL_BITS-1:0] term_4, re, im, energy, total, in_basis;
   reg [POOL_BITS-2:0] size_re, size_im, size_energy, any_bits, x;
-  wire [POOL_BITS-1:0] wide_mean_2 = {{7{mean_2[MEAN_WORD-1]}}, mean_2};
-  wire pooled = state == DECIDE && pass == `DFX_LAGS && timer == 0;
-  wire squaring = state == SQUARE_RE || state == SQUARE_IM || state == SQUARE_DEN;
+  wire [POOL_BITS-1:0] wide_mean_2 = {{(POOL_BITS - MEAN_WORD) {mean_2[MEAN_WORD-1]}}, mean_2};
+  wire noisy_2 = !first_pass && (word_2 == ENERGY_WORD);
 
   dfx_means #(
-      .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING),
-      .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC),
+      .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LAG_COUNT(LAG_COUNT), .MEAN_SHIFT(MEAN_SHIFT),
+      .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC),
       .MEAN_WORD(MEAN_WORD), .MEAN_FRAC(MEAN_FRAC)
   ) means (
       .clk(clk), .rst(rst), .s_axis_tdata(s_modes_tdata), .s_axis_tlast(s_modes_tlast),
-      .s_axis_tvalid(s_modes_tvalid), .s_axis_tready(s_modes_tready),
-      .ready(ready), .done(pooled), .address({timer[2+:MODE_BITS], lag_index, part}),
+      .s_axis_tvalid(s_modes_tvalid), .s_axis_tready(s_modes_tready), .ready(ready), .done(pooled),
+      .read_mode(mode), .read_lag_index(lag_index), .read_part(part),
       .mean(mean), .power(power), .change(change), .clipped(clipped)
   );
   dfx_noise #(
@@ -95,30 +145,34 @@ module dfx_refined #(
       .LOG_INDEX_BITS(LOG_INDEX_BITS), .LOG_STEP_BITS(LOG_STEP_BITS),
       .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE)
   ) noise_meter (
-      .clk(clk), .rst(rst), .start(state == NOISE && timer == 0), .power(power), .change(change),
-      .in_basis(in_basis), .noise(noise), .snr(measured_snr)
+      .clk(clk), .rst(rst), .start((state == NOISE) && first_cycle), .power(power), .change(change),
+      .in_basis(in_basis), .busy(measuring), .noise(noise), .snr(measured_snr)
   );
   dfx_square #(
       .WIDTH(POOL_BITS - 1), .ROUNDING(ROUNDING), .CORR_WORD(CORR_WORD)
   ) squarer (
       .clk(clk), .enable(pooling || squaring), .any_bits(any_bits),
-      .start(squaring && timer == 0), .x(x), .square(square)
+      .start(squaring && first_cycle), .x(x), .square(square)
   );
 
   wire held = flags[`DFX_HELD];
   wire no_result = held || no_signal;
+  wire [`DFX_SNR_BITS-1:0] final_snr = held ? 0 : snr;
+  wire [`DFX_LAG_BITS-1:0] final_lag = no_result ? 0 : lag;
+  wire [`DFX_FLAG_BITS-1:0] final_flags =
+      flags | `DFX_FLAG(`DFX_NO_SIGNAL, no_signal && !held) | `DFX_FLAG(`DFX_SATURATED, saturated);
+  wire [SQUARE_BITS-1:0] final_den = no_result ? 0 : den;
+  wire [SQUARE_BITS-1:0] final_num = no_result ? 0 : num;
+  assign m_axis_tdata = {final_snr, final_lag, final_flags, rank, final_den, final_num};
+  assign m_axis_tlast = 1'b1;
+  assign m_axis_tvalid = state == SEND;
   assign s_rank_tready = state == JOIN;
-  assign {m_axis_tvalid, m_axis_tlast} = {state == SEND, 1'b1};
-  assign m_axis_tdata = {
-    held ? {`DFX_SNR_BITS{1'b0}} : snr,
-    no_result ? {`DFX_LAG_BITS{1'b0}} : lag,
-    flags | `DFX_FLAG(`DFX_NO_SIGNAL, no_signal && !held) | `DFX_FLAG(`DFX_SATURATED, saturated),
-    rank,
-    no_result ? {(2 * SQUARE_BITS) {1'b0}} : {den, num}
-  };
 
   task go(input [3:0] next);
-    {state, timer} <= {next, 7'd0};
+    begin
+      state <= next;
+      timer <= {TIMER_BITS{1'b0}};
+    end
   endtask
 
   always @(posedge clk) begin
@@ -126,61 +180,99 @@ module dfx_refined #(
       valid <= {valid[3:1], reading};
       mean_2 <= mean;
       // A mode's weight of 4 halves above an eighth of the energy, and again above a quarter.
-      if (timer[1:0] == 2)
-        weight_shift <= pass == 0 || wide_mean_2 << 2 > total ? 0 : wide_mean_2 << 3 > total ? 1 : 2;
-      term_3 <= wide_mean_2[MEAN_WORD:0] - (pass != 0 && timer[1:0] == 1 ? {2'b00, noise} : 0);
-      term_4 <= {{6{term_3[MEAN_WORD]}}, term_3} << weight_shift;
-      if (timer == 0) {re, im, energy} <= 0;
-      else if (valid[4] && timer[1:0] == 1) re <= re + term_4;
-      else if (valid[4] && timer[1:0] == 2) im <= im + term_4;
-      else if (valid[4] && timer[1:0] == 3) energy <= energy + term_4;
+      if (word_2 == STRENGTH_WORD) begin
+        if (first_pass || ((wide_mean_2 << 2) > total)) weight_shift <= 0;
+        else if ((wide_mean_2 << 3) > total) weight_shift <= 1;
+        else weight_shift <= 2;
+      end
+      term_3 <= wide_mean_2[TERM_BITS-1:0] - (noisy_2 ? {2'b00, noise} : 0);
+      term_4 <= {{(POOL_BITS - TERM_BITS) {term_3[TERM_BITS-1]}}, term_3} << weight_shift;
+      if (first_cycle) begin
+        re <= 0;
+        im <= 0;
+        energy <= 0;
+      end else if (valid[4]) begin
+        if (word_4 == RE_WORD) re <= re + term_4;
+        if (word_4 == IM_WORD) im <= im + term_4;
+        if (word_4 == ENERGY_WORD) energy <= energy + term_4;
+      end
       size_re <= re[POOL_BITS-1] ? -re[POOL_BITS-2:0] : re[POOL_BITS-2:0];
       size_im <= im[POOL_BITS-1] ? -im[POOL_BITS-2:0] : im[POOL_BITS-2:0];
       size_energy <= energy[POOL_BITS-1] ? 0 : energy[POOL_BITS-2:0];
       any_bits <= size_re | size_im | size_energy;
     end
 
-    if (rst) {state, timer, valid} <= 0;
-    else if (state != WAIT || ready) begin
+    if (rst) begin
+      go(WAIT);
+      valid <= 0;
+    end else if ((state != WAIT) || ready) begin
       timer <= timer + 1'b1;
       case (state)
         WAIT: begin
-          {pass, chosen, saturated} <= {3'd0, 1'b0, clipped};
+          pass <= 0;
+          chosen <= 1'b0;
+          saturated <= clipped;
           go(POOL);
         end
         POOL:
-          if (timer == POOL_CYCLES[6:0] - 1'b1) begin
+          if (timer == POOL_END[TIMER_BITS-1:0]) begin
             x <= size_re;
             go(SQUARE_RE);
           end
-        SQUARE_RE, SQUARE_IM, SQUARE_DEN:
-          if (timer == SQUARE_CYCLES[6:0] - 1'b1) begin
-            if (state == SQUARE_DEN) pass_den <= square;
-            else pass_num <= state == SQUARE_IM ? pass_num + square : square;
-            x <= state == SQUARE_RE ? size_im : size_energy;
-            go(state + 1'b1);
+        SQUARE_RE:
+          if (squared) begin
+            pass_num <= square;
+            x <= size_im;
+            go(SQUARE_IM);
+          end
+        SQUARE_IM:
+          if (squared) begin
+            pass_num <= pass_num + square;
+            x <= size_energy;
+            go(SQUARE_DEN);
+          end
+        SQUARE_DEN:
+          if (squared) begin
+            pass_den <= square;
+            go(DECIDE);
           end
         DECIDE: begin
           triple_num <= {1'b0, pass_num, 1'b0} + {2'b00, pass_num};
-          far_enough <= triple_num < {1'b0, pass_den, 1'b0};
-          noise_like <= {pass_num, 2'b00} <= {2'b00, pass_den};
-          if (timer == 2) begin
-            pass <= pass + 1'b1;
-            if (pass == 0) {no_signal, total, in_basis} <= {noise_like, energy, energy - re};
-            else if (!chosen) begin
-              {num, den, chosen} <= {pass_num, pass_den, far_enough};
-              lag <= pass == 1 ? 1 : lag << 1;
+          far_enough <= (triple_num < {1'b0, pass_den, 1'b0});  // eta**2 < 2/3
+          noise_like <= ({pass_num, 2'b00} <= {2'b00, pass_den});  // eta**2 <= 1/4
+          if (timer == DECIDE_END[TIMER_BITS-1:0]) begin
+            if (first_pass) begin
+              no_signal <= noise_like;
+              total <= energy;
+              in_basis <= energy - re;
+            end else if (!chosen) begin
+              num <= pass_num;
+              den <= pass_den;
+              lag <= LAG_OF_PASS[pass*`DFX_LAG_BITS+:`DFX_LAG_BITS];
+              chosen <= far_enough;
             end
             snr <= measured_snr;
-            go(pass == 0 ? NOISE : pass == `DFX_LAGS ? JOIN : POOL);
+            pass <= pass + 1'b1;
+            go(first_pass ? NOISE : (last_pass ? JOIN : POOL));
           end
         end
-        NOISE: if (timer == NOISE_CYCLES[6:0] - 1'b1) go(POOL);
-        JOIN: if (s_rank_tvalid) {flags, rank, state} <= {s_rank_tdata, SEND};
-        default: if (m_axis_tready) go(WAIT);
+        NOISE: if (timer == NOISE_END[TIMER_BITS-1:0]) go(POOL);
+        JOIN:
+          if (s_rank_tvalid) begin
+            flags <= new_flags;
+            rank <= new_rank;
+            state <= SEND;
+          end
+        default: if (m_axis_tready) go(WAIT);  // SEND
       endcase
     end
   end
+
+`ifndef SYNTHESIS
+  dfx_assert #(
+      .MESSAGE("the last pass ended before the SNR was ready")
+  ) snr_in_time (.clk(clk), .rst(rst), .holds(!pooled || !measuring));
+`endif
 endmodule
 
 `default_nettype wire

@@ -1,4 +1,4 @@
-// y = x / 2**SHIFT, rounded and then saturated. Three enabled cycles.
+// y = x / 2**SHIFT, rounded and then saturated, after DFX_REQUANTIZE_LATENCY enabled cycles.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
@@ -7,7 +7,7 @@ module dfx_requantize #(
     parameter WIDTH = 8,  // of x
     parameter SHIFT = 2,  // may be negative
     parameter WORD = 4,  // of y
-    parameter ROUNDING = `DFX_HALF_EVEN
+    parameter ROUNDING = `DFX_HALF_EVEN  // one of the codes in dfx_defs.vh
 ) (
     input wire clk,
     input wire enable,
@@ -30,7 +30,11 @@ module dfx_requantize #(
       .WIDTH(WIDTH + LEFT), .WORD(WORD)
   ) saturate (.x(rounded), .y(clamped), .clipped(clipping));
 
-  always @(posedge clk) if (enable) {y, clipped} <= {clamped, clipping};
+  always @(posedge clk)
+    if (enable) begin
+      y <= clamped;
+      clipped <= clipping;
+    end
 endmodule
 
 `default_nettype wire

@@ -1,4 +1,5 @@
-// y = x * 2**LEFT / 2**shift, rounded. Two enabled cycles. y is wide enough for the carry.
+// y = x * 2**LEFT / 2**shift, rounded, after DFX_ROUND_LATENCY enabled cycles. y is wide enough for
+// the carry.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
@@ -6,9 +7,9 @@
 module dfx_round #(
     parameter WIDTH = 8,  // of x
     parameter LEFT = 0,  // the longest shift to the left that the caller needs
-    parameter SHIFT_BITS = 3,
+    parameter SHIFT_BITS = 3,  // of `shift`
     parameter EARLY_SHIFT = 0,  // `shift` comes an enabled cycle before x, for a faster clock
-    parameter ROUNDING = `DFX_HALF_EVEN
+    parameter ROUNDING = `DFX_HALF_EVEN  // one of the codes in dfx_defs.vh
 ) (
     input wire clk,
     input wire enable,
@@ -18,8 +19,9 @@ module dfx_round #(
 );
   localparam W = WIDTH + LEFT;
 
-  reg [W-1:0] kept;  // the floor
-  reg half;  // the first bit below it
+  reg [W:0] shifted;
+  wire [W-1:0] kept = shifted[W:1];  // the floor
+  wire half = shifted[0];  // the first bit below it
   reg sticky;  // any bit below that
 
   wire [SHIFT_BITS-1:0] amount;
@@ -41,14 +43,15 @@ module dfx_round #(
   endgenerate
 
   wire negative = kept[W-1];
-  wire up = ROUNDING == `DFX_HALF_EVEN ? half && (sticky || kept[0])
-          : ROUNDING == `DFX_HALF_UP ? half
-          : ROUNDING == `DFX_HALF_AWAY ? half && (sticky || !negative)
-          : ROUNDING == `DFX_TO_ZERO && negative && (half || sticky);
+  wire up = (ROUNDING == `DFX_HALF_EVEN) ? (half && (sticky || kept[0]))
+          : (ROUNDING == `DFX_HALF_UP) ? half
+          : (ROUNDING == `DFX_HALF_AWAY) ? (half && (sticky || !negative))
+          : (ROUNDING == `DFX_TO_ZERO) ? (negative && (half || sticky))
+          : 1'b0;
 
   always @(posedge clk)
     if (enable) begin
-      {kept, half} <= $signed({x, {(LEFT + 1) {1'b0}}}) >>> amount;
+      shifted <= $signed({x, {(LEFT + 1) {1'b0}}}) >>> amount;
       sticky <= |({x, {(LEFT + 1) {1'b0}}} & below);
       y <= kept + {{(W - 1) {1'b0}}, up};
     end

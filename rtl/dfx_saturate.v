@@ -18,7 +18,7 @@ module dfx_saturate #(
   wire negative = x[WIDTH-1];
   wire [W-1:0] wide = {{(W - WIDTH) {negative}}, x};
 
-  assign clipped = wide[W-1:TOP] != {(W - TOP) {SIGNED != 0 && negative}};
+  assign clipped = wide[W-1:TOP] != {(W - TOP) {(SIGNED != 0) && negative}};
   assign y = clipped ? {{SIGNED{negative}}, {TOP{!negative}}} : wide[WORD-1:0];
 endmodule
 

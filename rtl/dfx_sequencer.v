@@ -1,7 +1,12 @@
-// The tracker's fixed schedule. For each tracker, and each column j in turn:
+// The tracker's fixed schedule. With PROBE_COUNT lags to probe, a symbol begins with:
+//
+//   CHANGE   work_0 = H(n) - H(n-1)
+//   PROBE    the energies of H(n) and of work_0, and then each column j of Q against each lag
+//
+// Then for each tracker, from the last to tracker 0, and each column j in turn:
 //
 //   TURN     work_j = q_j(n-1) - q_j(n-2)
-//   WEIGH    the weights of A(n)'s column: C(n-1) for k < Lm, then z_j, then the energy
+//   WEIGH    the weights of A(n)'s column: C(n-1) for k < MAX_RANK, then z_j, then the energy
 //   ALIGN    round the weights to a common exponent
 //   COMBINE  sum the weighted columns exactly
 //   STORE    normalise that sum into A (k = 0) and work_j (k = 1)
@@ -14,19 +19,19 @@
 //   DEFLATE  take q_j out of work_k for k > j
 //
 // A phase issues one (k, row) a cycle and then waits for its results, so `phase`, `j` and
-// `tracker` stand still while anything is in flight. CLEAR runs once, after a reset.
-// `refined` begins each symbol with CHANGE, work_0 = H(n) - H(n-1), and PROBE: the energies of
-// H(n) and of work_0, then each column of Q against each lag.
+// `tracker` stand still while anything that needs them is in flight. CLEAR runs once, after a
+// reset.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 
 module dfx_sequencer #(
-    parameter MAX_RANK = 2,
-    parameter REFINED = 0,
+    parameter MAX_RANK = 2,  // columns of Q
+    parameter TRACKERS = 1,  // 1 or 2
+    parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
     parameter ROWS = 8,  // pilots in a lane
-    parameter ROW_BITS = 3,
-    parameter K_BITS = 2,
+    parameter ROW_BITS = 3,  // of a row's number
+    parameter K_BITS = 2,  // of the sequencer's j and k
     parameter TREE_LEVELS = 1  // of the adder across the lanes
 ) (
     input wire clk,
@@ -35,7 +40,8 @@ module dfx_sequencer #(
     input wire held,  // the present symbol must leave the state as it is
     output wire start,
     output reg [3:0] phase,
-    output reg tracker,  // 1, the lag-beta tracker, goes first
+    output wire dots,  // this phase makes an inner product for each k
+    output reg tracker,
     output reg bank,  // of Q(n-1) and A(n-1)
     output reg [K_BITS-1:0] j,
     output reg issue,
@@ -44,85 +50,122 @@ module dfx_sequencer #(
     output wire first,  // term of a sum
     output wire last
 );
+  localparam FIRST_TRACKER = TRACKERS == 2;
   localparam [K_BITS-1:0] LAST_COLUMN = MAX_RANK[K_BITS-1:0] - 1'b1;
-  localparam [K_BITS-1:0] LAST_TERM = MAX_RANK[K_BITS-1:0] + 1'b1;
   localparam [ROW_BITS-1:0] LAST_ROW = ROWS[ROW_BITS-1:0] - 1'b1;
-  localparam FIRST_TRACKER = REFINED == 0;
-  localparam FIRST_Z = REFINED != 0 ? `DFX_ENERGY_PROBES : 0;
-  localparam LAST_Z = REFINED != 0 ? FIRST_Z + `DFX_LAGS : 0;
-  localparam [4:0] DOT_WAIT = 5'd14 + TREE_LEVELS[4:0];
+
+  // Values of k
+  localparam [K_BITS-1:0] LAST_OF_PAIR = 1;  // a difference has two terms, and STORE two targets
+  localparam [K_BITS-1:0] LAST_CLEAR = 3;  // A and Q, in both banks
+  localparam [K_BITS-1:0] LAST_TERM = MAX_RANK[K_BITS-1:0] + 1'b1;
+  localparam FIRST_MODE = `DFX_ENERGY_PROBES;
+  localparam LAST_MODE = FIRST_MODE + PROBE_COUNT - 1;
+
+  // Cycles between a phase's last issue and the next phase's first.
+  //
+  // PROBE's next column needs nothing from this one, so it waits only for the step itself.
+  localparam STEP_WAIT = 1;
+  // COMBINE waits until its last sum has been made, and a phase that stores until it is rounded.
+  localparam SUM_WAIT = `DFX_LANE_LATENCY;
+  localparam STORE_WAIT = `DFX_LANE_LATENCY + `DFX_ROUND_LATENCY;
+  // COMBINE takes the coefficients in the order that ALIGN makes them, so only the first must be
+  // ready, and the issue of the others hides part of its latency. There are at least three others.
+  localparam LEAST_OTHER_TERMS = 3;
+  localparam ALIGN_WAIT = `DFX_ALIGN_LATENCY - LEAST_OTHER_TERMS;
+  // An inner product crosses the lanes and the adder tree, and then the slowest unit that takes
+  // one. The root's table has the product's own cycle as its first.
+  localparam ROOT_WAIT = `DFX_TABLE_LATENCY - 1;
+  localparam SCALAR_WAIT = `DFX_MAX(ROOT_WAIT, `DFX_MAX(`DFX_WEIGH_LATENCY, `DFX_DIAG_LATENCY));
+  localparam DOT_WAIT = `DFX_LANE_LATENCY + TREE_LEVELS + SCALAR_WAIT;
+  localparam WAIT_BITS = $clog2(`DFX_MAX(DOT_WAIT, ALIGN_WAIT) + 1);
 
   reg [K_BITS-1:0] last_k;
-  reg [4:0] waiting;
+  reg [WAIT_BITS-1:0] waiting;  // counts down to 1
 
-  wire probing = REFINED != 0 && phase == `DFX_PROBE;
-  wire dots = probing || phase == `DFX_WEIGH || phase == `DFX_NORM || phase == `DFX_PROJECT;
-  wire sums = phase == `DFX_TURN || phase == `DFX_CHANGE || phase == `DFX_COMBINE;  // over k
+  wire probing = (PROBE_COUNT != 0) && (phase == `DFX_PROBE);
+  wire sums = (phase == `DFX_TURN) || (phase == `DFX_CHANGE) || (phase == `DFX_COMBINE);  // over k
   wire k_done = k == last_k;
-  wire row_done = row == LAST_ROW || phase == `DFX_ALIGN;
+  wire row_done = (row == LAST_ROW) || (phase == `DFX_ALIGN);
   wire j_done = j == LAST_COLUMN;
+  wire [K_BITS-1:0] next_j = j_done ? 0 : (j + 1'b1);
+  wire [WAIT_BITS-1:0] phase_wait = (probing && !j_done) ? STEP_WAIT[WAIT_BITS-1:0]
+                                  : dots ? DOT_WAIT[WAIT_BITS-1:0]
+                                  : (phase == `DFX_ALIGN) ? ALIGN_WAIT[WAIT_BITS-1:0]
+                                  : (phase == `DFX_COMBINE) ? SUM_WAIT[WAIT_BITS-1:0]
+                                  : STORE_WAIT[WAIT_BITS-1:0];
 
-  assign start = phase == `DFX_IDLE && ready;
-  assign first = dots ? row == 0 : !sums || k == 0;
-  assign last = dots ? row_done : !sums || k_done;
+  assign start = (phase == `DFX_IDLE) && ready;
+  assign dots = probing || (phase == `DFX_WEIGH) || (phase == `DFX_NORM) || (phase == `DFX_PROJECT);
+  assign first = dots ? (row == 0) : (!sums || (k == 0));
+  assign last = dots ? row_done : (!sums || k_done);
 
-  task enter(input [3:0] next, input [K_BITS-1:0] from, input [K_BITS-1:0] to);
-    {phase, issue, k, last_k, row} <= {next, 1'b1, from, to, {ROW_BITS{1'b0}}};
+  task enter(input [3:0] next, input [K_BITS-1:0] from_k, input [K_BITS-1:0] to_k);
+    begin
+      phase <= next;
+      issue <= 1'b1;
+      k <= from_k;
+      last_k <= to_k;
+      row <= {ROW_BITS{1'b0}};
+    end
   endtask
 
   always @(posedge clk)
     if (rst) begin
-      {tracker, bank, j} <= {FIRST_TRACKER, 1'b0, {K_BITS{1'b0}}};
-      enter(`DFX_CLEAR, 0, 3);
+      tracker <= FIRST_TRACKER;
+      bank <= 1'b0;
+      j <= 0;
+      enter(`DFX_CLEAR, 0, LAST_CLEAR);
     end else if (issue) begin
-      if (sums || row_done) k <= k_done ? 0 : k + 1'b1;
-      if (!sums || k_done) row <= row_done ? 0 : row + 1'b1;
+      if (sums || row_done) k <= k_done ? 0 : (k + 1'b1);
+      if (!sums || k_done) row <= row_done ? 0 : (row + 1'b1);
       issue <= !(k_done && row_done);
-      waiting <= probing && !j_done ? 5'd1
-               : dots ? DOT_WAIT
-               : phase == `DFX_ALIGN ? 5'd3
-               : phase == `DFX_COMBINE ? 5'd6 : 5'd8;
-    end else if (waiting != 1) waiting <= waiting - 1'b1;
-    else
+      waiting <= phase_wait;
+    end else if (waiting != 1) begin
+      waiting <= waiting - 1'b1;
+    end else
       case (phase)
         `DFX_CLEAR: begin
-          j <= j_done ? 0 : j + 1'b1;
+          j <= next_j;
           if (j_done) tracker <= 1'b0;
           if (j_done && !tracker) phase <= `DFX_IDLE;
-          else enter(`DFX_CLEAR, 0, 3);
+          else enter(`DFX_CLEAR, 0, LAST_CLEAR);
         end
-        `DFX_CHANGE: enter(`DFX_PROBE, 0, LAST_Z[K_BITS-1:0]);
+        `DFX_CHANGE: enter(`DFX_PROBE, 0, LAST_MODE[K_BITS-1:0]);
         `DFX_PROBE: begin
-          j <= j_done ? 0 : j + 1'b1;
-          if (j_done) enter(`DFX_TURN, 0, 1);
-          else enter(`DFX_PROBE, FIRST_Z[K_BITS-1:0], LAST_Z[K_BITS-1:0]);
+          j <= next_j;
+          if (j_done) enter(`DFX_TURN, 0, LAST_OF_PAIR);
+          else enter(`DFX_PROBE, FIRST_MODE[K_BITS-1:0], LAST_MODE[K_BITS-1:0]);
         end
         `DFX_TURN: enter(`DFX_WEIGH, 0, LAST_TERM);
         `DFX_WEIGH: enter(`DFX_ALIGN, 0, LAST_TERM);
         `DFX_ALIGN: enter(`DFX_COMBINE, 0, LAST_TERM);
-        `DFX_COMBINE: enter(`DFX_STORE, 0, 1);
+        `DFX_COMBINE: enter(`DFX_STORE, 0, LAST_OF_PAIR);
         `DFX_STORE: begin
-          j <= j_done ? 0 : j + 1'b1;
+          j <= next_j;
           if (j_done) enter(`DFX_NORM, 0, 0);
-          else enter(`DFX_TURN, 0, 1);
+          else enter(`DFX_TURN, 0, LAST_OF_PAIR);
         end
         `DFX_NORM: enter(`DFX_SCALE, j, j);
         `DFX_SCALE: enter(`DFX_PROJECT, j, LAST_COLUMN);
         `DFX_PROJECT:
-          if (!j_done) enter(`DFX_DEFLATE, j + 1'b1, LAST_COLUMN);
+          if (!j_done) enter(`DFX_DEFLATE, next_j, LAST_COLUMN);
           else begin
-            {tracker, j} <= 0;
-            if (tracker) enter(`DFX_TURN, 0, 1);
-            else {phase, bank} <= {`DFX_IDLE, bank ^ !held};
+            j <= next_j;
+            tracker <= 1'b0;
+            if (tracker) enter(`DFX_TURN, 0, LAST_OF_PAIR);
+            else begin
+              phase <= `DFX_IDLE;
+              if (!held) bank <= !bank;
+            end
           end
         `DFX_DEFLATE: begin
-          j <= j + 1'b1;
-          enter(`DFX_NORM, j + 1'b1, j + 1'b1);
+          j <= next_j;
+          enter(`DFX_NORM, next_j, next_j);
         end
-        default:
+        default:  // IDLE
           if (start) begin
             tracker <= FIRST_TRACKER;
-            enter(REFINED != 0 ? `DFX_CHANGE : `DFX_TURN, 0, 1);
+            enter((PROBE_COUNT != 0) ? `DFX_CHANGE : `DFX_TURN, 0, LAST_OF_PAIR);
           end
       endcase
 endmodule

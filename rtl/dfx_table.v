@@ -5,14 +5,15 @@
 `include "dfx_defs.vh"
 
 module dfx_table #(
-    parameter X_BITS = 8,
+    parameter X_BITS = 8,  // of x, unsigned
     parameter WORD = 8,  // of y, unsigned
     parameter OCTAVES = 1,  // 1 or 2, which repeat, or X_BITS
     parameter INDEX_BITS = 1,  // an octave has 2**INDEX_BITS rows
     parameter STEP_BITS = 2,  // a row has 2**STEP_BITS steps
-    parameter SLOPE_BITS = 4,
+    parameter SLOPE_BITS = 4,  // of a row's slope
+    // A row is {signed slope, unsigned base}, and row 0 is lowest.
     parameter [(OCTAVES<<INDEX_BITS)*(SLOPE_BITS+WORD+`DFX_TABLE_GUARD_BITS+1)-1:0] TABLE = 0,
-    parameter ROUNDING = `DFX_HALF_EVEN
+    parameter ROUNDING = `DFX_HALF_EVEN  // one of the codes in dfx_defs.vh
 ) (
     input wire clk,
     input wire enable,
@@ -20,10 +21,10 @@ module dfx_table #(
     output reg [6:0] octave,  // floor(log2 x)
     output reg [WORD-1:0] y
 );
-  // A row is {signed slope, unsigned base}, with row 0 lowest in TABLE.
   localparam BASE_BITS = WORD + `DFX_TABLE_GUARD_BITS + 1;
   localparam ROW_BITS = SLOPE_BITS + BASE_BITS;
-  localparam ROWS = OCTAVES << INDEX_BITS;
+  localparam OCTAVE_ROWS = 1 << INDEX_BITS;
+  localparam ROWS = OCTAVES * OCTAVE_ROWS;
   localparam OCTAVE_BITS = $clog2(OCTAVES);
   localparam MANTISSA_BITS = INDEX_BITS + STEP_BITS;
   localparam RISE_BITS = SLOPE_BITS + STEP_BITS + 1;
@@ -31,10 +32,10 @@ module dfx_table #(
   localparam EXCESS = `DFX_TABLE_GUARD_BITS + STEP_BITS;
 
   reg [ROW_BITS-1:0] rows[0:ROWS-1];
-  genvar octave_index, i;
+  genvar first, i;
   generate
-    for (octave_index = 0; octave_index < OCTAVES; octave_index = octave_index + 1) begin : fill
-      for (i = octave_index << INDEX_BITS; i < octave_index + 1 << INDEX_BITS; i = i + 1) begin : at
+    for (first = 0; first < ROWS; first = first + OCTAVE_ROWS) begin : fill
+      for (i = first; i < first + OCTAVE_ROWS; i = i + 1) begin : at
         initial rows[i] = TABLE[i*ROW_BITS+:ROW_BITS];
       end
     end
@@ -44,10 +45,6 @@ module dfx_table #(
   wire [EXACT_BITS-1:0] rounded;
   wire [WORD-1:0] clamped;
   wire unused_clipped;
-  wire [X_BITS-1:0] unused_high;
-  wire [MANTISSA_BITS-1:0] mantissa;
-  wire [6-OCTAVE_BITS:0] unused_repeats;
-  wire [OCTAVE_BITS+INDEX_BITS-1:0] address;
   reg [INDEX_BITS-1:0] index;
   reg [STEP_BITS-1:0] step;
   reg [ROW_BITS-1:0] row;
@@ -57,15 +54,29 @@ module dfx_table #(
   reg [EXACT_BITS-1:0] exact;
 
   dfx_bit_length #(.WIDTH(X_BITS - 1)) find (.x(x[X_BITS-1:1]), .length(leading_one));
-  assign {unused_high, mantissa} = {x, {MANTISSA_BITS{1'b0}}} >> octave;
+
+  // The bits below the leading one choose a row, and a step along it.
+  wire [X_BITS-1:0] unused_high;
+  wire [INDEX_BITS-1:0] x_index;
+  wire [STEP_BITS-1:0] x_step;
+  assign {unused_high, x_index, x_step} = {x, {MANTISSA_BITS{1'b0}}} >> octave;
+
+  wire [6-OCTAVE_BITS:0] unused_repeats;
+  wire [OCTAVE_BITS+INDEX_BITS-1:0] address;
   assign {unused_repeats, address} = {octave, index};
+
+  wire [SLOPE_BITS-1:0] row_slope;
+  wire [BASE_BITS-1:0] row_base;
+  assign {row_slope, row_base} = row;
 
   always @(posedge clk)
     if (enable) begin
       octave <= leading_one;
-      {index, step} <= mantissa;
+      index <= x_index;
+      step <= x_step;
       row <= rows[address];
-      {slope, base} <= row;
+      slope <= row_slope;
+      base <= row_base;
       rise <= $signed(slope) * $signed({1'b0, step});
       exact <= {{(EXACT_BITS - BASE_BITS - STEP_BITS) {1'b0}}, base, {STEP_BITS{1'b0}}}
              + {{(EXACT_BITS - RISE_BITS) {rise[RISE_BITS-1]}}, rise};

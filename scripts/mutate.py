@@ -21,7 +21,7 @@ from joblib import cpu_count
 
 from dopplerfx.config import METHODS
 from dopplerfx.errors import DopplerfxError
-from dopplerfx.hdl.design import RTL, rtl_files
+from dopplerfx.hdl.design import BLOCKS, RTL, rtl_files
 from dopplerfx.regress.job import Job
 from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.runner import Runner, make_jobs
@@ -85,9 +85,12 @@ class Mutant:
 def all_mutants() -> Iterator[Mutant]:
     """`dfx_core` is left out: it has only wiring, and checks of the parameters."""
     for path in rtl_files():
+        simulation_only = False
         for number, line in enumerate(path.read_text().splitlines()):
             code = line.split("//")[0].rstrip()
-            if NOT_LOGIC.match(code) or path.stem == "dfx_core":
+            if code.startswith(("`ifndef SYNTHESIS", "`endif")):
+                simulation_only = code != "`endif"
+            if simulation_only or NOT_LOGIC.match(code) or path.stem == "dfx_core":
                 continue
             ranges = [m.span() for m in RANGE.finditer(code)]
             for kind, faults in FAULTS.items():
@@ -104,7 +107,7 @@ def equivalent() -> set[str]:
 @cache
 def modules_in(module: str, method: str) -> frozenset[str]:
     used = set(re.findall(r"^ +(dfx_\w+) #\(", (RTL / f"{module}.v").read_text(), re.MULTILINE))
-    used -= {f"dfx_{other}" for other in METHODS if other != method}
+    used -= {f"dfx_{m}{end}" for m in METHODS if m != method for end in ("", "_tracker")}
     return frozenset([module]).union(*(modules_in(each, method) for each in used))
 
 
@@ -130,7 +133,8 @@ def seconds_to_pass(job: Job) -> float:
 
 def killed(mutant: Mutant, jobs: Sequence[Job]) -> bool | None:
     """None if it does not compile."""
-    jobs = [j for j in jobs if mutant.module in modules_in(f"dfx_{j.block}", j.config["method"])]
+    tops = [(BLOCKS[j.block].module(j.config["method"]), j.config["method"]) for j in jobs]
+    jobs = [j for j, top in zip(jobs, tops, strict=True) if mutant.module in modules_in(*top)]
     with tempfile.TemporaryDirectory() as scratch:
         runner = Runner(Path(scratch), rtl=mutant.write(Path(scratch, "rtl")), stop_at_failure=True)
         try:

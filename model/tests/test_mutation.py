@@ -17,7 +17,7 @@ MUTANTS = {str(mutant): mutant for mutant in mutate.all_mutants()}
 
 def test_every_module_and_every_kind_of_fault_has_mutants():
     assert {m.kind for m in MUTANTS.values()} == set(mutate.FAULTS)
-    wiring = {"dfx_core", "dfx_ram", "dfx_requantize"}
+    wiring = {"dfx_assert", "dfx_core", "dfx_ram", "dfx_requantize"}
     assert {m.module for m in MUTANTS.values()} | wiring == {path.stem for path in rtl_files()}
 
 

@@ -13,7 +13,6 @@ from dopplerfx.config.widths import TABLE_GUARD_BITS
 from dopplerfx.hdl import timing, tools
 from dopplerfx.hdl.design import RTL, TEMPLATES, rtl_files, wrapper
 from dopplerfx.hdl.synth import measure_cycles, yosys
-from dopplerfx.methods.refined import REFINED_LAGS
 from dopplerfx.words.streams import FLAGS, LAG, RANK, SNR, streams
 
 
@@ -22,7 +21,7 @@ def test_the_header_has_the_models_codes():
     wanted = {name: flag.bit_length() - 1 for name, flag in Flag.__members__.items()}
     wanted |= {mode.upper(): code for code, mode in enumerate(ROUNDING_MODES)}
     wanted |= {"FLAG_BITS": FLAGS.word, "RANK_BITS": RANK.word, "LAG_BITS": LAG.word}
-    wanted |= {"SNR_BITS": SNR.word, "SNR_FRAC": SNR.frac, "LAGS": len(REFINED_LAGS)}
+    wanted |= {"SNR_BITS": SNR.word, "SNR_FRAC": SNR.frac}
     wanted |= {
         "TABLE_GUARD_BITS": TABLE_GUARD_BITS,
         "RESULT_BITS": streams(Config())["result"].width,
@@ -64,6 +63,10 @@ def test_yosys_takes_the_full_core_with_no_divider_or_latch(tmp_path, method):
         ("Q_FRAC", 18, "FRAC_does_not_fit"),
         ("CORR_WORD", 33, "WORD_is_too_long"),
         ("LOG_TABLE", 0, "tables_are_missing"),
+        ("LAG_COUNT", 8, "LAG_COUNT_must_be_1_to_7"),
+        ("LAGS", "48'h40_20_10_08_04_02", "LAGS_must_start_with_1"),
+        ("LAGS", "48'h20_10_08_03_02_01", "LAGS_must_be_rising_powers_of_two"),
+        ("LAGS", "48'h20_10_08_02_02_01", "LAGS_must_be_rising_powers_of_two"),
     ],
 )
 def test_an_illegal_parameter_stops_elaboration(tmp_path, name, value, message):
@@ -83,7 +86,7 @@ def prove(folder, top, settings, fault=None):
         assert fault[1] in text
         (folder / fault[0]).write_text(text.replace(*fault[1:]))
     sources = " ".join(path.name for path in folder.glob("*.v"))
-    script = f"read_verilog -formal -defer {sources}; design -save read"
+    script = f"read_verilog -formal -DSYNTHESIS -defer {sources}; design -save read"
     for setting in settings:
         changes = " ".join(f"-chparam {name} {value}" for name, value in setting.items())
         script += (
@@ -99,7 +102,7 @@ def test_rounding_and_saturation_are_proved(tmp_path):
     prove(tmp_path, "prove_round", modes)
     for fault in (
         ("dfx_round.v", "sticky || kept[0]", "kept[0]"),
-        ("dfx_saturate.v", "SIGNED != 0 && negative", "negative"),
+        ("dfx_saturate.v", "(SIGNED != 0) && negative", "negative"),
         ("dfx_clamp.v", "~largest", "-largest"),
     ):
         with pytest.raises(DopplerfxError, match="proof did fail"):
@@ -107,10 +110,14 @@ def test_rounding_and_saturation_are_proved(tmp_path):
 
 
 def test_the_output_handshake_is_proved(tmp_path):
-    prove(tmp_path, "prove_handshake", [{"REFINED": 0}, {"REFINED": 1}])
-    fault = ("dfx_inverse_j0.v", "if (rst) {timer, m_axis_tvalid} <= 0;", "if (rst) timer <= 0;")
+    prove(tmp_path, "prove_handshake", [{"SCALE_BY_LAG": 0}, {"SCALE_BY_LAG": 1}])
+    fault = (
+        "dfx_inverse_j0.v",
+        "m_axis_tvalid <= 1'b0;\n    end else if (busy)",
+        "end else if (busy)",
+    )
     with pytest.raises(DopplerfxError, match="proof did fail"):
-        prove(tmp_path, "prove_handshake", [{"REFINED": 0}], fault)
+        prove(tmp_path, "prove_handshake", [{"SCALE_BY_LAG": 0}], fault)
 
 
 def test_the_measured_rate_is_the_formulas(tmp_path):

@@ -8,7 +8,7 @@ from ..config import ROUNDING_MODES, Config
 from ..config.widths import TABLE_GUARD_BITS
 from ..errors import DopplerfxError
 from ..methods import method_of
-from ..words.streams import streams
+from ..words.streams import LAG, streams
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries `rtl` and `cocotb_tests` inside the package; a checkout has them at its top.
@@ -19,11 +19,15 @@ TEMPLATES = _PACKAGE / "hdl" / "templates"
 
 @dataclass(frozen=True)
 class Block:
-    """`dfx_<name>.v`, with the stream on each of its ports."""
+    """A part of the core that has a bench, with the stream on each of its ports."""
 
     name: str
     inputs: dict[str, str]
     outputs: dict[str, str]
+    for_each_method: bool = False  # each has its own module with these ports
+
+    def module(self, method: str) -> str:
+        return f"dfx_{method}_{self.name}" if self.for_each_method else f"dfx_{self.name}"
 
 
 _CORRELATION = ({"s_modes": "modes", "s_rank": "rank"}, {"m_axis": "corr"})
@@ -31,7 +35,12 @@ BLOCKS = {
     block.name: block
     for block in (
         Block("ls", {"s_axis": "input"}, {"m_axis": "ls"}),
-        Block("tracker", {"s_axis": "ls"}, {"m_diag": "diag", "m_modes": "modes"}),
+        Block(
+            "tracker",
+            {"s_axis": "ls"},
+            {"m_diag": "diag", "m_modes": "modes"},
+            for_each_method=True,
+        ),
         Block("mdl", {"s_axis": "diag"}, {"m_axis": "rank"}),
         Block("paper", *_CORRELATION),
         Block("refined", *_CORRELATION),
@@ -57,12 +66,13 @@ def check_module_name(name: str) -> str:
 
 
 def parameters(config: Config) -> dict[str, str]:
-    """Every parameter that some module takes, as Verilog text."""
+    """Every parameter that some module takes for this method, as Verilog text."""
     from ..fixed.tables import inverse_j0_table, log_table, rsqrt_table
 
-    f = config.formats
+    f, method = config.formats, method_of(config)
     numbers = {
-        **method_of(config).rtl_parameters,
+        **method.rtl_parameters,
+        "SCALE_BY_LAG": int(method.chooses_lag),
         "PILOTS": config.pilots,
         "MAX_RANK": config.max_rank,
         "LANES": config.lanes,
@@ -78,6 +88,9 @@ def parameters(config: Config) -> dict[str, str]:
     for name, form in f.items():
         numbers |= {f"{name.upper()}_WORD": form.word, f"{name.upper()}_FRAC": form.frac}
     texts = {}
+    if method.chooses_lag:
+        numbers["LAG_COUNT"] = len(method.lags)
+        texts["LAGS"] = "{" + ", ".join(f"{LAG.word}'d{lag}" for lag in method.lags[::-1]) + "}"
     for name, table, word in (
         ("RSQRT", rsqrt_table(config), f.rsqrt.word),
         ("LOG", log_table(config), f.log.frac + 1),
@@ -102,10 +115,13 @@ def _rows(rows: list[list[int]], slope_bits: int, base_bits: int) -> str:
 
 
 def wrapper(config: Config, name: str, block: str = "core") -> str:
-    """A module without parameters around `dfx_<block>`, whose instance is named `block`."""
-    source = (RTL / f"dfx_{block}.v").read_text(encoding="utf-8")
+    """A module without parameters around the block's module, whose instance is named `block`."""
+    module = BLOCKS[block].module(config.method)
+    source = (RTL / f"{module}.v").read_text(encoding="utf-8")
     values, layout = parameters(config), streams(config)
-    settings = [f".{key}({values[key]})" for key in re.findall(r"\bparameter (\w+) =", source)]
+    declared = re.findall(r"^ +parameter (?:\[.*\] )?(\w+) =", source, re.MULTILINE)
+    # The core also has the parameters of the other methods, which keep their defaults.
+    settings = [f".{key}({values[key]})" for key in declared if key in values]
     ports = ["input wire clk", "input wire rst"]
     for streams_of, forth, back in (
         (BLOCKS[block].inputs, "input", "output"),
@@ -120,11 +136,11 @@ def wrapper(config: Config, name: str, block: str = "core") -> str:
             ]
     connections = [f".{pin}({pin})" for pin in (port.split()[-1] for port in ports)]
     return (
-        f"// dfx_{block} for `{config.method}` with {config.pilots} pilots. Made by dopplerfx from "
+        f"// {module} for `{config.method}` with {config.pilots} pilots. Made by dopplerfx from "
         "one configuration;\n// the parameters and tables belong together.\n"
         "`timescale 1ns / 1ps\n`default_nettype none\n\n"
         f"module {check_module_name(name)} (\n{_list(ports, 4)}\n);\n"
-        f"  dfx_{block} #(\n{_list(settings, 6)}\n  ) block (\n{_list(connections, 6)}\n  );\n"
+        f"  {module} #(\n{_list(settings, 6)}\n  ) block (\n{_list(connections, 6)}\n  );\n"
         "endmodule\n\n`default_nettype wire\n"
     )
 

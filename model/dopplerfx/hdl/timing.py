@@ -1,28 +1,71 @@
 """The core's cycle counts. They depend on the configuration alone; a bench checks them."""
 
+from dataclasses import dataclass
+
 from ..config import Config
 from ..methods import method_of
+from .latencies import latency_of
 
-_TABLE_LATENCY = 9
+_STATE = 1  # a state that waits for nothing, or one in which a block takes a word
+_FRAMER = 1  # its output register
+_FIFO = 2  # from a push to the word at the output: the RAM's write and its read
+_LEAST_OTHER_TERMS = 3  # ALIGN issues at least this many after its first
 
 
-def _rows(config: Config) -> int:
-    """Pilots in a lane."""
-    return -(-config.pilots // config.lanes)
+@dataclass(frozen=True)
+class Schedule:
+    """The cycles that `dfx_sequencer` takes to issue a vector, and those of its waits."""
+
+    rows: int
+    step_wait: int
+    sum_wait: int
+    store_wait: int
+    align_wait: int
+    scalar_wait: int
+    dot_wait: int
+
+
+def schedule(config: Config) -> Schedule:
+    tree_levels = max((config.lanes - 1).bit_length(), 1)
+    scalar_wait = max(latency_of("TABLE") - 1, latency_of("WEIGH"), latency_of("DIAG"))
+    return Schedule(
+        rows=-(-config.pilots // config.lanes),
+        step_wait=_STATE,
+        sum_wait=latency_of("LANE"),
+        store_wait=latency_of("LANE") + latency_of("ROUND"),
+        align_wait=latency_of("ALIGN") - _LEAST_OTHER_TERMS,
+        scalar_wait=scalar_wait,
+        dot_wait=latency_of("LANE") + tree_levels + scalar_wait,
+    )
 
 
 def tracker_cycles(config: Config) -> int:
     """From the start of one symbol to the earliest start of the next."""
-    rank, rows = config.max_rank, _rows(config)
-    dot_wait = 14 + max((config.lanes - 1).bit_length(), 1)
-    update = rank * ((3 * rank + 10) * rows + rank + 43 + 3 * dot_wait) - 8
-    method = method_of(config)
-    return method.trackers * update + method.probe_cycles(rows, dot_wait) + 1
+    method, s = method_of(config), schedule(config)
+    idle = _STATE
+    return idle + method.probe_cycles(s) + method.trackers * _update_cycles(config.max_rank, s)
+
+
+def _update_cycles(columns: int, s: Schedule) -> int:
+    """One step of one tracker, phase by phase."""
+    terms = columns + 2  # of a column of A: the old columns, the input and the loading
+    turn = 2 * s.rows + s.store_wait
+    weigh = terms * s.rows + s.dot_wait
+    align = terms + s.align_wait
+    combine = terms * s.rows + s.sum_wait
+    store = 2 * s.rows + s.store_wait
+    norm = s.rows + s.dot_wait
+    scale = s.rows + s.store_wait
+    project = sum(vectors * s.rows + s.dot_wait for vectors in range(1, columns + 1))
+    deflate = sum(vectors * s.rows + s.store_wait for vectors in range(1, columns))
+    return columns * (turn + weigh + align + combine + store + norm + scale) + project + deflate
 
 
 def mdl_cycles(config: Config) -> int:
-    step = max(_TABLE_LATENCY, config.memory.bit_length() + 1) + 1
-    return (5 * config.max_rank + 2) * step
+    """Two steps for the count of snapshots, and five for each rank."""
+    multiply = latency_of("MULTIPLY", config.memory.bit_length())
+    step = max(latency_of("TABLE"), multiply) + _STATE
+    return (2 + 5 * config.max_rank) * step
 
 
 def correlation_cycles(config: Config) -> int:
@@ -31,19 +74,39 @@ def correlation_cycles(config: Config) -> int:
 
 def latency(config: Config) -> int:
     """From a symbol's last pilot to its result in an idle core, if `tracker_is_slowest`."""
-    behind = method_of(config).cycles_after_mdl()
-    return tracker_cycles(config) + mdl_cycles(config) + behind + 3 * config.formats.eta.word + 30
+    tracker_and_mdl = tracker_cycles(config) + mdl_cycles(config)
+    return tracker_and_mdl + method_of(config).cycles_after_mdl() + _surrounding_cycles(config)
+
+
+def _ls_cycles() -> int:
+    return _FRAMER + latency_of("LS") + _FIFO
+
+
+def _surrounding_cycles(config: Config) -> int:
+    """The latency of the short blocks, and of handing a symbol from each block to the next."""
+    history = _STATE
+    # The last of the diagonal enters its FIFO a little before the tracker's last wait ends.
+    to_mdl = _FIFO - (schedule(config).scalar_wait - latency_of("DIAG"))
+    compare = join = _STATE  # MDL's last comparison, and the correlation taking the rank
+    around_root = len(("LOAD", "COMPARE", "INEXACT", "CLAMP", "FLAG")) * _STATE
+    root = len(("DIVIDE_1", "DIVIDE_2", "ROOT")) * config.formats.eta.word
+    eta = around_root + root + latency_of("ROUND")
+    scaling = latency_of("J0_SCALE") if method_of(config).chooses_lag else 0
+    inverse_j0 = _STATE + latency_of("J0") + scaling
+    return _ls_cycles() + history + to_mdl + compare + join + eta + inverse_j0
 
 
 def tracker_is_slowest(config: Config) -> bool:
     """Then a symbol takes `tracker_cycles`. Otherwise it takes more, but under `longest_wait`."""
-    behind = mdl_cycles(config) + correlation_cycles(config) + 3 * config.formats.eta.word + 30
-    probing = method_of(config).probe_cycles(_rows(config), 0)
-    return tracker_cycles(config) > max(behind + probing, config.pilots + 8)
+    behind = mdl_cycles(config) + correlation_cycles(config) + _surrounding_cycles(config)
+    probing = method_of(config).probe_cycles(schedule(config))
+    return tracker_cycles(config) > max(behind + probing, config.pilots + _ls_cycles())
 
 
 def longest_wait(config: Config) -> int:
     """An upper bound on the latency, even of the first symbol after a reset."""
-    rows = _rows(config)
-    clearing = 2 * config.max_rank * (4 * rows + 8) + (config.longest_lag + 2) * rows
+    s, most_trackers = schedule(config), 2
+    clear_column = 4 * s.rows + s.store_wait  # A and Q, in both banks
+    clear_history = (config.longest_lag + 2) * s.rows
+    clearing = most_trackers * config.max_rank * clear_column + clear_history
     return latency(config) + correlation_cycles(config) + clearing + 2 * config.pilots

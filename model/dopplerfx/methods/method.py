@@ -13,6 +13,7 @@ from ..words.format import Format
 if TYPE_CHECKING:
     from ..config import Config
     from ..fixed.core import Core
+    from ..hdl.timing import Schedule
     from ..study.probe import Probe
 
 
@@ -73,7 +74,7 @@ class Method(ABC):
         """The floating-point estimator, whose `process` takes LS estimates and gives Readings."""
 
     @abstractmethod
-    def probe_cycles(self, rows: int, dot_wait: int) -> int:
+    def probe_cycles(self, s: "Schedule") -> int:
         """What the tracker spends on a symbol besides its updates."""
 
     @abstractmethod

@@ -7,7 +7,10 @@ from .method import Hardware, Method
 
 if TYPE_CHECKING:
     from ..fixed.core import Core
+    from ..hdl.timing import Schedule
     from ..study.probe import Probe
+
+_READ_LATENCY = 2  # in dfx_paper: the RAM, and the register before the squarer
 
 
 class Paper(Method):
@@ -52,11 +55,16 @@ class Paper(Method):
 
         return paper.Paper(self.config)
 
-    def probe_cycles(self, rows: int, dot_wait: int) -> int:
+    def probe_cycles(self, s: "Schedule") -> int:
         return 0
 
     def correlation_cycles(self) -> int:
-        return 2 * self.config.max_rank * (self.config.formats.corr.word + 7)
+        """Each value of both diagonals is read, squared, and added to its sum."""
+        from ..hdl.latencies import latency_of
+
+        read = max(_READ_LATENCY, latency_of("SQUARE_SETUP"))
+        square = latency_of("SQUARE", self.config.formats.corr.word)
+        return self.trackers * self.config.max_rank * (read + square + 1)
 
     def cycles_after_mdl(self) -> int:
         return self.correlation_cycles()

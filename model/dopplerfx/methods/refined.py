@@ -7,6 +7,7 @@ from .method import Hardware, Method
 
 if TYPE_CHECKING:
     from ..fixed.core import Core
+    from ..hdl.timing import Schedule
     from ..study.probe import Probe
 
 # Both models, the streams and the RTL follow this list. It starts with 1, where the noise is
@@ -14,6 +15,14 @@ if TYPE_CHECKING:
 REFINED_LAGS: tuple[int, ...] = (1, 2, 4, 8, 16, 32)
 MIN_WARMUP = 32  # with fewer symbols in its means, it could take noise for a signal
 _MEANS_FOR_A_MODE = 32  # their RAM is addressed as {mode, lag: 3 bits, part: 2 bits}
+
+# The RTL's schedule
+_ENERGY_PROBES = 2  # of H(n), and of its change
+_MEANS_FOR_A_PROBE = 3  # re, im and energy
+_CYCLES_FOR_A_PROBE = 1 + 4 * _MEANS_FOR_A_PROBE  # one to load it, and four terms for each mean
+_WORDS_FOR_A_MODE = 1 + _MEANS_FOR_A_PROBE  # a pass reads the mode's strength too
+_DECIDE_CYCLES = 3  # to triple num, to compare it, and to choose
+_NOISE_SPARE_CYCLES = 1
 
 
 class Refined(Method):
@@ -66,17 +75,28 @@ class Refined(Method):
 
         return refined.Refined(self.config)
 
-    def probe_cycles(self, rows: int, dot_wait: int) -> int:
-        return (self._probes + 4) * rows + self.config.max_rank + dot_wait + 7
+    def probe_cycles(self, s: "Schedule") -> int:
+        change = 2 * s.rows + s.store_wait
+        between_columns = (self.config.max_rank - 1) * s.step_wait
+        return change + (_ENERGY_PROBES + self._probes) * s.rows + between_columns + s.dot_wait
 
     def correlation_cycles(self) -> int:
-        f, passes = self.config.formats, 1 + len(self.lags)
-        one_pass = 4 * self.config.max_rank + 3 * f.corr.word + 26
-        return 13 * self._probes + passes * one_pass + f.mean.word + 16
+        """The states of `dfx_refined`. One that waits for a unit takes its result a cycle later."""
+        from ..hdl.latencies import latency_of
+
+        f = self.config.formats
+        means = self._probes * _CYCLES_FOR_A_PROBE + latency_of("MEANS") + 1
+        wait = 1
+        last_read = _WORDS_FOR_A_MODE * self.config.max_rank - 1
+        pool = last_read + latency_of("POOL") + latency_of("SQUARE_SETUP")
+        square = latency_of("SQUARE", f.corr.word) + 1
+        one_pass = pool + _MEANS_FOR_A_PROBE * square + _DECIDE_CYCLES
+        noise = latency_of("NOISE", f.mean.word - 1) + 1 + _NOISE_SPARE_CYCLES
+        return means + wait + (1 + len(self.lags)) * one_pass + noise
 
     def cycles_after_mdl(self) -> int:
         """It works on its probes while the tracker still runs, and then only joins the rank."""
-        return 5
+        return 0
 
     def hardware(self) -> Hardware:
         f = self.config.formats

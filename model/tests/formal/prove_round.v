@@ -1,6 +1,7 @@
 // dfx_round, dfx_saturate and dfx_clamp against their definitions, for every input.
 module prove_round #(
-    parameter ROUNDING = 0, EARLY_SHIFT = 0
+    parameter ROUNDING = 0,
+    parameter EARLY_SHIFT = 0
 ) (
     input wire clk,
     input wire signed [11:0] x,

@@ -4,22 +4,28 @@
 `default_nettype none
 
 module pipe;
-  parameter IN_BITS = 64, OUT_BITS = 104;
-  parameter PATIENCE = 100000;  // cycles
+  parameter IN_BITS = 64;  // of the core's input, without tlast
+  parameter OUT_BITS = 104;  // of its result, likewise
+  parameter PATIENCE = 100000;  // cycles without a result, after which it gives up
   localparam STDIN = 32'h8000_0000;
 
-  reg clk = 0, rst = 1, valid = 0;
-  reg [IN_BITS:0] word, next;
-  wire [OUT_BITS:0] result;
-  wire ready, done;
-  integer results = 0, seen;
+  reg clk = 0;
+  reg rst = 1;
+  reg valid = 0;
+  reg [IN_BITS:0] word, next;  // {tlast, tdata}
+  wire last;
+  wire [IN_BITS-1:0] data;
+  assign {last, data} = word;
+
+  wire [OUT_BITS-1:0] result;
+  wire ready, done, result_last;
+  integer results = 0;
+  integer seen;
 
   top core (
       .clk(clk), .rst(rst),
-      .s_axis_tdata(word[IN_BITS-1:0]), .s_axis_tlast(word[IN_BITS]),
-      .s_axis_tvalid(valid), .s_axis_tready(ready),
-      .m_axis_tdata(result[OUT_BITS-1:0]), .m_axis_tlast(result[OUT_BITS]),
-      .m_axis_tvalid(done), .m_axis_tready(1'b1)
+      .s_axis_tdata(data), .s_axis_tlast(last), .s_axis_tvalid(valid), .s_axis_tready(ready),
+      .m_axis_tdata(result), .m_axis_tlast(result_last), .m_axis_tvalid(done), .m_axis_tready(1'b1)
   );
 
   always #1 clk = !clk;
@@ -27,11 +33,12 @@ module pipe;
   initial begin
     @(posedge clk) rst <= 0;
     while ($fscanf(STDIN, "%h", next) == 1) begin
-      {valid, word} <= {1'b1, next};
+      valid <= 1;
+      word <= next;
       @(posedge clk) while (ready !== 1) @(posedge clk);
       valid <= 0;
-      if (next[IN_BITS]) begin
-        wait (done) @(posedge clk) $display("%h", result);
+      if (last) begin
+        wait (done) @(posedge clk) $display("%h", {result_last, result});
         $fflush;
         results = results + 1;
       end

@@ -3,6 +3,7 @@
 import dataclasses
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,33 @@ def test_every_command_line_parses():
     for command in commands:
         if command[-1] != "\\":
             build_parser().parse_args(command[1:])
+
+
+@pytest.fixture
+def beside_the_sample(tmp_path, monkeypatch):
+    """A folder with only the sample capture that the manual tells a user to make."""
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("inputs.md", "python")[0], {})
+
+
+def commands_in(text):
+    return [
+        shlex.split(line) for line in re.findall(r"^(?:# +)?dopplerfx (.*)", text, re.MULTILINE)
+    ]
+
+
+def test_the_readmes_recording_is_the_sample(beside_the_sample, cli):
+    (command,) = [c for c in commands_in(PAGES["README.md"].read_text()) if c[0] == "estimate"]
+    result = cli(*command)
+    assert result.status == 0
+    assert float(re.search(r"([\d.]+) Hz", result.out)[1]) == pytest.approx(400, rel=0.15)
+
+
+def test_the_study_of_a_capture_runs_on_the_sample(beside_the_sample, cli):
+    example = Path(shutil.copy(DOCS / "examples/capture.toml", "."))
+    (command,) = commands_in(example.read_text())
+    assert cli(*command, "--jobs", 1, "--journal", "journal").status == 0
+    assert "estimates.npy" in Path("build/capture/report.html").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES)

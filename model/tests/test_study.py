@@ -215,11 +215,11 @@ def test_a_name_keeps_its_letters_and_loses_its_control_characters():
 
 def test_the_examples_are_valid(tmp_path):
     assert len(Study.load(EXAMPLES / "study.toml").variants) == 1 + 3 + 4 + 2 + 3
-    np.save(tmp_path / "capture.npy", draw_pilots(Config(), Scenario(), 400, 1))
+    np.save(tmp_path / "estimates.npy", draw_pilots(Config(), Scenario(), 400, 1))
     study = Study.load(shutil.copy(EXAMPLES / "capture.toml", tmp_path))
     assert [case.name for case in study.setup.cases] == [
-        "capture.npy, level +0 dB",
-        "capture.npy, level -18 dB",
+        "estimates.npy, level +0 dB",
+        "estimates.npy, level -18 dB",
     ]
 
 

@@ -1,7 +1,7 @@
 """Run the cocotb benches, bit for bit, on our RTL or on yours.
 
-Without --vectors or --config it makes its own sets: both methods, at the paper's size past the
-warm-up and on four small configurations. That takes a few minutes.
+Without --vectors or --config it makes its own sets: every method, at the paper's size past the
+warm-up and in several small configurations. That takes a few minutes.
 """
 
 import argparse

@@ -99,22 +99,8 @@ def _array(name: str, value: Any) -> np.ndarray:
 
 def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
     kind = file_kind(path, raw=options.iq_type is not None)
-    matrix, sample_rate, gaps = _read(path, kind, options)
+    matrix, framing, notes = _recording(path, kind, options)
     tone_list = read_matrix(options.tones, None, "", tones=True) if options.tones else None
-    framing, notes = None, []
-    is_vector = min(matrix.shape) == 1 and matrix.antennas == 1
-    if is_vector and (kind in ("sigmf", "raw") or options.fft_size or options.raw_pilots):
-        matrix = matrix if matrix.shape[1] == 1 else matrix.transposed()
-        first = options.offset * (options.raw_pilots or 1)
-        notes += _check_gaps([gap for gap in gaps if gap.sample > first], options)
-        notes += check_spacing(matrix, range(first, matrix.shape[0]), None, options.ignore_times)
-        if options.raw_pilots:
-            _refuse(options, "--raw-pilots gives the rows", "symbols_in", "axes")
-            matrix = matrix.folded(options.raw_pilots)
-        else:
-            framing = _framing(matrix, options, sample_rate)
-    else:
-        _refuse(options, f"{matrix.name} has rows of its own", "raw_pilots")
     received = _bins(framing, options, tone_list) if framing else _pilots(matrix, options)
     received, doubts = choose_antenna(received, options, flag)
     check_size(matrix.name, len(received.rows), MIN_PILOTS, "")
@@ -152,8 +138,28 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
         framing=framing,
     )
     turned, doubts = transposition(matrix, options, kind)
-    notes = list(dict.fromkeys([*capture.warnings, *notes, *(thinning or doubts)]))
-    return replace(capture, warnings=tuple(notes), turned=turned)
+    warnings = (*capture.warnings, *notes, *thinning, *doubts)
+    return replace(capture, warnings=warnings, turned=turned)
+
+
+def _recording(
+    path: Path, kind: str, options: ReadOptions
+) -> tuple[Matrix, Framing | None, list[str]]:
+    """The values, how to cut them into symbols if they are time-domain IQ, and any warnings."""
+    matrix, sample_rate, gaps = _read(path, kind, options)
+    is_vector = min(matrix.shape) == 1 and matrix.antennas == 1
+    if not is_vector:
+        _refuse(options, f"{matrix.name} has rows of its own", "raw_pilots")
+    if not (is_vector and (kind in ("sigmf", "raw") or options.fft_size or options.raw_pilots)):
+        return matrix, None, []
+    matrix = matrix if matrix.shape[1] == 1 else matrix.transposed()
+    first = options.offset * (options.raw_pilots or 1)
+    notes = _check_gaps([gap for gap in gaps if gap.sample > first], options)
+    notes += check_spacing(matrix, range(first, matrix.shape[0]), None, options.ignore_times)
+    if options.raw_pilots:
+        _refuse(options, "--raw-pilots gives the rows", "symbols_in", "axes")
+        return matrix.folded(options.raw_pilots), None, notes
+    return matrix, _framing(matrix, options, sample_rate), notes
 
 
 def _read(path: Path, kind: str, options: ReadOptions) -> tuple[Matrix, float | None, list[Gap]]:
@@ -180,7 +186,8 @@ def _check_gaps(gaps: list[Gap], options: ReadOptions) -> list[str]:
     sure = [gap for gap in gaps if gap.sure]
     if not sure:
         return [gap.message for gap in gaps[:1]]
-    choice = f"the last gap is at sample {sure[-1].sample}, and --offset can skip it"
+    after = -(-sure[-1].sample // (options.raw_pilots or 1))
+    choice = f"--offset {after} or more skips the last gap"
     return [uneven(sure[0].message, choice, options.ignore_times)]
 
 

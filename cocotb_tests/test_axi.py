@@ -12,6 +12,7 @@ from pathlib import Path
 
 import cocotb
 from cocotb.clock import Clock
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
 from cocotbext.axi import (
     AxiLiteBus,
@@ -330,19 +331,25 @@ async def a_clear_in_mid_symbol_and_in_mid_read_restarts_the_estimate_alone(dut)
 
 
 @test
-async def a_clear_at_any_beat_never_splits_a_symbol(dut):
+async def a_clear_at_any_beat_keeps_just_the_symbols_that_start_after_its_response(dut):
     soc = await Soc.start(dut, stalls=False)
     await soc.write("control", ENABLE)
     counts = set()
     for lead in range(-8, 10):  # the cycles by which the symbol is ahead of the clear
-        clearing = cocotb.start_soon(later(soc, lead, soc.write("clear", 1)))
+        starts = cocotb.start_soon(time_of_rise(dut.s_axis_tvalid))
+        answered = cocotb.start_soon(time_of_rise(dut.s_axi_bvalid))
+        cocotb.start_soon(later(soc, lead, soc.write("clear", 1)))
         await later(soc, -lead, soc.source.send(AxiStreamFrame(SYMBOLS[0])))
-        await clearing
         await soc.wait(QUIET)
-        count = await soc.read("symbols")
+        count = int(await starts > await answered)
         await soc.check_counters(count)
         counts.add(count)
     assert counts == {0, 1}
+
+
+async def time_of_rise(signal):
+    await RisingEdge(signal)
+    return get_sim_time()
 
 
 async def later(soc, cycles, action):

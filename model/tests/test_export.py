@@ -187,9 +187,10 @@ def test_two_cores_live_in_one_design(tmp_path):
 @pytest.mark.parametrize(
     "name", ["9lives", "a b", "x; rm", "", "small", "s_until", "bool", "clk", "Aux", "verilator_x"]
 )
-def test_a_name_that_some_tool_would_reject_is_refused(cli, original, tmp_path, name):
-    run = cli("export", "--vectors", original / "vectors", "--name", name, "--out", tmp_path / "x")
+def test_a_name_that_some_tool_would_reject_is_refused(cli, tmp_path, name):
+    run = cli("export", "--name", name, "--out", tmp_path / "out")
     assert run.status == 2
+    assert run.err.count("\n") == 1  # said at once, before any search for vectors
     assert repr(name) in run.err
     assert not list(tmp_path.iterdir())
 

@@ -147,7 +147,11 @@ def run_cocotb(core, folder):
     runner, results = get_runner("icarus"), folder / "results.xml"
     design = {"sources": rtl_files(core / "rtl"), "includes": [core / "rtl"]}
     runner.build(**design, hdl_toplevel="mine_axi", build_dir=folder)
-    environment = {"DOPPLERFX_EXPORT": str(core), "COCOTB_REWRITE_ASSERTION_FILES": "test_axi.py"}
+    environment = {
+        "DOPPLERFX_EXPORT": str(core),
+        "COCOTB_REWRITE_ASSERTION_FILES": "test_axi.py",
+        "COCOTB_MAX_FAILURES": "1",
+    }
     files = {"results_xml": str(results), "log_file": folder / "sim.log"}
     with pytest.MonkeyPatch.context() as patch, contextlib.suppress(SystemExit):  # on a failure
         patch.syspath_prepend(ROOT)

@@ -14,17 +14,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
     add = parser.add_argument
     add("--bus", choices=("axi",), help="wrap it for an SoC, with registers and a C driver")
-    add("--name", help="of the top module, and the prefix of the others (default: unique to C)")
+    add("--name", help="of the core's module, and the prefix of the rest (default: unique to C)")
     add("--vectors", metavar="DIR", type=Path, help="the sets for its bench (default: the suite)")
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..hdl.export import default_name, export
+    from ..hdl.export import check_export, default_name, export
     from ..hdl.run_time import about, simulation_seconds
     from ..vectors.golden import REPORT, golden_suite
     from ..vectors.vector_set import open_sets
 
-    config = chosen_config(args)
+    config, axi = chosen_config(args), args.bus == "axi"
+    check_export(config, default_name(config) if args.name is None else args.name, axi)
     with (
         tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch,
         atomic_folder(args.out, args.force) as folder,
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         if not args.config and not args.method:
             config = sets[0].config
         name = default_name(config) if args.name is None else args.name
-        top = export(folder, config, name, sets, axi=args.bus == "axi")
+        top = export(folder, config, name, sets, axi)
         if (report := (args.vectors or Path(scratch)) / REPORT).exists():
             shutil.copyfile(report, folder / "vectors" / REPORT)
     wait = about(simulation_seconds(config, sum(vectors.symbols for vectors in sets)))

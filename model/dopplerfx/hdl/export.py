@@ -16,7 +16,7 @@ from ..words.flags import FLAG_BITS, flag_names
 from ..words.streams import streams
 from . import tools
 from .design import RTL, rtl_files, wrapper
-from .names import check_c_prefix, check_name, renamed
+from .names import check_name, renamed
 from .simulator import RANDOM_START, Design, build_verilator
 from .soc import AxiWrapper, dividing_thresholds
 from .timing import longest_wait
@@ -27,6 +27,13 @@ _SYMBOLS_BEFORE_RESET = 3.5  # enough to have a symbol in each of the slow block
 def default_name(config: Config) -> str:
     """Different for each configuration, so that two cores never clash."""
     return f"doppler_{config_digest(config.to_dict())[:6]}"
+
+
+def check_export(config: Config, name: str, axi: bool) -> None:
+    """Raise what `export` would for a bad name or a missing tool, before vectors are made."""
+    _core_files(config, name)
+    if axi:
+        AxiWrapper(config, name)
 
 
 def export(
@@ -48,7 +55,6 @@ def export(
         "quiet": longest_wait(config),
     }
     if axi:
-        check_c_prefix(name)
         soc = AxiWrapper(config, name)
         files |= {f"rtl/{file}": text for file, text in soc.verilog().items()}
         files |= {f"sw/{file}": text for file, text in soc.software().items()}

@@ -10,7 +10,7 @@ from ..vectors.vector_set import VectorSet, config_digest
 from ..words.flags import FLAG_BITS, INVALID, flag_names
 from ..words.streams import streams
 from .design import wrapper
-from .names import ports_of
+from .names import check_c_prefix, ports_of
 from .registers import read_registers
 
 ADDRESS_BITS = 12  # one page of a processor's memory, in which no register appears twice
@@ -22,6 +22,7 @@ class AxiWrapper:
     """Of the core `name`. It knows the result's fields and the core's ports, but not the method."""
 
     def __init__(self, config: Config, name: str) -> None:
+        check_c_prefix(name)
         self.name = name
         self.top = f"{name}_axi"
         self.values = {"name": name, "top": self.top, **_values(config)}

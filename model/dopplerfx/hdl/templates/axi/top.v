@@ -84,6 +84,7 @@ module {{ name }}_axi (
   reg passing;  // the present symbol goes to the core
   wire core_ready;
   wire stays_in_symbol = (s_axis_tvalid && s_axis_tready) ? !s_axis_tlast : in_symbol;
+  // The core learns of a restart an edge later, and a symbol that starts meanwhile must wait.
   assign s_axis_tready = !passing || (core_ready && !restart);
 
   always @(posedge aclk)

@@ -26,6 +26,7 @@ bench: $(VENV)/.dev | set-up
 
 mutation: $(VENV)/.dev | set-up
 	$(BIN)/python scripts/mutate.py
+	$(BIN)/python scripts/mutate.py --vectors --sample 24
 
 # Only after a deliberate change of the arithmetic, with ARITHMETIC_REVISION raised.
 vectors: $(VENV)/.base

@@ -1,49 +1,79 @@
 """The mutation run's own checks. `make mutation` is the run."""
 
-import runpy
+import re
 from pathlib import Path
-from types import SimpleNamespace
 
+import mutate
 import pytest
+from mutate import EQUIVALENT, EQUIVALENT_IN_SMALL, Result, listed_in
+from mutation import lines
+from mutation.judges import Benches, ExportedVectors
+from mutation.mutant import Mutant
 
 from dopplerfx.hdl.design import rtl_files
 from dopplerfx.regress.runner import make_jobs
 from dopplerfx.vectors.vector_set import VectorSet
 
-ROOT = Path(__file__).parents[2]
-mutate = SimpleNamespace(**runpy.run_path(ROOT / "scripts/mutate.py"))
+COMMITTED = VectorSet(Path(__file__).parents[2] / "vectors/paper_odd_gaps")
 MUTANTS = {str(mutant): mutant for mutant in mutate.all_mutants()}
+BROKEN = Mutant("sign", "dfx_mdl", "does not compile", "module dfx_mdl (")
 
 
 def test_every_module_and_every_kind_of_fault_has_mutants():
-    assert {m.kind for m in MUTANTS.values()} == set(mutate.FAULTS)
-    wiring = {"dfx_assert", "dfx_core", "dfx_ram", "dfx_requantize"}
+    assert len(MUTANTS) == len(mutate.all_mutants())
+    assert {m.kind for m in MUTANTS.values()} == set(mutate.KINDS)
+    wiring = {*lines.LEFT_OUT, "dfx_ram", "dfx_requantize"}
     assert {m.module for m in MUTANTS.values()} | wiring == {path.stem for path in rtl_files()}
 
 
 def test_every_listed_equivalent_is_still_a_mutant():
-    assert mutate.equivalent() - set(MUTANTS) == set()
+    listed = listed_in(EQUIVALENT) | listed_in(EQUIVALENT_IN_SMALL)
+    assert {re.sub(r" \(in \w+\)$", "", line) for line in listed} - set(MUTANTS) == set()
+
+
+def test_at_most_one_slip_in_twenty_is_excused_as_equivalent():
+    slips = {name for name, mutant in MUTANTS.items() if mutant.kind in lines.FAULTS}
+    assert len(slips & listed_in(EQUIVALENT)) <= len(slips) / 20
 
 
 @pytest.mark.parametrize(
-    ("text", "verdict"),
+    ("name", "verdict"),
     [
-        ("tail <= tail [+ -> -] value;", True),
-        ("cost <= {product, [1'b0 -> 1'b1] } - square_logs;", False),
-        ("costed [<= -> <] k;", None),
+        ("dfx_mdl: tail <= tail [+ -> -] value;", True),
+        ("dfx_mdl: cost <= {product, [1'b0 -> 1'b1] } - square_logs;", False),
+        ("dfx_ls: to_h rounds floor", True),
+        ("dfx_ls: to_h wraps", True),
+        ("dfx_ls: to_h lacks its lowest bit", True),
+        ("dfx_ls: to_h lacks its highest bit", True),
     ],
-    ids=["killed", "equivalent", "does not compile"],
 )
-def test_the_verdicts(text, verdict):
-    jobs = make_jobs([VectorSet(ROOT / "vectors/paper_odd_gaps")], lambda config: ["eta", "mdl"])
-    assert mutate.killed(MUTANTS[f"dfx_mdl: {text}"], jobs) is verdict
+def test_the_benches_verdicts(name, verdict):
+    jobs = make_jobs([COMMITTED], lambda config: ["ls", "mdl"])
+    assert Benches(jobs).catches(MUTANTS[name]) is verdict
 
 
-def test_the_run_passes_only_at_the_goal_and_with_every_survivor_explained():
-    first, second, *rest = list(MUTANTS.values())[:20]
-    one_alive = {first: False} | dict.fromkeys([second, *rest], True)
-    assert mutate.report(one_alive, {str(first)})
-    assert not mutate.report(one_alive, set())
-    assert not mutate.report(one_alive, {str(first), str(second)})
-    assert not mutate.report(one_alive | {second: False}, {str(first), str(second)})
-    assert not mutate.report({}, set())
+def test_a_mutant_that_does_not_compile_counts_for_nothing():
+    assert Benches(make_jobs([COMMITTED], lambda config: ["mdl"])).catches(BROKEN) is None
+
+
+def test_the_vectors_verdicts(tmp_path):
+    judge = ExportedVectors(tmp_path, [[COMMITTED]])
+    assert judge.catches(MUTANTS["dfx_weights: to_z lacks its lowest bit"]) is True
+    assert judge.catches(MUTANTS["dfx_ls: to_h wraps"]) is False  # nothing clips in this set
+    assert judge.catches(BROKEN) is None
+
+
+def test_a_sample_has_as_many_of_each_kind_and_follows_its_seed():
+    first, again, other = (mutate.sample(MUTANTS.values(), 3, seed) for seed in (1, 1, 2))
+    assert [mutant.kind for mutant in first] == [kind for kind in mutate.KINDS for _ in range(3)]
+    assert first == again != other
+
+
+def test_the_run_passes_only_at_the_goal_and_with_no_equivalent_caught():
+    nine = {str(n): Result("sign", caught=True, equivalent=False) for n in range(9)}
+    missed, excused = Result("sign", False, False), Result("sign", False, True)
+    assert mutate.report(nine | {"a": missed, "b": excused}, 0.9)
+    assert not mutate.report(nine | {"a": missed, "b": missed}, 0.9)
+    assert not mutate.report(nine | {"a": missed}, 1.0)
+    assert not mutate.report(nine | {"a": Result("sign", True, True)}, 0.9)
+    assert not mutate.report({}, 0.9)

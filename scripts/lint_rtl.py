@@ -8,7 +8,20 @@ from pathlib import Path
 from dopplerfx.config import METHODS, PRESETS, Config
 from dopplerfx.hdl import tools
 from dopplerfx.hdl.design import RTL, rtl_files, wrapper
+from dopplerfx.hdl.soc import AxiWrapper
 from dopplerfx.regress.plan import CRAMPED, EXACT
+
+
+def lint(config: Config) -> bool:
+    """The AXI wrapper, and with it the core inside."""
+    soc = AxiWrapper(config, "top")
+    with tempfile.TemporaryDirectory() as scratch:
+        for file, text in (soc.verilog() | {"top.v": wrapper(config, "top")}).items():
+            Path(scratch, file).write_text(text)
+        sources = [*rtl_files(Path(scratch)), *rtl_files()]
+        options = ["--lint-only", "-Wall", "--quiet", "--default-language", "1364-2005"]
+        design = [f"-I{RTL}", "--top-module", soc.top, *map(str, sources)]
+        return subprocess.call([tools.require("verilator"), *options, *design]) == 0
 
 
 def main() -> int:
@@ -19,16 +32,11 @@ def main() -> int:
         "one row": Config(pilots=17, max_rank=16, lanes=17, warmup=0),
     }
     failed = 0
-    with tempfile.TemporaryDirectory() as scratch:
-        top = Path(scratch, "top.v")
-        for name, config in configs.items():
-            for method in METHODS:
-                top.write_text(wrapper(config.replace(method=method), "top"))
-                options = ["--lint-only", "-Wall", "--quiet", "--default-language", "1364-2005"]
-                design = [f"-I{RTL}", "--top-module", "top", *map(str, [top, *rtl_files()])]
-                status = subprocess.call([tools.require("verilator"), *options, *design])
-                print(f"{'FAIL' if status else 'ok':4} {name}, {method}")
-                failed += bool(status)
+    for name, config in configs.items():
+        for method in METHODS:
+            passed = lint(config.replace(method=method))
+            print(f"{'ok' if passed else 'FAIL':4} {name}, {method}")
+            failed += not passed
     return int(failed > 0)
 
 

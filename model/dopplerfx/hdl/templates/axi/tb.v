@@ -42,7 +42,7 @@
   localparam [31:0] DOPPLER_MASK = 'h{{ "%x" % doppler.max }};
   // The thresholds divide the valid results of the vectors into three.
 {% for threshold in thresholds %}
-  localparam [31:0] {{ threshold | upper }} = {{ bench_thresholds[loop.index0] }};
+  localparam [31:0] {{ threshold | upper }} = 32'd{{ bench_thresholds[loop.index0] }};
 {% endfor %}
 
   // What the registers should hold, worked out from the result stream

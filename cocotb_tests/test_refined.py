@@ -105,7 +105,7 @@ if JOB.ours:
 
     @cocotb.test
     async def cycle_counts(dut):
-        """The core hides this block's time behind the tracker's, but only while this holds."""
+        """The core's latency and period are made up of these counts."""
         bench = new_bench(dut)
         words = first_symbols(bench.words_of(SETS[0]), 1)
         modes, sink = bench.sources["modes"], bench.sinks["corr"]

@@ -108,10 +108,11 @@ def test_a_pages_formulas_give_the_cycles_of_the_rtl(tmp_path, preset, method, b
 
 
 @pytest.mark.parametrize("method", PAGED)
-@pytest.mark.parametrize(("preset", "pilots"), [("small", 33), ("odd", 19)])
+@pytest.mark.parametrize(
+    ("preset", "pilots"), [("small", 33), ("small", 14), ("odd", 19), ("small", 8)]
+)
 def test_the_cores_formulas_give_its_cycles(tmp_path, preset, pilots, method):
     config = Config.load(preset).replace(method=method, pilots=pilots, lanes=1)
-    assert timing.tracker_is_slowest(config)
     of_blocks = {
         f"{block}_{count}": evaluate(config, PAGES[block])[count]
         for block in method_of(config).blocks

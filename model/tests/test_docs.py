@@ -83,7 +83,7 @@ def test_the_reference_tables_match_the_code(tmp_path):
         assert f"| `{name}` | {bits} |" in PAGES["formats.md"].read_text()
     for field in dataclasses.fields(Config):
         assert re.search(rf"\| `\[?{field.name}\]?` \|", PAGES["configuration.md"].read_text())
-    for formula in (timing.tracker_cycles, timing.latency):
+    for formula in (timing.period, timing.latency):
         cells = " | ".join(f"{formula(Config(method=method)):,}" for method in METHODS)
         assert cells in PAGES["rtl.md"].read_text()
     (tmp_path / "example.toml").write_text(blocks("configuration.md", "toml")[0])

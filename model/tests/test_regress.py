@@ -10,7 +10,9 @@ import pytest
 
 from dopplerfx import Config
 from dopplerfx.config import METHODS
+from dopplerfx.hdl import timing
 from dopplerfx.regress import schedule
+from dopplerfx.regress.job import Job
 from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.runner import Runner, make_jobs
 from dopplerfx.vectors.vector_set import VectorSet
@@ -50,6 +52,25 @@ def test_the_lane_count_changes_no_bit(tmp_path, lanes):
     (job,) = make_jobs([vectors], lambda c: ["core"], config, golden_only=True)
     outcome = Runner(tmp_path).run(job)
     assert (outcome.failures, outcome.job.config["lanes"]) == ([], lanes)
+
+
+@pytest.mark.parametrize("late", ["latency", "period"])
+def test_one_cycle_more_fails_where_the_tracker_is_not_the_slowest(tmp_path, monkeypatch, late):
+    """The bench is shown a formula that is one cycle out, through a module that it starts with."""
+    vectors = VectorSet(ROOT / "vectors/refined_small_full_scale")
+    assert timing.period(vectors.config) > timing.tracker_cycles(vectors.config)
+    (tmp_path / "shifted.py").write_text(
+        "from dopplerfx.hdl import timing\nexact = timing.result_cycle\n"
+        f"timing.result_cycle = lambda c, n: exact(c, n) - {1 if late == 'latency' else 'n'}\n"
+        "from cocotb_tests.test_core import cycle_counts\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    plain = Job.environment
+    shifted = {"COCOTB_TEST_MODULES": "shifted"}
+    monkeypatch.setattr(Job, "environment", lambda job: plain(job) | shifted)
+    (job,) = make_jobs([vectors], lambda c: ["core"], only=[])
+    (verdict,) = Runner(tmp_path).run(job).verdicts
+    assert "results came at cycles" in verdict.failure
 
 
 def test_the_tracker_runs_a_set_once():

@@ -122,6 +122,4 @@ def test_the_output_handshake_is_proved(tmp_path):
 
 def test_the_measured_rate_is_the_formulas(tmp_path):
     config = Config.load("odd").replace(method="paper")
-    assert timing.tracker_is_slowest(config)
-    assert measure_cycles(config, tmp_path) == timing.tracker_cycles(config) == 1119
-    assert all(timing.tracker_is_slowest(Config(method=method)) for method in METHODS)
+    assert measure_cycles(config, tmp_path) == timing.period(config) == 1119

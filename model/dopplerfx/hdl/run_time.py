@@ -25,7 +25,7 @@ _PILOT_US = 100.0  # Python drives each pilot and compares its LS estimate
 def simulation_seconds(config: Config, symbols: int, simulator: str = "icarus") -> float:
     """To build the core and run it on this many symbols, in `icarus` or `verilator`."""
     rate = _RATES[simulator]
-    cycles = max(timing.tracker_cycles(config), timing.correlation_cycles(config))
+    cycles = timing.period(config)
     symbol_us = cycles * (rate.cycle_us + rate.lane_us * config.lanes) + config.pilots * _PILOT_US
     return rate.build_s + symbols * symbol_us / 1e6
 

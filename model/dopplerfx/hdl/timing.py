@@ -6,6 +6,8 @@ from ..config import Config
 from ..methods import method_of
 from .latencies import latency_of
 
+BURST = 5  # symbols; in a longer one, a full queue can delay the rank by a few cycles
+
 _STATE = 1  # a state that waits for nothing, or one in which a block takes a word
 _FRAMER = 1  # its output register
 _FIFO = 2  # from a push to the word at the output: the RAM's write and its read
@@ -72,10 +74,29 @@ def correlation_cycles(config: Config) -> int:
     return method_of(config).correlation_cycles()
 
 
+def period(config: Config) -> int:
+    """From one result to the next while symbols queue up: the time of the slowest block.
+
+    MDL and the blocks after the correlation are quicker than the tracker in every configuration.
+    """
+    return max(tracker_cycles(config), method_of(config).correlation_period())
+
+
 def latency(config: Config) -> int:
-    """From a symbol's last pilot to its result in an idle core, if `tracker_is_slowest`."""
-    tracker_and_mdl = tracker_cycles(config) + mdl_cycles(config)
-    return tracker_and_mdl + method_of(config).cycles_after_mdl() + _surrounding_cycles(config)
+    """From a symbol's last pilot to its result in an idle core."""
+    return result_cycle(config, 0)
+
+
+def result_cycle(config: Config, symbol: int) -> int:
+    """When a result comes, if an idle core is given up to BURST symbols as fast as it takes them.
+    Cycles count from the last pilot of symbol 0.
+
+    A result waits for its rank and for its correlation, and each of those comes at its own pace.
+    """
+    method = method_of(config)
+    ranked = (symbol + 1) * tracker_cycles(config) + mdl_cycles(config) + method.cycles_after_mdl()
+    correlated = symbol * period(config) + method.cycles_to_correlate(schedule(config))
+    return max(ranked, correlated) + _surrounding_cycles(config)
 
 
 def _ls_cycles() -> int:
@@ -94,13 +115,6 @@ def _surrounding_cycles(config: Config) -> int:
     scaling = latency_of("J0_SCALE") if method_of(config).chooses_lag else 0
     inverse_j0 = _STATE + latency_of("J0") + scaling
     return _ls_cycles() + history + to_mdl + compare + join + eta + inverse_j0
-
-
-def tracker_is_slowest(config: Config) -> bool:
-    """Then a symbol takes `tracker_cycles`. Otherwise it takes more, but under `longest_wait`."""
-    behind = mdl_cycles(config) + correlation_cycles(config) + _surrounding_cycles(config)
-    probing = method_of(config).probe_cycles(schedule(config))
-    return tracker_cycles(config) > max(behind + probing, config.pilots + _ls_cycles())
 
 
 def longest_wait(config: Config) -> int:

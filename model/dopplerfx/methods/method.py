@@ -86,6 +86,14 @@ class Method(ABC):
         """The part of that which has to wait for the rank."""
 
     @abstractmethod
+    def correlation_period(self) -> int:
+        """The fewest cycles between two symbols in that block."""
+
+    @abstractmethod
+    def cycles_to_correlate(self, s: "Schedule") -> int:
+        """From the tracker's start until that block would be done, if the rank were there."""
+
+    @abstractmethod
     def hardware(self) -> Hardware:
         """For the cost model."""
 

@@ -69,6 +69,14 @@ class Paper(Method):
     def cycles_after_mdl(self) -> int:
         return self.correlation_cycles()
 
+    def correlation_period(self) -> int:
+        """It loads the diagonals, takes the rank, sums, and sends."""
+        return self.config.max_rank + 1 + self.correlation_cycles() + 1
+
+    def cycles_to_correlate(self, s: "Schedule") -> int:
+        """All of its work needs the rank, so it is counted in `cycles_after_mdl`."""
+        return 0
+
     def hardware(self) -> Hardware:
         columns, word = self.config.max_rank, self.config.formats.diag.word
         return Hardware(

@@ -98,6 +98,21 @@ class Refined(Method):
         """It works on its probes while the tracker still runs, and then only joins the rank."""
         return 0
 
+    def correlation_period(self) -> int:
+        """The means are free for the next symbol just before the last decision."""
+        return self.correlation_cycles() - 2
+
+    def cycles_to_correlate(self, s: "Schedule") -> int:
+        """It starts with the first probe. With many rows the means then wait for the others."""
+        from ..hdl.latencies import latency_of
+
+        change = 2 * s.rows + s.store_wait
+        sooner = latency_of("DIAG") - latency_of("REQUANTIZE")  # than a diagonal leaves its sum
+        first_probe = change + (_ENERGY_PROBES + 1) * s.rows + s.dot_wait - sooner
+        waits = (self._probes - 1) * (s.rows - _CYCLES_FOR_A_PROBE)
+        waits += (self.config.max_rank - 1) * s.step_wait
+        return first_probe + max(waits, 0) + self.correlation_cycles()
+
     def hardware(self) -> Hardware:
         f = self.config.formats
         return Hardware(

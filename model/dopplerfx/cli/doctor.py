@@ -25,6 +25,7 @@ _PROGRAMS = {
     "iverilog": "-V",
     "vvp": "-V",
     "verilator": "--version",
+    "ghdl": "--version",
     "make": "--version",
     "g++": "--version",
 }
@@ -44,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
     from find_libpython import find_libpython
 
     from ..hdl import tools
+    from ..hdl.cocotb_run import cocotb_problem
 
     found = {"dopplerfx": __version__, "python": platform.python_version()}
     found |= {name: _package(name) or "" for name in (*_LIBRARIES, *_EXTRAS)}
@@ -54,7 +56,11 @@ def run(args: argparse.Namespace) -> int:
     remedies = tools.INSTALL | {name: tools.extra(extra) for name, extra in _EXTRAS.items()}
     for name, version in found.items():
         print(f"{name:20} {version or 'missing; get it with ' + remedies.get(name, 'pip')}")
-    return int(not all(found[name] for name in (*_LIBRARIES, "libpython", "iverilog", "vvp")))
+    problem = cocotb_problem()
+    if problem and found["cocotb"]:
+        print(problem)
+    needed = (*_LIBRARIES, "libpython", "iverilog", "vvp")
+    return int(bool(problem) or not all(found[name] for name in needed))
 
 
 def _package(name: str) -> str | None:

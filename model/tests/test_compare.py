@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from dopplerfx import Flag
 from dopplerfx.vectors.vector_set import VectorSet
 
 VECTORS = VectorSet(Path(__file__).parents[2] / "vectors/paper_odd_gaps")
@@ -63,3 +64,52 @@ def test_a_wrong_dump_fails_with_its_cause(compare, change, message):
 def test_an_empty_or_garbled_dump_is_an_error(compare):
     assert "holds no words" in compare([]).err
     assert "line 2: 'time=5' is not" in compare([1, "time=5"]).err
+
+
+@pytest.mark.parametrize(("radix", "style"), [("bin", "{:0105b}"), ("dec", "{:d}")])
+def test_another_radix_is_named_and_then_read(compare, radix, style):
+    words = VECTORS.words("result")
+    run = compare([style.format(word) for word in words])
+    assert run.status == 2
+    assert "wider than the 105 bits of result" in run.err
+    assert f"add --radix {radix}" in run.err
+    assert compare([style.format(word) for word in words], "dump.txt", "--radix", radix).status == 0
+    words[3] ^= 1
+    run = compare([style.format(word) for word in words], "dump.txt", "--radix", radix)
+    assert (run.status, "symbol 3, element 0: doppler" in run.out) == (1, True)
+
+
+def test_a_decimal_dump_that_fits_as_hexadecimal_is_not_blamed_on_the_design(compare):
+    run = compare([f"{word % 2**11}" for word in VECTORS.words("rank")], "rank.txt")
+    assert (run.status, "the dump is decimal" in run.err) == (2, True)
+
+
+@pytest.mark.parametrize("wide", ["f" * 28, "1" * 3000, "9" * 5000], ids=len)
+def test_an_over_wide_word_is_refused(compare, wide):
+    run = compare([*VECTORS.words("result")[:2], wide])
+    assert run.status == 2
+    assert "word 2 is wider than" in run.err or "line 3" in run.err
+
+
+def test_flags_are_named_and_the_input_is_given(compare):
+    ls, inputs = VECTORS.words("ls"), VECTORS.words("input")
+    ls[25] ^= (Flag.SILENCE | Flag.SATURATED) << 26
+    run = compare(ls, "ls.hex")
+    assert (
+        f"flags expected none, got silence+saturated; from input word 25, {inputs[25]:x}" in run.out
+    )
+    assert "wrong flags: silence+saturated" in run.out
+    assert "LSB" not in run.out
+
+
+def test_nothing_in_a_folder_is_passed_over_in_silence(compare, cli, tmp_path):
+    compare(VECTORS.words("ls"), "ls.hex"), compare([0], "results.hex"), compare([0], "ETA.txt")
+    run = cli("compare", "--vectors", VECTORS.folder, tmp_path)
+    assert (run.status, run.out.split()[:2]) == (0, ["ok", "ls"])
+    assert run.warnings[0].startswith("not compared: ETA.txt, results.hex;")
+    assert run.warnings[1].endswith("diag.hex, modes.hex, rank.hex, corr.hex, eta.hex, result.hex")
+    (tmp_path / "ls.hex").unlink()
+    run = cli("compare", "--vectors", VECTORS.folder, tmp_path)
+    assert (run.status, "but it has ETA.txt, results.hex" in run.err) == (2, True)
+    run = cli("compare", "--vectors", VECTORS.folder, VECTORS.path("result"))
+    assert "compared with itself" in run.warnings[0]

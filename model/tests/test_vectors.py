@@ -92,6 +92,13 @@ def test_drift_is_reported_with_its_place_and_both_values(cli, folder):
     )
 
 
+def test_a_set_whose_line_ends_became_crlf_is_the_same_set(folder):
+    for path in folder.iterdir():
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert check_set(VectorSet(folder)) == check_set(VectorSet(SMALL))
+    assert VectorSet(folder).words("result") == VectorSet(SMALL).words("result")
+
+
 DAMAGE = {
     "a flipped digit": (lambda f: (f / "eta.hex").write_text("0\n"), "checksum"),
     "a missing file": (lambda f: (f / "ls.hex").unlink(), "cannot read.*ls.hex"),
@@ -181,7 +188,9 @@ def parsed(folder, data):
 
 @given(
     words=st.lists(st.integers(0, 2**130), min_size=1),
-    style=st.sampled_from(["{:x}", "{:X}", "0x{:x}", "{:_x}", "131'h{:033x}", "/* a */{:x}"]),
+    style=st.sampled_from(
+        ["{:x}", "{:X}", "0x{:x}", "{:_x}", "131'h{:033x}", "/* a */{:x}", "'b{:_b}", "131'D{:d}"]
+    ),
     gap=st.sampled_from(["\n", "\r\n", " ", "\t", " // ff\n", "\n\n/* 1\n2 */"]),
     encoding=st.sampled_from(["ascii", "utf-8-sig", "utf-16"]),
 )
@@ -203,5 +212,6 @@ def test_any_bytes_give_words_or_a_clear_error(tmp_path_factory, data):
 
 def test_unknown_digits_and_addresses(tmp_path):
     assert parsed(tmp_path, b"@0 1 0x zz 0x0x @4 1Z") == [1, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN]
+    assert parsed(tmp_path, b"UU 'dx 4'b1z") == [UNKNOWN] * 3
     with pytest.raises(DopplerfxError, match="line 2: @5 leaves a gap"):
         parsed(tmp_path, b"1\n@5 2")

@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
     config = Config(method=args.method)
     with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
         folder = Path(scratch, "demo")
-        print("Making vectors. The first run compiles the model, in about 20 s.", flush=True)
+        print("Making vectors.", flush=True)
         stimulus = fading(config, Scenario(fd_hz=FD_HZ, snr_db=SNR_DB), SYMBOLS, SEED)
         write_set(folder, config, stimulus.words, stimulus.source)
         vectors = VectorSet(folder)

@@ -14,6 +14,7 @@ from ..config import METHODS, Config
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int
 from ..support.output import atomic_folder
+from ..support.progress import print_warning
 from .options import add_config, chosen_config
 from .own_rtl import add_own_rtl, chosen_simulator, own_project, wanted_wiring
 
@@ -45,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     from ..hdl import tools
     from ..hdl.design import BLOCKS, blocks_of
     from ..hdl.simulator import PROGRAMS
-    from ..regress.report import conclude, once, print_reached, print_warning, run_and_report
+    from ..regress.report import conclude, once, print_reached, run_and_report
     from ..regress.runner import Runner, make_jobs
 
     for flag, high in (("seed", 2**31), ("jobs", 1024), ("timeout_cycles", 2**40)):

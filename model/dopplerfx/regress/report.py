@@ -1,13 +1,12 @@
 """Running a regression with progress on the terminal, and leaving its record in a folder."""
 
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from joblib import cpu_count
 
-from ..support.progress import progress_bar
+from ..support.progress import print_warning, progress_bar
 from .job import Job, Outcome, write_junit
 from .runner import Runner
 from .schedule import forecast, split, symbols_of
@@ -26,10 +25,6 @@ def once(say: Callable[[str], None]) -> Callable[[str], None]:
                 say(text)
 
     return say_if_new
-
-
-def print_warning(text: str) -> None:
-    print(f"dopplerfx: warning: {text}", file=sys.stderr, flush=True)
 
 
 def run_and_report(runner: Runner, jobs: Sequence[Job], workers: int | None) -> list[Outcome]:

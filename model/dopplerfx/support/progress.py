@@ -1,7 +1,11 @@
-"""Progress bars on standard error."""
+"""Progress bars and warnings on standard error."""
 
 import sys
 from typing import Any
+
+
+def print_warning(text: str) -> None:
+    print(f"dopplerfx: warning: {text}", file=sys.stderr, flush=True)
 
 
 def progress_bar(total: int, label: str, unit: str) -> Any:

@@ -1,4 +1,4 @@
-"""Hexadecimal words, as `$readmemh` reads them and as simulators dump them."""
+"""Words as `$readmemh` reads them, and as simulators dump them."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,13 @@ from ..support.textfile import text_encoding
 UNKNOWN = -1  # a word with an X or Z digit
 MAX_LINE = 1 << 20
 
-_WORD = re.compile(r"(?:0[xX](?=[0-9a-fA-F])|[0-9]*'[hH])?([0-9a-fA-FxXzZ][0-9a-fA-FxXzZ_]*)")
+RADIXES = {"hex": 16, "bin": 2, "dec": 10}
+RADIX_NAMES = {"hex": "hexadecimal", "bin": "binary", "dec": "decimal"}
+
+_MAX_DIGITS = 4000  # far more than any word has, and fewer than Python refuses to convert
+_UNKNOWN_DIGITS = set("xzu")  # Verilog's, and VHDL's
+_LITERAL = re.compile(r"[0-9]*'([hbd])(.+)")  # as in Verilog, where it names its own radix
+_PREFIXES = {"hex": re.compile("0x(?=[0-9a-f])"), "bin": re.compile("0b(?=.)")}
 _COMMENT = re.compile(r"//|#|/\*")
 
 
@@ -18,22 +24,38 @@ def format_words(words: Iterable[int], digits: int) -> bytes:
     return "".join(f"{word:0{digits}x}\n" for word in words).encode()
 
 
-def read_words(path: Path) -> Iterator[int]:
+def read_words(path: Path, radix: str = "hex") -> Iterator[int]:
     """Each word in turn, or UNKNOWN. Comments and in-order `@address` marks are passed over."""
     count = 0
     for number, token in _tokens(path):
-        match = _WORD.fullmatch(token.removeprefix("@"))
-        if match is None:
-            raise DopplerfxError(f"{path}, line {number}: {token[:40]!r} is not a hexadecimal word")
-        digits = match[1].replace("_", "").lower()
-        word = UNKNOWN if "x" in digits or "z" in digits else int(digits, 16)
-        if not token.startswith("@"):
+        is_address = token.startswith("@")
+        word = _word(token[1:], "hex") if is_address else _word(token, radix)
+        if word is None:
+            raise DopplerfxError(
+                f"{path}, line {number}: {token[:40]!r} is not a {RADIX_NAMES[radix]} word"
+            )
+        if not is_address:
             count += 1
             yield word
         elif word != count:
             raise DopplerfxError(
                 f"{path}, line {number}: {token[:40]} leaves a gap; the next address is @{count:x}"
             )
+
+
+def _word(token: str, radix: str) -> int | None:
+    digits = token.lower()
+    if literal := _LITERAL.fullmatch(digits):
+        radix, digits = next(name for name in RADIXES if name[0] == literal[1]), literal[2]
+    elif radix in _PREFIXES and _PREFIXES[radix].match(digits):
+        digits = digits[2:]
+    if digits.startswith("_") or not 0 < len(digits) <= _MAX_DIGITS:
+        return None
+    digits = digits.replace("_", "")
+    others = set(digits).difference("0123456789abcdef"[: RADIXES[radix]])
+    if not others:
+        return int(digits, RADIXES[radix])
+    return UNKNOWN if others <= _UNKNOWN_DIGITS else None
 
 
 def _tokens(path: Path) -> Iterator[tuple[int, str]]:

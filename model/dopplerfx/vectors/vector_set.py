@@ -120,11 +120,13 @@ def config_digest(table: Mapping[str, Any]) -> str:
 
 
 def _sha256(path: Path) -> str:
+    """Of the file with LF line ends, as it was written, even if Git has since made them CRLF."""
     digest = hashlib.sha256()
     try:
         with path.open("rb") as file:
             while block := file.read(1 << 20):
-                digest.update(block)
+                block += file.read(1) if block.endswith(b"\r") else b""
+                digest.update(block.replace(b"\r\n", b"\n"))
     except OSError as error:
         raise DopplerfxError(f"cannot read {path}: {error.strerror}") from error
     return digest.hexdigest()

@@ -38,6 +38,7 @@ async def from_parts(dut):
     dut.rst.value = 1
     await clock.cycles(2)
     dut.rst.value = 0
+    await clock.cycles(1)  # AXI4-Stream keeps tvalid low at the first edge after a reset
     cocotb.start_soon(Monitor(sink.port, scoreboard).run())
     cocotb.start_soon(sink.run())
     cocotb.start_soon(source.send(vectors.words("input"), pauses=lambda: 7))

@@ -1,6 +1,7 @@
 import os
 import re
 import subprocess
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,7 +13,7 @@ from hypothesis import settings
 
 from dopplerfx.cli import main
 from dopplerfx.hdl import tools
-from dopplerfx.regress.job import Job
+from dopplerfx.regress import runner
 from dopplerfx.vectors.vector_set import VectorSet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -108,11 +109,10 @@ class OwnProject:
 
     def regress(self, *options, every_test=False):
         """The test of the vector set is enough for most purposes, and much the quickest."""
-        plain = Job.environment
-        only = {} if every_test else {"COCOTB_TEST_FILTER": "golden"}
+        jobs = partial(runner.make_jobs, golden_only=not every_test)
         block = ["--vectors", self.vectors.folder, "--block", "eta", "--top", "mine"]
         with self._monkeypatch.context() as patch:
-            patch.setattr(Job, "environment", lambda job: plain(job) | only)
+            patch.setattr(runner, "make_jobs", jobs)
             return self._cli("regress", *block, *options)
 
 

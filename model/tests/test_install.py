@@ -9,9 +9,11 @@ from pathlib import Path
 import pytest
 
 from dopplerfx.hdl import tools
+from dopplerfx.support.textfile import read_toml
 
 ROOT = Path(__file__).parents[2]
 SCRIPTS = Path(sysconfig.get_path("scripts"))
+READERS = ("inputs_arrays", "inputs_iq", "estimate")
 STUDY = """
 config = "small"
 draws = 2
@@ -33,23 +35,58 @@ def run(*command, cwd, status=0):
     return done.stdout + done.stderr
 
 
-@pytest.mark.parametrize(
-    "source",
-    [pytest.param("wheel", marks=pytest.mark.install), pytest.param("git", marks=pytest.mark.long)],
-)
-def test_every_job_runs_from_an_install(tmp_path, source):
-    venv, work = tmp_path / "new env", tmp_path / "my work"
-    work.mkdir()
+@pytest.fixture
+def work(tmp_path):
+    """An empty folder, beside a new environment."""
+    (tmp_path / "my work").mkdir()
     (tmp_path / "icarus").mkdir()
     for tool in ("iverilog", "vvp"):
         (tmp_path / "icarus" / tool).write_text(f'#!/bin/sh\nexec "{tools.require(tool)}" "$@"\n')
         (tmp_path / "icarus" / tool).chmod(0o755)
-    run(sys.executable, "-m", "venv", venv, cwd=work)
-    pip = [venv / "bin/python", "-m", "pip", "--quiet"]
+    run(sys.executable, "-m", "venv", tmp_path / "new env", cwd=tmp_path / "my work")
+    return tmp_path / "my work"
+
+
+def pip(work, *arguments):
+    return run(work.parent / "new env/bin/python", "-m", "pip", "--quiet", *arguments, cwd=work)
+
+
+@pytest.mark.long
+def test_the_declared_lower_bounds_work(work):
+    """They go in first, so installing dopplerfx must also leave them, cocotb 2.0 among them."""
+    declared = read_toml(ROOT / "pyproject.toml")["project"]["dependencies"]
+    assert all(">=" in each for each in declared)
+    lowest = [each.replace(">=", "==") for each in declared]
+    pip(work, "install", *lowest)
+    before = pip(work, "freeze").splitlines()
+    pip(work, "install", ROOT)
+    assert set(pip(work, "freeze").splitlines()) > set(before)
+
+    python, command = (work.parent / "new env/bin" / name for name in ("python", "dopplerfx"))
+    run(command, "doctor", cwd=work)
+    run(command, "vectors", "--check", ROOT / "vectors", cwd=work)
+    run(command, "vectors", "--config", "small", "--fd", "300", "--out", "set", cwd=work)
+    assert run(command, "regress", "--vectors", "set", cwd=work).count("ok   refined") == 7
+    run(command, "demo", cwd=work)
+    run(command, "export", "--config", "small", "--vectors", "set", "--out", "core", cwd=work)
+    (work / "study.toml").write_text(STUDY)
+    run(command, "study", "study.toml", "--out", "study", cwd=work)
+    # The readers of recordings are what use h5py, SigMF and SciPy's files.
+    pip(work, "install", "hypothesis")
+    readers = [ROOT / f"model/tests/test_{name}.py" for name in READERS]
+    run(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *readers, cwd=work)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [pytest.param("wheel", marks=pytest.mark.install), pytest.param("git", marks=pytest.mark.long)],
+)
+def test_every_job_runs_from_an_install(tmp_path, work, source):
+    venv = tmp_path / "new env"
     if source == "wheel":
-        run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT, cwd=work)
+        pip(work, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
     what = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
-    run(*pip, "install", what, cwd=work)
+    pip(work, "install", what)
 
     def installed():
         package = next(venv.glob("lib/*/site-packages/dopplerfx"))

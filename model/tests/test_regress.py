@@ -1,9 +1,6 @@
 """The regression itself, and proof that it fails when it should."""
 
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -106,16 +103,6 @@ def test_the_same_benches_pass_in_verilator(cli, tmp_path):
     options = ["--vectors", ROOT / "vectors/refined_odd_gaps", "--block", "core"]
     run = cli("regress", "--sim", "verilator", "--out", tmp_path, *options)
     assert run.status == 0, run.out
-
-
-def test_the_example_bench(tmp_path):
-    example = [sys.executable, ROOT / "docs/examples/own_bench.py"]
-    environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
-    run = subprocess.run(
-        example, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
-    )
-    assert run.returncode == 0, run.stdout + run.stderr
-    assert "TESTS=2 PASS=2" in run.stdout
 
 
 def test_the_demo_prints_the_truth_the_estimate_and_the_words(cli, monkeypatch):

@@ -85,6 +85,8 @@ def judge(job: Job, results: Path, compared: Sequence[int], status: int) -> Outc
         cases = list(ET.parse(results).iter("testcase"))
     except (OSError, ET.ParseError):
         return Outcome(job, [Verdict("simulation", f"it ended with no results, status {status}")])
+    if job.golden_only:  # cocotb 2.0 lists the tests that were filtered out, as skipped
+        cases = [case for case in cases if case.get("name", "").startswith("golden")]
     counts, verdicts = iter(compared), []
     for case in cases:
         problems = [child for child in case if child.tag in ("failure", "error", "skipped")]

@@ -31,6 +31,7 @@ AS_PACKAGED = {
     rst <= !ARESETN;
     if (rst && s_axis_tvalid) $error("tvalid is high before the first edge after the reset");
   end""",
+    "assign m_axis_tlast = 1;": "one unlisted (m_axis_tlast);",
     "s_axis_tready = !full": "s_axis_tready = !full || rst",
     "(s_axis_tvalid) begin": "(s_axis_tvalid && enable && &s_axis_tkeep && &s_axis_tstrb) begin",
     "full <= ": "full <= #1 ",
@@ -50,6 +51,7 @@ def packaged(own, monkeypatch):
     for name, text in {
         "ip core/rtl/keys.sv": "package keys; localparam KEY = base::KEY + 1; endpackage",
         "ip core/rtl/base.sv": "package base; localparam KEY = 15; endpackage",
+        "ip core/rtl/one.v": "module one (output wire y); assign y = 1; endmodule",
         "ip core/include/widths.vh": "`define IN_BITS 144",
         "ip core/rtl/beside.hex": "1",
         "ip core/rtl/computed.hex": "2",
@@ -71,6 +73,7 @@ def test_a_packaged_project_passes_with_no_wrapper(own, packaged, simulator):
     assert "M_AXIS_TDATA: the top 2 bits are padding, not compared" in run.out
     assert run.warnings == [
         "all.f, line 4: +acc is ignored",
+        "not among the sources, but found beside them and used: one.v",
         "nothing drives spare; give a value with --tie spare=0",
     ]
 
@@ -89,7 +92,7 @@ def test_a_failed_assertion_fails_in_verilator(own):
     assert "Assertion failed in mine" in run.out
 
 
-def test_our_export_passes_by_its_file_list(own, cli):
+def test_our_export_passes_by_its_file_list_or_its_top_file(own, cli):
     vectors = ["--vectors", own.vectors.folder]
     export = ["--config", "small", "--method", "paper", "--name", "theirs", "--out", "core"]
     assert cli("export", *export, *vectors).status == 0
@@ -97,6 +100,9 @@ def test_our_export_passes_by_its_file_list(own, cli):
     run = cli("regress", *vectors, "-f", "core/files.f", "--top", "theirs")
     assert (run.status, run.warnings) == (0, [])
     assert "words of result\n" in run.out
+    run = cli("regress", *vectors, "--sources", "core/rtl/theirs.v", "--top", "theirs")
+    assert run.status == 0
+    assert "found beside them and used: theirs_" in run.warnings[0]
 
 
 @pytest.mark.parametrize("files", [("cheap.vh", "mine.v"), ("mine.v", "cheap.vh")])

@@ -41,6 +41,7 @@ class Simulation:
     simulator: str
     top: str
     ports: Directions
+    files: list[Path]  # that the compiler read
     folder: Path
     command: list[str]
 
@@ -54,22 +55,22 @@ def build_for_cocotb(
 
     if simulator == "icarus":
         arguments = sim.build_icarus(design, folder, waves)
-        ports = sim.icarus_ports(design, folder)
+        ports, files = sim.icarus_ports(design, folder), sim.icarus_files(folder)
         library = cocotb.lib_name_path("vpi", simulator).as_posix()
         command = [tools.require("vvp"), "-n", "-i", "-m", library, *arguments]
     elif simulator == "ghdl":
         command = sim.build_ghdl(design, folder)
-        ports = sim.ghdl_ports(command, design, folder)
+        ports, files = sim.ghdl_ports(command, design, folder), list(design.sources)
         command += ["--unbuffered", f"--vpi={cocotb.lib_name_path('vpi', simulator)}"]
         command += ["--wave=waves.ghw"] * waves
     else:
         options = _verilator_options(design, folder)
         options += ["--trace"] * waves + ["--coverage-line"] * coverage
         sim.build_verilator(design, folder, options)
-        ports = sim.verilator_ports(folder)
+        ports, files = sim.verilator_ports(folder), sim.verilator_files(folder)
         command = [str(folder / "obj/sim"), *sim.RANDOM_START]
         command += ["--trace", "--trace-file", "waves.vcd"] * waves
-    return Simulation(simulator, design.top, ports, folder, command)
+    return Simulation(simulator, design.top, ports, files, folder, command)
 
 
 def _verilator_options(design: Design, folder: Path) -> list[str]:

@@ -84,9 +84,19 @@ class Project:
             sources=tuple(self._packages_first(self._headers_first())),
             includes=tuple(folder for folder in self._includes if folder != RTL or uses_ours),
             defines=given.defines,
-            module_folders=tuple(given.module_folders),
+            module_folders=tuple(
+                _unique([*given.module_folders, *(p.parent for p in self._files)])
+            ),
         )
         return [replace(design, language="2012"), replace(design, old_keywords=True)]
+
+    def report_unlisted(self, compiled: Sequence[Path]) -> None:
+        """A module that no source defines is taken from a file of its name beside the sources."""
+        known = {path.resolve() for path in self._code}
+        searched = set(self._includes) - set(self._given.module_folders)
+        unlisted = [p for p in compiled if p.parent in searched and p.resolve() not in known]
+        if names := sorted({path.name for path in unlisted if path.suffix in (".v", ".sv")}):
+            self._warn(f"not among the sources, but found beside them and used: {', '.join(names)}")
 
     def copy_named_files(self, folder: Path) -> None:
         """Give a simulation in `folder` each file that a string in the design names."""

@@ -69,6 +69,12 @@ def icarus_ports(design: Design, folder: Path) -> Directions:
     return {name: direction.lower().removesuffix("put") for direction, name in ports}
 
 
+def icarus_files(folder: Path) -> list[Path]:
+    """All that went into the compiled design."""
+    table = (folder / "sim.vvp").read_text(errors="replace").rpartition(":file_names")[2]
+    return [folder / name for name in re.findall(r'"(.*)";', table)]
+
+
 def build_verilator(
     design: Design, folder: Path, options: Sequence[str], optimise: str = "-O1"
 ) -> None:
@@ -97,6 +103,12 @@ def verilator_ports(folder: Path) -> Directions:
         re.sub("__0(..)", lambda match: chr(int(match[1], 16)), name): direction.lower()
         for direction, name in ports
     }
+
+
+def verilator_files(folder: Path) -> list[Path]:
+    """All that it read."""
+    table = (folder / "obj/Vtop__verFiles.dat").read_text(errors="replace")
+    return [folder / name for name in re.findall(r'^S .*"([^"]*)"$', table, re.MULTILINE)]
 
 
 def build_ghdl(design: Design, folder: Path) -> list[str]:

@@ -115,15 +115,15 @@ class Runner:
         simulation = None
         while True:
             try:
-                simulation = simulation or self._build(project.designs, folder)
+                simulation = simulation or self._build(project, folder)
                 return self._simulate(self._wired(job, simulation), simulation)
             except MissingFile as missing:
                 project.copy_missing_file(missing.name, folder)
 
-    def _build(self, designs: Sequence[Design], folder: Path) -> Simulation:
-        """The first of the designs that compiles, or else the first one's error."""
+    def _build(self, project: Project, folder: Path) -> Simulation:
+        """The first of its designs that compiles, or else the first one's error."""
         errors = []
-        for design in designs:
+        for design in project.designs:
             try:
                 simulation = build_for_cocotb(self.simulator, design, folder, self.waves)
             except DopplerfxError as error:
@@ -131,6 +131,7 @@ class Runner:
                     raise MissingFile(name) from error
                 errors.append(error)
             else:
+                project.report_unlisted(simulation.files)
                 for line in (folder / BUILD_LOG).read_text(encoding="utf-8").splitlines():
                     if messages.is_worth_a_warning(line):
                         self.on_warning(line.replace("warning: ", ""))

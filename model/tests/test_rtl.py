@@ -11,7 +11,7 @@ from dopplerfx import Config, DopplerfxError, Flag
 from dopplerfx.config import METHODS, ROUNDING_MODES
 from dopplerfx.config.widths import TABLE_GUARD_BITS
 from dopplerfx.hdl import timing, tools
-from dopplerfx.hdl.design import RTL, TEMPLATES, rtl_files, wrapper
+from dopplerfx.hdl.design import BLOCKS, RTL, TEMPLATES, blocks_of, parameters, rtl_files, wrapper
 from dopplerfx.hdl.synth import measure_cycles, yosys
 from dopplerfx.words.streams import FLAGS, LAG, RANK, SNR, streams
 
@@ -76,6 +76,48 @@ def test_an_illegal_parameter_stops_elaboration(tmp_path, name, value, message):
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert run.returncode != 0
     assert re.search(f"dfx_error_\\w*{message}", run.stderr)
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("TRACKERS=3", "TRACKERS_must_be_1_or_2"),
+        ("DELAY=2", "LONGEST_LAG_must_cover_every_lag"),
+        ("PROBE_LAGS=2", "LONGEST_LAG_must_cover_every_lag"),
+    ],
+)
+def test_the_tracker_refuses_what_it_cannot_do(tmp_path, setting, message):
+    top = ["-s", "dfx_tracker", f"-Pdfx_tracker.{setting}"]
+    command = ["iverilog", "-g2005", f"-I{RTL}", *top, *rtl_files()]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert run.returncode != 0
+    assert f"dfx_error_{message}" in run.stderr
+
+
+def test_only_the_core_chooses_a_method():
+    choosing = [path.name for path in RTL.iterdir() if re.search(r"\bREFINED\b", path.read_text())]
+    assert choosing == ["dfx_core.v"]
+
+
+def test_no_parameter_is_left_at_its_default_by_every_method():
+    """The wrapper passes over a parameter that the configuration has no value for."""
+    configs = [Config.load("small").replace(method=method) for method in METHODS]
+    declared, given = set(), set()
+    for config in configs:
+        for block in blocks_of(config):
+            module = BLOCKS[block].module(config.method)
+            names = re.findall(r"\bparameter .*?(\w+) = ", (RTL / f"{module}.v").read_text())
+            declared |= {(module, name) for name in names}
+            names = re.findall(r"\.([A-Z]\w+)\(", wrapper(config, "top", block))
+            given |= {(module, name) for name in names}
+    assert given == declared
+
+
+def test_the_cores_default_lags_are_the_models():
+    """A design that sets the core's other parameters by hand still gets the model's words."""
+    given, source = parameters(Config(method="refined")), (RTL / "dfx_core.v").read_text()
+    assert f" LAG_COUNT = {given['LAG_COUNT']}," in source
+    assert f" LAGS = {given['LAGS']}" in source
 
 
 def prove(folder, top, settings, fault=None):

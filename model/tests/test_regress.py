@@ -1,6 +1,7 @@
 """The regression itself, and proof that it fails when it should."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from dopplerfx import Config
 from dopplerfx.config import METHODS
 from dopplerfx.hdl import timing
+from dopplerfx.hdl.design import RTL
 from dopplerfx.regress import schedule
 from dopplerfx.regress.job import Job
 from dopplerfx.regress.plan import default_plan
@@ -68,6 +70,15 @@ def test_one_cycle_more_fails_where_the_tracker_is_not_the_slowest(tmp_path, mon
     (job,) = make_jobs([vectors], lambda c: ["core"], only=[])
     (verdict,) = Runner(tmp_path).run(job).verdicts
     assert "results came at cycles" in verdict.failure
+
+
+def test_an_assertion_in_our_own_rtl_fails_the_run(tmp_path):
+    eta = Path(shutil.copytree(RTL, tmp_path / "rtl")) / "dfx_eta.v"
+    before, end, after = eta.read_text().rpartition("endmodule")
+    eta.write_text(f'{before}initial #100 $display("ERROR: broken");\n{end}{after}')
+    (job,) = make_jobs([VectorSet(VECTORS)], lambda c: ["eta"], golden_only=True)
+    (failure,) = Runner(tmp_path, rtl=eta.parent).run(job).failures
+    assert (failure.test, failure.failure) == ("assertions", "ERROR: broken")
 
 
 def test_the_tracker_runs_a_set_once():

@@ -153,6 +153,8 @@ MISTAKES = {
     "bare tie": ({}, ["--tie", "en"], "is not like enable=1"),
     "define": ({}, ["-D", "1x"], "is not NAME or NAME=VALUE"),
     "folder": ({}, ["-I", "gone"], "-I: gone is not a folder"),
+    "twice": ({"endmodule": "endmodule module mine; endmodule"}, ["--sim", "verilator"], "MODDUP"),
+    "verilator": ({HEAD: f'`include "w.vh"\n{HEAD}'}, ["--sim", "verilator"], "w.vh'; add its"),
     "ghdl": ({}, ["--sim", "ghdl"], "runs only VHDL"),
 }  # fmt: skip
 

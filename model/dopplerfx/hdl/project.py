@@ -79,14 +79,13 @@ class Project:
             return [replace(design, language=year) for year in ("08", "93c")]
         # Verilator would also take a missing module from an include folder, and so run ours.
         uses_ours = any(path.parent == RTL for path in self._code)
+        module_folders = _unique([*given.module_folders, *(path.parent for path in self._files)])
         design = replace(
             design,
             sources=tuple(self._packages_first(self._headers_first())),
             includes=tuple(folder for folder in self._includes if folder != RTL or uses_ours),
             defines=given.defines,
-            module_folders=tuple(
-                _unique([*given.module_folders, *(p.parent for p in self._files)])
-            ),
+            module_folders=tuple(module_folders),
         )
         return [replace(design, language="2012"), replace(design, old_keywords=True)]
 

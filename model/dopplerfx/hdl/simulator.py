@@ -84,6 +84,7 @@ def build_verilator(
     command = [tools.require("verilator"), "--cc", "--exe", "-Mdir", "obj", "--assert"]
     command += ["--top-module", design.top, "--prefix", "Vtop", "-o", "sim", "-Wno-fatal"]
     command += ["--timescale", "1ns/1ps", "--x-initial", "unique", "--x-assign", "unique"]
+    command += ["-Werror-MODDUP"]  # or the second module of a name is dropped
     command += ["--output-split", "0", "--no-MMD", *options, *design.verilog_options()]
     command += ["+1364-2005ext+v"] * design.old_keywords
     command += [f"-G{name}={value}" for name, value in design.parameters.items()]

@@ -62,9 +62,9 @@ def compare(vectors: VectorSet, stage: str, path: Path, radix: str = "hex") -> C
     has_tlast = any(word >> stream.width > 0 for word in got)
     wanted = expected if has_tlast else [word % (1 << stream.width) for word in expected]
     findings = _findings(vectors, stream, wanted, got)
-    if findings and (
-        seen := _better_radix(path, radix, stream, expected, _right(stream, expected, got))
-    ):
+    right = _right(stream, expected, got)
+    seen = _better_radix(path, radix, stream, expected, right) if findings else None
+    if seen:
         raise DopplerfxError(f"{path}: the dump is {RADIX_NAMES[seen]}, so add --radix {seen}")
     return Comparison(stage, min(len(got), len(expected)), findings, has_tlast)
 

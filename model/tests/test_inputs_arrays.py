@@ -274,8 +274,8 @@ def test_a_matlab_matrix_that_fits_either_way_draws_a_warning():
     savemat("h.mat", {"h": H})
     (warning,) = open_capture("h.mat").warnings
     assert "read as 30 symbols; --symbols-in columns" in warning
-    savemat("h.mat", {"h": np.ones((819, 100), complex)})
-    assert "--symbols-in columns reads it as 100" in open_capture("h.mat").warnings[0]
+    savemat("h.mat", {"h": np.ones((819, 28), complex)})
+    assert "--symbols-in columns reads it as 28" in open_capture("h.mat").warnings[0]
 
 
 @pytest.mark.parametrize(

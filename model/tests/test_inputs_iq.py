@@ -142,22 +142,22 @@ def save_captures(*stated):
 @pytest.mark.parametrize(
     ("stated", "gap"),
     [
-        ((1000, 1360, 1770), "at sample 720, core:global_index skips 50"),
-        (((), 410, 770), "at sample 360, core:global_index skips 50"),
-        (((), (), 700), "at sample 720, core:global_index goes back by 20"),
-        (("00.000000", "00.005000", "00.012000"), "at sample 720, core:datetime skips 144"),
-        (("00.000", (), "01.010"), "at sample 720, core:datetime skips 72,000"),
-        (("00.000000000", "00.005100000"), "at sample 360, core:datetime skips 7"),
+        ((1000, 1360, 1770), "at sample 720, core:global_index jumps by 50"),
+        (((), 410, 770), "at sample 360, core:global_index jumps by 50"),
+        (((), (), 700), "at sample 720, core:global_index jumps by -20"),
+        (("00.000000", "00.005000", "00.012000"), "at sample 720, core:datetime jumps by 144"),
+        (("00.000", (), "01.010"), "at sample 720, core:datetime jumps by 72,000"),
+        (("00.000000000", "00.005100000"), "at sample 360, core:datetime jumps by 7"),
+        (("00", "01"), "at sample 360, core:datetime jumps by 71,640"),
+        (((0, "00.000000"), (360, "00.006")), "at sample 360, core:datetime jumps by 72"),
     ],
 )
-def test_lost_samples_are_refused(stated, gap):
+def test_lost_samples_draw_a_warning(stated, gap):
     save_captures(*stated)
-    with pytest.raises(DopplerfxError, match=f"lost samples.*{gap} samples.*--offset"):
-        opened("r.sigmf-meta")
-    assert gap in opened("r.sigmf-meta", ignore_times=True).warnings[0]
-    after = opened("r.sigmf-meta", offset=725)
-    assert after.warnings == ()
-    assert error_of(after, SPECTRA[10:, TONES]) < 1e-15
+    capture = opened("r.sigmf-meta")
+    (warning,) = capture.warnings
+    assert f"lost samples between its captures: {gap} samples" in warning
+    assert error_of(capture) < 1e-15
 
 
 @pytest.mark.parametrize(
@@ -166,8 +166,6 @@ def test_lost_samples_are_refused(stated, gap):
         ((1000, 1360, 1720), None),
         (((), 360, ()), None),
         (("00.000000", "00.005001", "00.010"), None),
-        (("00", "01"), "too inexact"),
-        (((0, "00.000000"), (360, "00.005800")), "too inexact"),
         (("00", "noon"), "core:datetime was not checked"),
     ],
 )
@@ -187,11 +185,19 @@ def test_headers_are_found_despite_an_offset(offset, first):
     assert error_of(opened("r.sigmf-meta")) < 1e-15
 
 
-def test_samples_in_a_table_must_follow_on():
+def test_captures_may_be_listed_in_any_order():
+    captures = [{"core:sample_start": n, "core:global_index": 9 + n} for n in (100, 0)]
+    save_sigmf(encode(modulate(), "<f8"), captures=captures)
+    capture = opened("r.sigmf-meta")
+    assert error_of(capture) < 1e-15
+    assert capture.warnings == ()
+
+
+def test_samples_in_a_table_should_follow_on():
     lines = [f"{n + (n > 99)},{z.real},{z.imag}\n" for n, z in enumerate(modulate())]
     Path("r.csv").write_text("sample,i,q\n" + "".join(lines))
-    with pytest.raises(DopplerfxError, match=r"\(line 102\): 'sample' 101 follows 'sample' 99"):
-        opened("r.csv")
+    (warning,) = opened("r.csv").warnings
+    assert "(line 102): 'sample' 101 follows 'sample' 99" in warning
 
 
 @pytest.mark.parametrize(

@@ -120,10 +120,10 @@ CLEAN = {
     "spreadsheet padding": "sep=,\n" + table(first=",").replace("\n", ",,\n") + ",,,\n",
     "a line for each value": LONG,
     "slots": "slot,symbol,subcarrier,re,im\n" + "".join(
-        f"{n // 7},{n % 7},{k},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)
+        f"{(n + 9) // 14},{(n + 9) % 14},{k},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)
     ),
     "resource blocks": "Time (s),OFDMSymbolIdx,prb,sc,h\n" + "".join(
-        f"{n / 2000},{7 * (n % 2)},{k // 4},{k % 4 * 3},{z}\n" for (n, k), z in np.ndenumerate(H)
+        f"{n / 2000},{7 * n},{k // 4},{k % 4 * 3},{z}\n" for (n, k), z in np.ndenumerate(H)
     ),
     "frequencies as names": names("2400.{}5") + table(),
 }  # fmt: skip
@@ -198,10 +198,12 @@ BAD = {
     "line 2, column 1: 'about 1' is not": "re,im\nabout 1,2\n3,4\n",
     "line 2 has 1 cells": "re,im\n1.5,\n2.5,\n",
     "line 80: every symbol must list the same 8": LONG[: LONG.rindex("9,7,")],
-    "line 10: 'pilot' repeats within a symbol": "slot,pilot,re,im\n"
+    "line 2: 'pilot' repeats within this symbol": "slot,pilot,re,im\n"
     + "".join(f"{n // 2},{k},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)),
-    "line 10: 'index' repeats within a symbol": "slot,index,re,im\n"
-    + "".join(f"{n // 2},{k},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)),
+    "line 10: every symbol": "slot,time,pilot,re,im\n"
+    + "".join(
+        f"{n // 2},{n},{2 * k + n % 2},{z.real},{z.imag}\n" for (n, k), z in np.ndenumerate(H)
+    ),
     "line 12: every 'rx' must list the same": "rx,"
     + names("h{}")
     + table(first="0,")
@@ -267,9 +269,10 @@ def test_named_pilots_count_a_real_column_too(saved, side):
     assert "pilot 0 (counting from 0) has no imaginary part" in warning
 
 
-def test_lines_that_only_a_slot_groups_draw_a_warning(saved):
-    capture = open_capture(saved(LONG.replace("symbol,pilot", "slot,freq")))
-    assert "each 8 lines were read as one symbol" in capture.warnings[1]
+@pytest.mark.parametrize("header", ["slot,freq", "slot,index"])
+def test_lines_that_only_a_slot_groups_draw_a_warning(saved, header):
+    capture = open_capture(saved(LONG.replace("symbol,pilot", header)))
+    assert any("each 8 lines were read as one symbol" in x for x in capture.warnings)
 
 
 def test_a_null_tone_written_as_zero_stays(saved):

@@ -40,36 +40,41 @@ def nested(numbers):
 
 
 def of_day(seconds):
-    instants = np.datetime64("2024-02-29T23:59:59.970") + (1e6 * seconds).astype("m8[us]")
+    instants = np.datetime64("2024-02-29T12:59:59.970") + (1e6 * seconds).astype("m8[us]")
     return [str(instant).replace("T", " ") for instant in instants]
 
 
-SPELLINGS = {
+COUNTERS = {
     "symbol": lambda n: {"symbol": n},
     "every seventh": lambda n: {"sym_idx": 7 * n + 3},
-    "index": lambda n: {"": n},
     "packet": lambda n: {"Packet No": n + 1},
     "slots": lambda n: {"slot": n // 14, "symbol": n % 14},
     "slots, innermost first": lambda n: {"symbol": n % 14 + 1, "slot": n // 14},
     "one symbol of each slot": lambda n: {"slot": n, "symbol": 2 + 0 * n},
-    "frames that wrap": lambda n: nested(n + 1024 * 280 - 30),
-    "slots through subframes": lambda n: {"subframe": n // 2 % 10, "slot": n % 20},
+    "subframes": lambda n: {"sfn": n // 10, "subframe": n % 10},
+}
+STAMPS = {
+    "index": lambda n: {"": n},
     "samples": lambda n: {"sample": 2192 * n + 16 * (n // 7)},
-    "a count through frames": lambda n: {"frame": n // 10, "symbol": n},
     "seconds": lambda n: {"t": 1e-3 * n},
     "since 1970": lambda n: {"timestamp_ns": 1_700_000_000 * 10**9 + 10**6 * n},
     "with jitter": lambda n: {"rx_time": n + JITTER},
-    "past midnight": lambda n: {"datetime": of_day(1e-3 * n)},
+    "times of day": lambda n: {"datetime": of_day(1e-3 * n)},
     "a row count beside the time": lambda n: {"n": N, "time_ms": 1.0 * n},
 }
+SPELLINGS = COUNTERS | STAMPS
+
+
+def holds_every_value(capture):
+    ((values, _),) = capture.chunks()
+    return np.array_equal(values, H)
 
 
 @pytest.mark.parametrize("long", [False, True])
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_even_rows_are_read_without_a_word(opened, name, long):
     capture = opened(SPELLINGS[name](N), 1e-3, long)
-    ((values, _),) = capture.chunks()
-    assert np.array_equal(values, H)
+    assert holds_every_value(capture)
     assert capture.warnings == ()
 
 
@@ -84,12 +89,15 @@ def test_the_first_fault_is_named(opened, name, row, fault):
         "repeat": N - (row <= N),
         "swap": N + (row == N) - (row + 1 == N),
     }[fault]
-    place = rf"first at row {row}, counting from 0 \(line {row + 2}\)"
-    with pytest.raises(DopplerfxError, match=f"{place}.*--offset.*--ignore-times"):
-        opened(SPELLINGS[name](numbers), 1e-3)
-    (warning,) = opened(SPELLINGS[name](numbers), 1e-3, ignore_times=True).warnings
-    assert f"first at row {row}," in warning
-    assert opened(SPELLINGS[name](numbers), 1e-3, offset=row + 2).symbols == len(H) - row - 2
+    columns = SPELLINGS[name](numbers)
+    may_be_shared = fault == "repeat" and name in ("packet", "subframes")
+    refused = name in COUNTERS and not may_be_shared
+    if refused:
+        with pytest.raises(DopplerfxError, match=f"first at row {row},.*--offset.*--ignore-times"):
+            opened(columns, 1e-3)
+    (warning,) = opened(columns, 1e-3, ignore_times=refused).warnings
+    assert f"first at row {row}, counting from 0 (line {row + 2})" in warning
+    assert opened(columns, 1e-3, offset=row + 2).symbols == len(H) - row - 2
 
 
 @pytest.mark.parametrize("long", [False, True])
@@ -98,12 +106,15 @@ def test_the_first_fault_is_named(opened, name, row, fault):
     [
         {"slot": CRS // 7, "symbol": CRS % 7},
         {"symbol": CRS % 7},
-        {"time": CRS / 14000},
         {"slot": N // 2, "symbol": 2 + 9 * (N % 2)},
         {"slot": N // 4, "symbol": 2 + 3 * (N % 4)},
         {"slot": N // 12, "symbol": 2 + N % 12},
         {"slot": N + N // 4},
-        {"time": (N + N // 4) / 1000},
+        {"frame": N // 4, "slot": N % 4},
+        {"frame": N // 2, "slot": N % 2},
+        {"slot": N % 4},
+        {"frame": N // 10, "symbol": N % 10},
+        {"frame": N // 14, "slot": 3 + 0 * N, "symbol": N % 14},
         nested(560 * (N // 4) + np.tile([4, 8, 18, 22], 15)),
         {"symbol": (N + 30) % 60},
         {"symbol": N[::-1]},
@@ -111,17 +122,15 @@ def test_the_first_fault_is_named(opened, name, row, fault):
     ],
 )
 def test_bursts_and_disorder_are_refused(opened, columns, long):
-    with pytest.raises(DopplerfxError, match="unevenly spaced"):
+    with pytest.raises(DopplerfxError, match=r"is unevenly spaced.*--ignore-times"):
         opened(columns, 1e-3, long)
 
 
-@pytest.mark.parametrize("cell", ["", "Total", "#N/A"])
+@pytest.mark.parametrize("cell", ["", "Total", "#N/A", "1e308"])
 @pytest.mark.parametrize("name", ["symbol", "time"])
-def test_a_row_without_its_number_is_out_of_step(opened, name, cell):
-    with pytest.raises(DopplerfxError, match=rf"\(line 61\): '{name}' missing follows '{name}' 58"):
-        opened({name: [*N[:-1], cell]})
-    with pytest.raises(DopplerfxError, match="first at row 4,"):
-        opened({name: [cell, *(N + N // 4)[1:]]}, offset=1)
+def test_a_row_without_its_number_is_named(opened, name, cell):
+    (warning,) = opened({name: [*N[:-1], cell]}).warnings
+    assert f"(line 61): '{name}' missing follows '{name}' 58" in warning
 
 
 def test_a_step_can_choose_even_rows(opened):
@@ -132,36 +141,50 @@ def test_a_step_can_choose_even_rows(opened):
 @pytest.mark.parametrize(
     ("columns", "warning"),
     [
-        ({"frame": N // 10, "symbol": N % 10}, "'symbol' was taken to start again after 10"),
-        ({"seq": N % 32}, "'seq' was taken to start again after 32"),
-        ({"slot": N // 4}, "rows that share a 'slot' were taken to be evenly spaced"),
-        ({"time": (115.2e-6 * N).round(4)}, "'time' has too few digits"),
-        ({"time": (115.2e-6 * N).round(3)}, "'time' has too few digits"),
+        ({"slot": N // 7, "symbol": N % 7}, "'symbol' was taken to start again after 7"),
+        ({"frame": N // 10, "slot": N % 10}, "'slot' was taken to start again after 10"),
+        ({"subframe": N // 4, "slot": N % 4}, "'slot' was taken to start again after 4"),
+        ({"symbol": N % 14}, "'symbol' was taken to start again after 14"),
+        ({"packet": (N + 4090) % 4096}, "'packet' was taken to start again after 4096"),
+        (nested(N + 1024 * 280 - 30), "'sfn' was taken to start again after 1024"),
+        ({"seq": N % 32}, "'seq' 0 follows 'seq' 31"),
+        ({"slot": N // 4}, "'slot' 0 follows 'slot' 0"),
+        ({"frame": N // 10, "symbol": N}, "'frame' 0 follows 'frame' 0"),
+        ({"subframe": N // 2 % 10, "slot": N % 20}, "'slot' was taken to start again after 20"),
+        ({"time": (115.2e-6 * N).round(4)}, "'time' 0.0005 follows 'time' 0.0003"),
+        ({"time": (115.2e-6 * N).round(3)}, "'time' 0 follows 'time' 0"),
+        ({"time": (1.25 * N).astype(int)}, "'time' 5 follows 'time' 3"),
+        ({"time": N + 5 * JITTER}, "may be unevenly spaced"),
+        ({"time": CRS}, "'time' 7 follows 'time' 4"),
         ({"time": 0.5e-3 * N}, "'time' steps by 0.0005, but the symbol period is 0.0001152 s"),
-        ({"index": N + N // 4, "symbol": N}, "left out 'index'"),
+        ({"index": N + N // 4, "symbol": N}, "'index' 5 follows 'index' 3"),
         ({"time": ["noon"] * len(N)}, "left out 'time'"),
         ({"symbol": 0 * N}, "left out 'symbol'"),
     ],
 )
 def test_what_cannot_be_checked_is_named(opened, columns, warning):
-    (found,) = opened(columns, 115.2e-6).warnings
-    assert warning in found
+    capture = opened(columns, 115.2e-6)
+    assert holds_every_value(capture)
+    assert any(warning in found for found in capture.warnings)
+
+
+def test_a_time_tells_apart_the_symbols_of_a_slot(opened):
+    assert holds_every_value(opened({"time": N, "slot": N // 14}, long=True))
 
 
 def test_each_row_gets_its_symbol_number():
     numbers = 560 * (N // 4) + np.tile([4, 8, 18, 22], 15)
     labels = [Label(x, x, v * 1.0) for x, v in [("slot", numbers // 14), ("symbol", numbers % 14)]]
-    (clock,) = symbol_numbers(labels, slice(None), None)
+    (clock,) = symbol_numbers(labels)
     assert np.array_equal(clock.numbers, numbers)
 
 
 def test_numbers_without_a_name_and_above_columns_count_too(tmp_path):
     numbers, path = N + (N >= 40), tmp_path / "h.csv"
     np.savetxt(path, np.c_[numbers, H], delimiter=",")
-    with pytest.raises(DopplerfxError, match=r"\(line 41\): 'column 1' 41 follows 'column 1' 39"):
-        open_capture(path)
+    assert "(line 41): 'column 1' 41 follows 'column 1' 39" in open_capture(path).warnings[1]
     for pattern in ("{}", "sym{}"):
         header = ",".join(map(pattern.format, numbers))
         np.savetxt(path, H.T, delimiter=",", header=header, comments="")
-        with pytest.raises(DopplerfxError, match="'header' 41 follows 'header' 39"):
-            open_capture(path, ReadOptions(symbols_in="columns"))
+        (warning,) = open_capture(path, ReadOptions(symbols_in="columns")).warnings
+        assert "'header' 41 follows 'header' 39" in warning

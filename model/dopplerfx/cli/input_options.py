@@ -35,7 +35,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--ignore-times",
         action="store_true",
-        help="take the symbols as evenly spaced, whatever the file's numbers and time stamps say",
+        help="take the symbols as evenly spaced, although the file's counters show a gap",
     )
     add("--known", metavar="FILE", type=Path, help="the pilots sent: a row a symbol; may repeat")
     add("--known-variable", metavar="NAME", help="their array in that file, or in the recording")

@@ -139,23 +139,10 @@ def survey(
             period_in_ffts=framing.period_samples / framing.fft_size if framing else None,
         )
     found = list(_warnings(capture, jumps.found(), drift, strong, remove_drift, remedy))
-    found += [] if framing else _stray_warnings(strays, received, selection)
+    if not framing:
+        found += strays.warnings(received, selection)
     capture = replace(capture, warnings=capture.warnings + tuple(found))
     return _without(drift, capture, positions) if drift and remove_drift else capture
-
-
-def _stray_warnings(strays: StrayMeter, received: Grid, selection: str | None) -> list[str]:
-    found = strays.found()
-    if not found:
-        return []
-    pilots, oddity, swamps = found
-    message = (
-        f"{received.matrix.name}: pilot {', '.join(map(str, received.columns[pilots]))} (counting "
-        f"from 0) {oddity}; if that column is not a pilot, {selection or 'leave it out'}"
-    )
-    if swamps and selection:
-        raise DopplerfxError(f"{message}, since it would swamp the estimate")
-    return [message]
 
 
 def _warnings(

@@ -104,11 +104,10 @@ def known_grid(known: Matrix, received: Grid, hint: bool = False) -> Grid:
     columns = matching_columns(received, width)
     if rows is None or columns is None:
         pilots = len(received.columns)
+        pairs = "; --complex-columns pairs up real and imaginary columns" if hint else ""
         raise DopplerfxError(
             f"{known.name} is {length} x {width}, but the known symbols must be {symbols} x "
-            f"{pilots}, or 1 to {symbols // 2} rows of {pilots} that repeat"
-            + "; --complex-columns pairs up real and imaginary columns"
-            * hint
+            f"{pilots}, or 1 to {symbols // 2} rows of {pilots} that repeat{pairs}"
         )
     return Grid(known, rows, columns)
 

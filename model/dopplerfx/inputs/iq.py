@@ -1,13 +1,11 @@
 """Raw and SigMF recordings, as one column of samples. Integers have full scale 1."""
 
 import json
-import re
 import tarfile
 import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,19 +25,9 @@ RAW_SUFFIXES = {
     ".ci16": "ci16", ".cs16": "ci16", ".sc16": "ci16", ".ci8": "ci8", ".cs8": "ci8", ".cu8": "cu8",
 }  # fmt: skip
 _PARTS = {"cf32": "<f4", "cf64": "<f8", "ci16": "<i2", "ci8": "i1", "cu8": "u1"}
-_DATETIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d)(?:\.(\d+))?(?:Z|\+00:00)?")
 
 _Captures = Sequence[dict[str, Any]]
 _Dataset = tuple[Any, Path, int, int]  # metadata, and the data's file, first byte and size
-
-
-@dataclass(frozen=True)
-class Gap:
-    """Samples are lost before `sample`. If that is not `sure`, a time stamp may be to blame."""
-
-    sample: int
-    message: str
-    sure: bool
 
 
 def read_raw(path: Path, iq_type: str | None) -> Matrix:
@@ -47,8 +35,8 @@ def read_raw(path: Path, iq_type: str | None) -> Matrix:
     return _samples(str(path), path, part, [(0, path.stat().st_size)])
 
 
-def read_sigmf(path: Path, rate: float | None) -> tuple[Matrix, float | None, list[Gap]]:
-    """The samples, their rate unless `rate` overrides it, and the gaps between the captures.
+def read_sigmf(path: Path, rate: float | None) -> tuple[Matrix, float | None]:
+    """The samples, and their rate unless `rate` overrides it.
 
     The package knows the names and types. The reads are ours, since its own round to single
     precision, skip only the first capture's header, and take no account of `core:offset`.
@@ -60,7 +48,8 @@ def read_sigmf(path: Path, rate: float | None) -> tuple[Matrix, float | None, li
         warnings.simplefilter("ignore")  # what matters is checked below, with a clearer message
         metadata, data, base, size = _unpack(path) if path.suffix == ".sigmf" else _pair(path)
         recording = SigMFFile(metadata=metadata)
-        stated, captures = recording.get_global_info(), recording.get_captures()
+        stated = recording.get_global_info()
+        captures = sorted(recording.get_captures(), key=_start)
         datatype, channels = str(stated["core:datatype"]), stated.get("core:num_channels", 1)
         info = dtype_info(datatype)
         if not info["is_complex"] or channels != 1:
@@ -69,7 +58,7 @@ def read_sigmf(path: Path, rate: float | None) -> tuple[Matrix, float | None, li
                 f"{'complex' if info['is_complex'] else 'real-valued'} samples ({datatype!r}), but "
                 "one channel of complex baseband IQ is needed, such as cf32_le or ci16_le"
             )
-        part, starts = info["component_dtype"], _starts(path, stated, captures)
+        part, starts = info["component_dtype"], _starts(stated, captures)
         trailer = stated.get("core:trailing_bytes", 0)
         extents = _extents(path, captures, [2 * part.itemsize * n for n in starts], trailer, size)
         samples = _samples(str(path), data, part, [(base + a, base + b) for a, b in extents])
@@ -79,11 +68,7 @@ def read_sigmf(path: Path, rate: float | None) -> tuple[Matrix, float | None, li
         if stated.get("core:sample_rate") is not None:
             own = check_real(f"core:sample_rate in {path}", stated["core:sample_rate"], 1.0, 1e11)
             rate = rate or own
-        if len({each["core:frequency"] for each in captures if "core:frequency" in each}) > 1:
-            retuned = f"{path} was retuned while recording; its captures were read as one stream"
-            samples = replace(samples, warnings=(retuned,))
-        gaps = [*_index_gaps(path, captures, starts), *_time_gaps(path, captures, starts, rate)]
-        return samples, rate, sorted(gaps, key=lambda gap: gap.sample)
+        return replace(samples, warnings=tuple(_breaks(path, captures, starts, rate))), rate
 
 
 def _unpack(path: Path) -> _Dataset:
@@ -122,15 +107,15 @@ def _pair(path: Path) -> _Dataset:
     return metadata, Path(data), 0, Path(data).stat().st_size
 
 
-def _starts(path: Path, stated: dict[str, Any], captures: _Captures) -> list[int]:
+def _start(capture: dict[str, Any]) -> int:
+    return int(capture.get("core:sample_start", 0))
+
+
+def _starts(stated: dict[str, Any], captures: _Captures) -> list[int]:
     """Each capture's first sample in the data. Some programs count from 0 despite `core:offset`."""
-    starts = [capture.setdefault("core:sample_start", 0) for capture in captures]
-    offset = stated.get("core:offset", 0)
-    for count in (*starts, offset):
-        check_int(f"core:sample_start or core:offset in {path}", count, 0, 1 << 63)
-    if starts != sorted(starts):
-        raise DopplerfxError(f"{path} does not list its captures in the order of core:sample_start")
-    return [start - offset * (starts[0] >= offset) for start in starts]
+    starts = [_start(capture) for capture in captures]
+    offset = int(stated.get("core:offset", 0))
+    return [start - offset for start in starts] if min(starts, default=0) >= offset else starts
 
 
 def _extents(
@@ -146,51 +131,55 @@ def _extents(
             extents.append((start, before + skipped))
             skipped += header
             start = before + skipped
-    if start > size - trailer:
+    extents.append((start, size - trailer))
+    if any(start > stop for start, stop in extents):
         raise DopplerfxError(f"{path} is cut off: its captures reach past its {size:,} bytes")
-    return [*extents, (start, size - trailer)]
+    return extents
 
 
-def _index_gaps(path: Path, captures: _Captures, starts: list[int]) -> Iterator[Gap]:
-    """A capture without `core:global_index` has its `core:sample_start`, says the standard."""
-    indices: list[Any] = [x.get("core:global_index", x["core:sample_start"]) for x in captures]
-    for (before, earlier), (start, index) in pairwise(zip(starts, indices, strict=True)):
-        if lost := (index - earlier) - (start - before):
-            yield Gap(start, _lost(path, lost, start, "core:global_index"), sure=True)
-
-
-def _time_gaps(
+def _breaks(
     path: Path, captures: _Captures, starts: list[int], rate: float | None
-) -> Iterator[Gap]:
-    dated = [pair for pair in zip(starts, captures, strict=True) if "core:datetime" in pair[1]]
-    for (before, first), (start, second) in pairwise(dated):
-        (then, digit), (now, other_digit) = _instant(first), _instant(second)
-        if rate is None or then is None or now is None:
-            cause = "it is no ISO 8601 time in UTC" if rate else "the sample rate is unknown"
-            yield Gap(start, f"{path}: core:datetime was not checked for gaps, as {cause}", False)
-            continue
-        expected = (start - before) / rate
-        late = (now - then) / 1e9 - expected
-        if abs(late) > max(1 / rate, FINEST_STAMP) + CLOCK_ERROR * expected:
-            counted = "core:global_index" in first and "core:global_index" in second
-            sure = not counted and abs(late) >= min(digit, other_digit)
-            doubt = "" if sure else ", unless that is too inexact to tell"
-            yield Gap(start, _lost(path, round(late * rate), start, "core:datetime") + doubt, sure)
+) -> Iterator[str]:
+    """Warnings that the captures are not one stream. Each kind of gap is named once."""
+    if len({capture["core:frequency"] for capture in captures if "core:frequency" in capture}) > 1:
+        yield f"{path} was retuned while recording; its captures were read as one stream"
+
+    # A capture without `core:global_index` has its `core:sample_start`, says the standard.
+    indices = [capture.get("core:global_index", _start(capture)) for capture in captures]
+    yield from _first_gap(path, "core:global_index", starts, indices, slack=0, drift=0)
+
+    dated = [at for at, capture in enumerate(captures) if "core:datetime" in capture]
+    if len(dated) < 2:
+        return
+    seconds = _seconds([captures[at]["core:datetime"] for at in dated])
+    if rate is None or not np.isfinite(seconds).all():
+        cause = "it is no ISO 8601 time" if rate else "the sample rate is unknown"
+        yield f"{path}: core:datetime was not checked for gaps, as {cause}"
+        return
+    starts, slack = [starts[at] for at in dated], max(1, FINEST_STAMP * rate)
+    yield from _first_gap(path, "core:datetime", starts, list(seconds * rate), slack, CLOCK_ERROR)
 
 
-def _instant(capture: dict[str, Any]) -> tuple[int | None, float]:
-    """A capture's time in nanoseconds, and the worth of its last digit in seconds."""
-    found = _DATETIME.fullmatch(str(capture["core:datetime"]))
-    if not found:
-        return None, 0.0
-    decimals = (found[2] or "")[:9]
-    seconds = int(np.datetime64(found[1], "s").astype(np.int64))
-    return seconds * 10**9 + int(decimals.ljust(9, "0")), 10.0 ** -len(decimals)
+def _seconds(stamps: list[Any]) -> np.ndarray:
+    """Since the first stamp; NaN if one cannot be read."""
+    try:
+        times = np.array([str(stamp).removesuffix("Z") for stamp in stamps], "datetime64[ns]")
+    except ValueError:
+        return np.array([np.nan])
+    return (times - times[0]) / np.timedelta64(1, "s")
 
 
-def _lost(path: Path, count: int, start: int, key: str) -> str:
-    jump = f"skips {count:,}" if count > 0 else f"goes back by {-count:,}"
-    return f"{path} lost samples between its captures: at sample {start}, {key} {jump} samples"
+def _first_gap(
+    path: Path, key: str, starts: list[int], stated: list[float], slack: float, drift: float
+) -> list[str]:
+    """`key` puts the captures at the `stated` samples, to within `slack` and a relative `drift`."""
+    for start, held, passed in zip(starts[1:], np.diff(starts), np.diff(stated), strict=True):
+        if abs(passed - held) > slack + drift * held:
+            return [
+                f"{path} lost samples between its captures: at sample {start}, {key} jumps by "
+                f"{passed - held:,.0f} samples; the symbol timing is wrong from there on"
+            ]
+    return []
 
 
 def _samples(name: str, path: Path, part: np.dtype, extents: list[tuple[int, int]]) -> Matrix:

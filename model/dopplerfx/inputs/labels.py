@@ -7,15 +7,16 @@ import numpy as np
 
 # The kinds of label that count symbols, each within the one before it.
 COUNTERS = ("frame", "packet", "subframe", "slot", "symbol")
+MAX_LABEL = 2.0**64  # anything larger is neither a count nor a time
 
 _NAMES = {
     "frame": "frame sfn",
     "packet": "packet",
     "subframe": "subframe",
     "slot": "slot",
-    "symbol": "symbol sym n l",
+    "symbol": "symbol sym l",
     "time": "t time timestamp date datetime",
-    "index": "index idx id no nr row sample seq",
+    "index": "index idx id n no nr row sample seq",
     "tone": "tone bin subcarrier sc k pilot prb rb",
     "antenna": "antenna ant rx tx port",
 }
@@ -36,6 +37,15 @@ class Label:
     name: str
     kind: str
     values: np.ndarray
+
+    @property
+    def is_counter(self) -> bool:
+        """Whether it is named as a counter, and every row has a whole number."""
+        return self.kind in COUNTERS and bool((self.values == self.values.round()).all())
+
+    def reading(self, row: int) -> str:
+        value = self.values[row]
+        return f"{self.name!r} missing" if np.isnan(value) else f"{self.name!r} {value:.15g}"
 
     def at(self, rows: np.ndarray | slice) -> "Label":
         return replace(self, values=self.values[rows])

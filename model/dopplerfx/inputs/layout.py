@@ -13,7 +13,6 @@ from .options import MAX_ANTENNAS, MAX_TONES, ReadOptions
 
 MIN_SYMBOLS = 2
 MAX_NR_TONES = 3300
-WARM_UP = 64  # symbols without a valid estimate, by default
 
 
 def choose_antenna(
@@ -21,7 +20,7 @@ def choose_antenna(
 ) -> tuple[Grid, list[str]]:
     """The chosen antenna, and a warning if the axes look mixed up. `spell` names an option."""
     matrix = received.matrix
-    hint = "" if options.axes else axes_hint(matrix, spell("axes"))
+    hint = axes_hint(matrix, options, spell("axes"))
     has = f"{matrix.name} has {matrix.antennas} antenna{'s' * (matrix.antennas > 1)}"
     if options.antenna is None and matrix.antennas > MAX_ANTENNAS:
         raise DopplerfxError(
@@ -35,9 +34,10 @@ def choose_antenna(
     return replace(received, antenna=options.antenna), [has + hint] if doubtful else []
 
 
-def axes_hint(matrix: Matrix, option: str) -> str:
-    read_as = f"; it was read as [symbols, antennas, pilots], and {option} names another order"
-    return read_as * (matrix.antennas > 1)
+def axes_hint(matrix: Matrix, options: ReadOptions, option: str = "--axes") -> str:
+    if matrix.antennas == 1 or options.axes:
+        return ""
+    return f"; it was read as [symbols, antennas, pilots], and {option} names another order"
 
 
 def transposition(matrix: Matrix, options: ReadOptions, kind: str) -> tuple[str, list[str]]:
@@ -49,19 +49,20 @@ def transposition(matrix: Matrix, options: ReadOptions, kind: str) -> tuple[str,
     if options.symbols_in or options.axes or options.raw_pilots or min(rows, width) == 1:
         return "", []
     if matrix.antennas > 1:
-        turned = axes_hint(matrix, "--axes")
-        return turned, [f"{matrix.name} is {shape_of(matrix)}{turned}"] * (kind == "mat")
-    fits = MIN_PILOTS <= rows <= (MAX_NR_TONES if width > WARM_UP else MAX_PILOTS)
+        turned = axes_hint(matrix, options)
+        return turned, [f"{matrix.name} is {shape_of(matrix)}{turned}"] if kind == "mat" else []
+    fits = MIN_PILOTS <= rows <= MAX_NR_TONES
+    wide = fits and rows < width
     if options.pilot_columns or options.drop_null_tones:
         doubtful = kind == "mat"
     else:
-        doubtful = fits and (kind == "mat" or (kind == "text" and rows < width))
+        doubtful = (kind == "mat" and fits) or (kind == "text" and wide)
     doubt = (
         f"{matrix.name} is {shape_of(matrix)} and was read as {rows} symbols; --symbols-in columns "
         f"reads it as {width}, and --symbols-in rows confirms this reading"
     )
-    turned = f"; --symbols-in columns reads it as {width} symbols" * (fits and rows < width)
-    return turned, [doubt] * doubtful
+    turned = f"; --symbols-in columns reads it as {width} symbols" if wide else ""
+    return turned, [doubt] if doubtful else []
 
 
 def thinned(
@@ -101,12 +102,13 @@ def size_hint(received: Grid, options: ReadOptions) -> str:
     if options.pilot_columns or options.fft_size:
         return ""
     if received.matrix.antennas > 1 or options.axes:
-        return "" if options.axes else axes_hint(received.matrix, "--axes")
-    turn = not (options.symbols_in or options.raw_pilots) and len(received.rows) >= MIN_PILOTS
-    return "; if the symbols are in columns, add --symbols-in columns" * turn + (
-        "; if this is a full grid, name its pilots with --pilot-columns"
-        * (len(received.columns) > MAX_PILOTS)
-    )
+        return axes_hint(received.matrix, options)
+    hint = ""
+    if len(received.rows) >= MIN_PILOTS and not (options.symbols_in or options.raw_pilots):
+        hint += "; if the symbols are in columns, add --symbols-in columns"
+    if len(received.columns) > MAX_PILOTS:
+        hint += "; if this is a full grid, name its pilots with --pilot-columns"
+    return hint
 
 
 def check_size(name: str, symbols: int, pilots: int, hint: str) -> None:

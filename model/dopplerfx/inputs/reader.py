@@ -13,7 +13,7 @@ from ..errors import DopplerfxError
 from .capture import Capture, survey
 from .files import file_kind, read_matrix
 from .grid import Grid, known_grid, tone_numbers, whole_tones
-from .iq import Gap, read_raw, read_sigmf
+from .iq import read_raw, read_sigmf
 from .layout import (
     MIN_SYMBOLS,
     axes_hint,
@@ -28,7 +28,7 @@ from .layout import (
 from .matrix import Array, Matrix
 from .ofdm import Framing
 from .options import MAX_TONES, ReadOptions, flag
-from .timing import check_spacing, uneven
+from .timing import check_spacing
 
 
 def open_capture(
@@ -62,9 +62,9 @@ def capture_from_array(
         raise DopplerfxError(f"pilots is real-valued ({array.dtype}), but must be complex")
     if array.ndim < 2:
         raise DopplerfxError(f"pilots must be [symbols, pilots], but its shape is {array.shape}")
-    hint = "; if the symbols are in columns, transpose it" * (matrix.shape[0] >= MIN_PILOTS)
-    if matrix.antennas > 1 or axes:
-        hint = "" if axes else axes_hint(matrix, "axes")
+    hint = axes_hint(matrix, options, "axes")
+    if array.ndim == 2 and len(array) >= MIN_PILOTS:
+        hint = "; if the symbols are in columns, transpose it"
     check_size("pilots", *matrix.shape, hint)
     received, notes = choose_antenna(Grid.of(matrix), options, str)
     if known is not None:
@@ -113,9 +113,8 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
 
     tones = received.columns if options.pilot_columns else None
     if framing:
-        tones = (
-            received.columns + framing.fft_size // 2
-        ) % framing.fft_size - framing.fft_size // 2
+        half = framing.fft_size // 2
+        tones = (received.columns + half) % framing.fft_size - half
     elif tone_list:
         tones = tone_numbers(tone_list, received)
     elif options.remove_drift:
@@ -146,7 +145,24 @@ def _recording(
     path: Path, kind: str, options: ReadOptions
 ) -> tuple[Matrix, Framing | None, list[str]]:
     """The values, how to cut them into symbols if they are time-domain IQ, and any warnings."""
-    matrix, sample_rate, gaps = _read(path, kind, options)
+    sample_rate = options.sample_rate
+    if kind == "sigmf":
+        _refuse(options, f"{path} is SigMF", "variable", "iq_type")
+        matrix, sample_rate = read_sigmf(path, sample_rate)
+    elif kind == "raw":
+        _refuse(options, f"{path} is raw", "variable")
+        matrix = read_raw(path, options.iq_type)
+    else:
+        matrix = read_matrix(
+            path,
+            options.variable,
+            "--variable",
+            options.complex_columns,
+            axes=options.axis_names,
+            drop_real=options.symbols_in_columns or not options.pilot_columns,
+        )
+        _check_complex(matrix)
+
     is_vector = min(matrix.shape) == 1 and matrix.antennas == 1
     if not is_vector:
         _refuse(options, f"{matrix.name} has rows of its own", "raw_pilots")
@@ -154,41 +170,11 @@ def _recording(
         return matrix, None, []
     matrix = matrix if matrix.shape[1] == 1 else matrix.transposed()
     first = options.offset * (options.raw_pilots or 1)
-    notes = _check_gaps([gap for gap in gaps if gap.sample > first], options)
-    notes += check_spacing(matrix, range(first, matrix.shape[0]), None, options.ignore_times)
+    notes = check_spacing(matrix, range(first, matrix.shape[0]), None, options.ignore_times)
     if options.raw_pilots:
         _refuse(options, "--raw-pilots gives the rows", "symbols_in", "axes")
         return matrix.folded(options.raw_pilots), None, notes
     return matrix, _framing(matrix, options, sample_rate), notes
-
-
-def _read(path: Path, kind: str, options: ReadOptions) -> tuple[Matrix, float | None, list[Gap]]:
-    """The values, their sample rate if they are samples, and where samples are lost."""
-    if kind == "sigmf":
-        _refuse(options, f"{path} is SigMF", "variable", "iq_type")
-        return read_sigmf(path, options.sample_rate)
-    if kind == "raw":
-        _refuse(options, f"{path} is raw", "variable")
-        return read_raw(path, options.iq_type), options.sample_rate, []
-    matrix = read_matrix(
-        path,
-        options.variable,
-        "--variable",
-        options.complex_columns,
-        axes=options.axis_names,
-        drop_real=options.symbols_in_columns or not options.pilot_columns,
-    )
-    _check_complex(matrix)
-    return matrix, options.sample_rate, []
-
-
-def _check_gaps(gaps: list[Gap], options: ReadOptions) -> list[str]:
-    sure = [gap for gap in gaps if gap.sure]
-    if not sure:
-        return [gap.message for gap in gaps[:1]]
-    after = -(-sure[-1].sample // (options.raw_pilots or 1))
-    choice = f"--offset {after} or more skips the last gap"
-    return [uneven(sure[0].message, choice, options.ignore_times)]
 
 
 def _check_complex(matrix: Matrix) -> None:

@@ -1,6 +1,5 @@
 """The rows of a text table, checked as they come."""
 
-import math
 import re
 from array import array
 from dataclasses import dataclass
@@ -11,10 +10,8 @@ import numpy as np
 from ..errors import DopplerfxError
 from .cells import Delimiter, number, split, time_of_day
 from .header import Columns
-from .labels import Label, kind_of
+from .labels import MAX_LABEL, Label, kind_of
 from .matrix import check_loadable
-
-SECONDS_A_DAY = 86400
 
 _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
 
@@ -28,36 +25,29 @@ class Line:
 
 
 class _LabelColumn:
-    """Numbers, times of day, or else words, which only tell rows apart. A stray word is NaN."""
+    """Numbers, times of day, or else words, which only tell rows apart."""
 
-    def __init__(self, at: int) -> None:
-        self.at = at
+    def __init__(self) -> None:
         self._values = array("d")
+        self._is_word = array("b")
         self._words: dict[str, int] = {}
-        self._word_rows = array("q")
-        self._has_times = False
 
     def add(self, cell: str) -> None:
         value = number(cell)
-        if not isinstance(value, float) or not math.isfinite(value):
+        if not isinstance(value, float) or not abs(value) <= MAX_LABEL:
             value = time_of_day(cell)
-            self._has_times |= value is not None
+        self._is_word.append(value is None)
         if value is None:
             value = -self._words.setdefault(cell.strip(), len(self._words) + 1)
-            self._word_rows.append(len(self._values))
         self._values.append(value)
 
     def label(self, name: str, kind: str) -> Label:
-        values = np.array(self._values)
+        values, is_word = np.array(self._values), np.array(self._is_word, bool)
         if kind in ("tone", "antenna"):
             return Label(name, kind, values)
-        if 2 * len(self._word_rows) >= len(values):
+        if is_word.all():
             return Label(name, "other", values)
-        values[np.array(self._word_rows)] = np.nan
-        if self._has_times:
-            stated = ~np.isnan(values)
-            values[stated] = np.unwrap(values[stated], period=SECONDS_A_DAY)
-        return Label(name, "time" if self._has_times else kind, values)
+        return Label(name, kind, np.where(is_word, np.nan, values))
 
 
 class Rows:
@@ -77,7 +67,7 @@ class Rows:
         self._has_fractions = False
         self._has_integers = False
         self._all_complex = True
-        self._labels = [_LabelColumn(at) for at in columns.labels]
+        self._labels = {at: _LabelColumn() for at in columns.labels}
 
     def add(self, line: Line) -> None:
         cells = split(line.text, self._delimiter)
@@ -109,8 +99,8 @@ class Rows:
         self._all_complex &= float not in kinds
         self._note_marks(line.number, used)
         self.real_columns = {at for at in self.real_columns if type(values[at]) is float}
-        for label in self._labels:
-            label.add(cells[label.at] if label.at < len(cells) else "")
+        for at, column in self._labels.items():
+            column.add(cells[at] if at < len(cells) else "")
         self.line_numbers.append(line.number)
         check_loadable(str(self._path), (len(self.line_numbers), len(self._columns.values)))
         self._values += np.array(values, np.complex128).tobytes()
@@ -144,8 +134,7 @@ class Rows:
         return np.frombuffer(self._values, np.complex128).reshape(-1, len(self._used))
 
     def labels(self) -> list[Label]:
-        columns = self._columns
         return [
-            label.label(columns.name(label.at), kind_of(columns.names[label.at]) or "other")
-            for label in self._labels
+            column.label(self._columns.name(at), kind_of(self._columns.names[at]) or "other")
+            for at, column in self._labels.items()
         ]

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from ..errors import DopplerfxError
+from .grid import Grid
+
 MIN_SYMBOLS = 8
 MAX_SHARE = 1 / 2  # of the columns; where more are real or constant, the channel is
 
@@ -23,17 +26,25 @@ class StrayMeter:
         self._complex |= block.imag.any(axis=(0, 1))
         self._moving |= (block != self._first).any(axis=(0, 1))
 
-    def found(self) -> tuple[list[int], str, bool] | None:
-        """The pilots, what is odd about them, and whether they would swamp the estimate."""
+    def warnings(self, received: Grid, selection: str | None) -> list[str]:
+        """A real column that would swamp the estimate is refused, unless `selection` is None."""
         live = self._energy > 0
-        if self._symbols < MIN_SYMBOLS:
-            return None
-        for stray, oddity, sure in (
-            (live & ~self._complex, "has no imaginary part", True),
-            (live & ~self._moving, "never changes", False),
-            (2 * self._energy > self._energy.sum(), "outweighs all the others together", False),
-        ):
-            if 0 < stray.sum() < MAX_SHARE * live.sum():
-                swamps = self._energy[stray].mean() > self._energy[~stray].sum()
-                return np.flatnonzero(stray).tolist(), oddity, sure and bool(swamps)
-        return None
+        real = live & ~self._complex
+        oddities = {
+            "has no imaginary part": real,
+            "never changes": live & ~self._moving,
+            "outweighs all the others together": 2 * self._energy > self._energy.sum(),
+        }
+        for oddity, stray in oddities.items():
+            if self._symbols < MIN_SYMBOLS or not 0 < stray.sum() < MAX_SHARE * live.sum():
+                continue
+            pilots = ", ".join(map(str, received.columns[stray]))
+            message = (
+                f"{received.matrix.name}: pilot {pilots} (counting from 0) {oddity}; if that "
+                f"column is not a pilot, {selection or 'leave it out'}"
+            )
+            swamps = self._energy[stray].mean() > self._energy[~stray].sum()
+            if stray is real and swamps and selection:
+                raise DopplerfxError(f"{message}, since it would swamp the estimate")
+            return [message]
+        return []

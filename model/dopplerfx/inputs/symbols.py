@@ -1,87 +1,72 @@
 """Which lines of a table make up each symbol, where it has a line for each value or antenna."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..errors import DopplerfxError
 from .labels import COUNTERS, Label
 
+Where = Callable[[int], str]  # names a line of the table, given its index
 
-def group_lines(
-    path: Path, line_numbers: Sequence[int], labels: Sequence[Label], one_value: bool
-) -> tuple[np.ndarray, list[Label], list[Label]]:
-    """The lines' indices as `[symbols, antennas, lines]`, and the symbols' and tones' labels.
 
-    `one_value` says that each line holds only one pilot.
-    """
-
-    def refuse(wrong: np.ndarray, lines: np.ndarray, cause: str) -> None:
-        if wrong.any():
-            raise DopplerfxError(f"{path}, line {line_numbers[lines[wrong].min()]}: {cause}")
-
-    count = len(line_numbers)
+def split_antennas(
+    labels: Sequence[Label], count: int, where: Where
+) -> tuple[np.ndarray, list[Label]]:
+    """The indices of `count` lines as `[antennas, lines]`, and the first antenna's labels."""
     antennas = [x for x in labels if x.kind == "antenna" and np.ptp(x.values)]
-    labels = [label for label in labels if label not in antennas]
-    antenna = _codes(antennas, count)
+    if not antennas:
+        return np.arange(count)[None], list(labels)
+    cause = f"every {antennas[0].name!r} must list the same symbols and tones"
+    antenna = _combined(antennas)
     sizes = np.bincount(antenna)
-    order = np.argsort(antenna, kind="stable")
-    same = f"every {', '.join(repr(x.name) for x in antennas)} must list the same symbols and tones"
-    place = np.arange(count) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    refuse(place >= sizes.min(), order, same)
-    lines = order.reshape(len(sizes), -1)
+    if sizes.min() < sizes.max():
+        spare = np.flatnonzero(antenna == sizes.argmax())[sizes.min()]
+        raise DopplerfxError(f"{where(spare)}: {cause}")
+    lines = np.argsort(antenna, kind="stable").reshape(len(sizes), -1)
     for label in labels:
-        if label.kind in ("tone", *COUNTERS):
-            refuse(label.values[lines[1:]] != label.values[lines[0]], lines[1:], same)
+        differs = label.values[lines] != label.values[lines[0]]
+        if label.kind in ("tone", *COUNTERS) and differs.any():
+            raise DopplerfxError(f"{where(lines[differs].min())}: {cause}")
+    return lines, [label.at(lines[0]) for label in labels if label not in antennas]
 
-    labels = [label.at(lines[0]) for label in labels]
-    run = _run_length(labels) if one_value else 1
-    if run == 1:
-        return lines.T[:, :, None], labels, []
-    tones = [label for label in labels if label.kind == "tone"] or [
-        x for x in labels if x.kind == "index" and x.values[0] == x.values[run] != x.values[1]
-    ]
-    tone, place = _codes(tones, len(lines[0])), np.arange(len(lines[0])) % run
-    wrong = (_begins(labels) != (place == 0)) | (tone != tone[place])
+
+def lines_a_symbol(labels: Sequence[Label], lines: np.ndarray, where: Where) -> int:
+    """How many of one antenna's `lines` make a symbol, where each holds one value."""
+    moving = [label for label in labels if np.ptp(label.values)]
+    tones = [label for label in moving if label.kind == "tone"]
+    marks = [label for label in moving if label not in tones]
+    if any(label.kind == "symbol" for label in marks):
+        marks = [label for label in marks if label.kind in COUNTERS]
+    shared = [label for label in marks if label.values[0] == label.values[1]]
+    if not shared:
+        return 1
+
+    # A symbol begins where a counter changes, or a label that the first two lines share.
+    begins = np.arange(len(lines)) == 0
+    for label in shared + [label for label in marks if label.is_counter]:
+        begins[1:] |= np.diff(label.values) != 0
+    run = int(begins[1:].argmax()) + 1
+    place = np.arange(len(lines)) % run
+    wrong = begins != (place == 0)
     wrong[-1] |= place[-1] != run - 1
-    if tones:
-        repeated = ~np.isin(np.arange(run), np.unique(tone[:run], return_index=True)[1])
-        cause = (
-            f"{tones[-1].name!r} repeats within a symbol; name the column that tells the lines "
-            "apart `symbol` or `antenna`"
+    if tones and run > 1:
+        tone = _combined(tones)
+        wrong |= tone != tone[place]
+        if len(set(tone[:run])) < run:
+            raise DopplerfxError(
+                f"{where(lines[0])}: {tones[-1].name!r} repeats within this symbol; name the "
+                "column that tells the lines apart `symbol` or `antenna`"
+            )
+    if wrong.any():
+        raise DopplerfxError(
+            f"{where(lines[wrong.argmax()])}: every symbol must list the same {run} pilots, in the "
+            "same order"
         )
-        refuse(repeated, lines[0, :run], cause)
-    refuse(wrong, lines[0], f"every symbol must list the same {run} pilots, in the same order")
-    return (
-        lines.reshape(len(lines), -1, run).swapaxes(0, 1),
-        [label.at(slice(None, None, run)) for label in labels if label not in tones],
-        [label.at(slice(run)) for label in tones[-1:]],
-    )
+    return run
 
 
-def _run_length(labels: Sequence[Label]) -> int:
-    """The lines of the first symbol; 1 if nothing tells symbols apart."""
-    return int(np.argmax(_begins(labels)[1:])) + 1 if labels and len(labels[0].values) > 1 else 1
-
-
-def _begins(labels: Sequence[Label]) -> np.ndarray:
-    """The lines at which a label changes that mostly stays: a counter, or else a time."""
-    begins = np.arange(len(labels[0].values)) == 0
-    for kinds in (COUNTERS, ("time",), ("index", "other")):
-        for label in labels:
-            changes = np.diff(label.values) != 0
-            if label.kind in kinds and changes.mean() <= 1 / 2:
-                begins[1:] |= changes
-        if begins[1:].any():
-            break
-    return begins
-
-
-def _codes(labels: Sequence[Label], count: int) -> np.ndarray:
+def _combined(labels: Sequence[Label]) -> np.ndarray:
     """A number from 0 for each combination of the labels' values."""
-    codes = np.zeros(count, np.intp)
-    for label in labels:
-        own = np.unique(label.values, return_inverse=True)[1]
-        codes = np.unique(codes * count + own, return_inverse=True)[1]
-    return codes
+    table = np.column_stack([label.values for label in labels])
+    return np.unique(table, axis=0, return_inverse=True)[1].ravel()

@@ -1,6 +1,6 @@
 """CSV and other text tables, read whole."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -15,12 +15,11 @@ from .labels import Label, left_out, words_of
 from .matrix import Array, Matrix, join
 from .options import AXES
 from .rows import Line, Rows
-from .symbols import group_lines
+from .symbols import lines_a_symbol, split_antennas
 
 MAX_TEXT_BYTES = 1 << 31
 MAX_LINE = 1 << 22
 MAX_PREAMBLE = 200  # lines; the delimiter is found from as many
-MOSTLY = 0.8  # of its steps rise in a column that counts; noise rises in half
 
 
 def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: bool) -> Matrix:
@@ -59,24 +58,35 @@ def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: boo
     if ignored:
         warnings.append(left_out(path, ignored))
 
-    numbers = table.line_numbers
-    order, row_labels, column_labels = group_lines(path, numbers, labels, len(kept) == 1)
+    matrix = _arranged(path, values[:, kept], labels, table.line_numbers)
+    matrix = replace(matrix, warnings=(*warnings, *matrix.warnings))
     if len(kept) > 1 and columns.names:
-        column_labels = _numbering([columns.names[columns.values[at]] for at in kept])
-    elif order.shape[2] > 1 and not column_labels and "symbol" not in [x.kind for x in labels]:
-        warnings.append(
-            f"{path} has no column of symbols or tones; each {order.shape[2]} lines were read as "
-            "one symbol"
-        )
-    values = values[:, kept][order].reshape(*order.shape[:2], -1)
-    matrix = replace(
-        Array.of(str(path), values).matrix(AXES),
-        place=lambda row, column: f" (line {numbers[order[row, 0, column % order.shape[2]]]})",
-        warnings=tuple(warnings),
-        row_labels=tuple(row_labels),
-        column_labels=tuple(column_labels),
-    )
+        names = [columns.names[columns.values[at]] for at in kept]
+        matrix = replace(matrix, column_labels=_numbering(names))
     return matrix.paired(layout) if layout and not columns.imag else matrix
+
+
+def _arranged(
+    path: Path, values: np.ndarray, labels: list[Label], line_numbers: Sequence[int]
+) -> Matrix:
+    """The table's lines, sorted into antennas and symbols."""
+
+    def where(line: int) -> str:
+        return f"{path}, line {line_numbers[line]}"
+
+    lines, labels = split_antennas(labels, len(values), where)
+    run = lines_a_symbol(labels, lines[0], where) if values.shape[1] == 1 else 1
+    lines = lines.reshape(len(lines), -1, run).swapaxes(0, 1)
+    tones = [label for label in labels if label.kind == "tone" and run > 1]
+    told_apart = any(x.kind in ("symbol", "tone") and np.ptp(x.values) for x in labels)
+    doubt = f"{path} has no column of symbols or tones; each {run} lines were read as one symbol"
+    return replace(
+        Array.of(str(path), values[lines].reshape(*lines.shape[:2], -1)).matrix(AXES),
+        place=lambda row, column: f" (line {line_numbers[lines[row, 0, column % run]]})",
+        warnings=() if run == 1 or told_apart else (doubt,),
+        row_labels=tuple(x.at(slice(None, None, run)) for x in labels if x not in tones),
+        column_labels=tuple(x.at(slice(run)) for x in tones[-1:]),
+    )
 
 
 def _lines(path: Path) -> Iterator[Line]:
@@ -133,19 +143,18 @@ def _has_counter(values: np.ndarray, tones: bool, layout: str | None) -> bool:
     if rows < 2 or width < 2 or not np.isfinite(first).all():
         return False
     if np.iscomplexobj(values):
-        rising = np.mean(first.real[1:] > first.real[:-1]) >= MOSTLY
+        rising = (first.real[1:] > first.real[:-1]).all()
         return bool(rising and not first.imag.any() and values.imag[:, 1:].any(axis=0).all())
     spare = width == 2 if tones else bool(layout and width % 2)
     return spare and np.array_equal(first, first[0] + np.arange(rows))
 
 
-def _numbering(names: list[str]) -> list[Label]:
+def _numbering(names: list[str]) -> tuple[Label, ...]:
     """The numbers in a header such as `0,6,12` or `h0,h6,h12`."""
     numbers = []
     for name in names:
         value, digits = number(name), [word for word in words_of(name) if not word.isalpha()]
         if not isinstance(value, float) and len(digits) != 1:
-            return []
+            return ()
         numbers.append(value if isinstance(value, float) else float(digits[0]))
-    hyphens = max(numbers) <= 0  # as in h-0, h-1
-    return [Label("header", "index", np.abs(numbers) if hyphens else np.array(numbers))]
+    return (Label("header", "index", np.array(numbers)),)

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..errors import DopplerfxError
 from ..support.checks import suggestion
-from .labels import Label, kind_of
+from .labels import MAX_LABEL, Label, kind_of
 from .matrix import MAX_LOADED_VALUES, Array, Matrix, dimensions
 
 NUMERIC = ("complex", "real")
@@ -35,19 +37,22 @@ def read_variable(
     key = _choose(file, variables, wanted, flag)
     matrix = variables[key].open(f"{key!r} in {file}").matrix(axes)
 
-    def labels(length: int) -> tuple[Label, ...]:
-        found = []
-        for name, variable in variables.items():
-            struct, _, field = name.rpartition(".")
-            beside = name != key and struct in ("", key.rpartition(".")[0])
-            vector = math.prod(variable.shape) == length and length in variable.shape
-            if beside and vector and variable.kind == "real" and 1 < length <= MAX_LOADED_VALUES:
-                values = variable.open(f"{name!r} in {file}").matrix().whole()
-                found.append(Label(name, kind_of(field) or "other", values.ravel().astype(float)))
-        return tuple(found)
-
+    beside = []
+    for name, variable in variables.items():
+        struct, _, field = name.rpartition(".")
+        length = math.prod(variable.shape)
+        is_vector = variable.kind == "real" and length in variable.shape
+        fits = length in matrix.shape and 1 < length <= MAX_LOADED_VALUES
+        if is_vector and fits and name != key and struct in ("", key.rpartition(".")[0]):
+            values = variable.open(f"{name!r} in {file}").matrix().whole().ravel().astype(float)
+            values[np.abs(values) > MAX_LABEL] = np.nan
+            beside.append(Label(name, kind_of(field) or "other", values))
     rows, width = matrix.shape
-    return replace(matrix, row_labels=labels(rows), column_labels=labels(width))
+    return replace(
+        matrix,
+        row_labels=tuple(label for label in beside if len(label.values) == rows),
+        column_labels=tuple(label for label in beside if len(label.values) == width),
+    )
 
 
 def _choose(name: str, variables: Mapping[str, Variable], wanted: str | None, flag: str) -> str:

@@ -169,8 +169,8 @@ def test_vectors_beside_the_array_are_checked_or_named(name, save):
     save(name, h=H.T, times=1e-3 * rows, rssi=-rows)
     (warning,) = open_capture(name, ReadOptions(symbols_in="columns")).warnings
     assert "left out 'rssi'" in warning
-    save(name, h=H, symbols=rows + (rows > 16))
-    with pytest.raises(DopplerfxError, match=r"first at row 17.*'symbols' 18 follows 'symbols' 16"):
+    save(name, h=H, symbol=rows + (rows > 16))
+    with pytest.raises(DopplerfxError, match=r"first at row 17.*'symbol' 18 follows 'symbol' 16"):
         read(name)
     assert np.array_equal(read(name, offset=17), H[17:])
 

@@ -113,6 +113,7 @@ def test_the_first_fault_is_named(opened, name, row, fault):
         {"frame": N // 4, "slot": N % 4},
         {"frame": N // 2, "slot": N % 2},
         {"slot": N % 4},
+        {"slot": N // 4, "symbol": N % 4},
         {"frame": N // 10, "symbol": N % 10},
         {"frame": N // 14, "slot": 3 + 0 * N, "symbol": N % 14},
         nested(560 * (N // 4) + np.tile([4, 8, 18, 22], 15)),
@@ -128,9 +129,10 @@ def test_bursts_and_disorder_are_refused(opened, columns, long):
 
 @pytest.mark.parametrize("cell", ["", "Total", "#N/A", "1e308"])
 @pytest.mark.parametrize("name", ["symbol", "time"])
-def test_a_row_without_its_number_is_named(opened, name, cell):
-    (warning,) = opened({name: [*N[:-1], cell]}).warnings
-    assert f"(line 61): '{name}' missing follows '{name}' 58" in warning
+@pytest.mark.parametrize(("long", "line"), [(False, 61), (True, 474)])
+def test_a_row_without_its_number_is_named(opened, name, cell, long, line):
+    (warning,) = opened({name: [*N[:-1], cell]}, long=long).warnings
+    assert f"(line {line}): '{name}' missing follows '{name}' 58" in warning
 
 
 def test_a_step_can_choose_even_rows(opened):
@@ -142,6 +144,9 @@ def test_a_step_can_choose_even_rows(opened):
     ("columns", "warning"),
     [
         ({"slot": N // 7, "symbol": N % 7}, "'symbol' was taken to start again after 7"),
+        ({"slot": N // 2, "symbol": N % 2}, "'symbol' was taken to start again after 2"),
+        ({"slot": N // 12, "symbol": N % 12}, "'symbol' was taken to start again after 12"),
+        ({"symbol": N, "num_symbols": 4 + N % 3}, "'num_symbols' 4 follows 'num_symbols' 6"),
         ({"frame": N // 10, "slot": N % 10}, "'slot' was taken to start again after 10"),
         ({"subframe": N // 4, "slot": N % 4}, "'slot' was taken to start again after 4"),
         ({"symbol": N % 14}, "'symbol' was taken to start again after 14"),

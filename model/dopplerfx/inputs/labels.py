@@ -20,11 +20,12 @@ _NAMES = {
     "tone": "tone bin subcarrier sc k pilot prb rb",
     "antenna": "antenna ant rx tx port",
 }
-_KINDS = {
-    word + plural: kind
-    for kind, names in _NAMES.items()
-    for word in names.split()
-    for plural in ("", "s" * (len(word) > 2))
+_KINDS = {word: kind for kind, names in _NAMES.items() for word in names.split()}
+# A plural, such as `num_symbols`, may be a quantity, so it is never trusted as a counter.
+_KINDS |= {
+    f"{word}s": "index" if kind in COUNTERS else kind
+    for word, kind in _KINDS.items()
+    if len(word) > 2
 }
 _NUMBERINGS = {"index", "idx", "id", "no", "nr", "num", "number", "count", "counter", "stamp"}
 _UNITS = {"s", "sec", "seconds", "ms", "us", "ns"}
@@ -42,6 +43,11 @@ class Label:
     def is_counter(self) -> bool:
         """Whether it is named as a counter, and every row has a whole number."""
         return self.kind in COUNTERS and bool((self.values == self.values.round()).all())
+
+    def changes(self) -> np.ndarray:
+        """Whether each row after the first differs from the one before. Empty cells are alike."""
+        values = np.nan_to_num(self.values, nan=np.inf)
+        return values[1:] != values[:-1]
 
     def reading(self, row: int) -> str:
         value = self.values[row]

@@ -17,7 +17,10 @@ def split_antennas(
     antennas = [x for x in labels if x.kind == "antenna" and np.ptp(x.values)]
     if not antennas:
         return np.arange(count)[None], list(labels)
-    cause = f"every {antennas[0].name!r} must list the same symbols and tones"
+    cause = (
+        f"every {antennas[0].name!r} must list the same symbols and tones; rename that column if "
+        "it does not number antennas"
+    )
     antenna = _combined(antennas)
     sizes = np.bincount(antenna)
     if sizes.min() < sizes.max():
@@ -33,19 +36,19 @@ def split_antennas(
 
 def lines_a_symbol(labels: Sequence[Label], lines: np.ndarray, where: Where) -> int:
     """How many of one antenna's `lines` make a symbol, where each holds one value."""
-    moving = [label for label in labels if np.ptp(label.values)]
+    moving = [label for label in labels if label.changes().any()]
     tones = [label for label in moving if label.kind == "tone"]
     marks = [label for label in moving if label not in tones]
     if any(label.kind == "symbol" for label in marks):
         marks = [label for label in marks if label.kind in COUNTERS]
-    shared = [label for label in marks if label.values[0] == label.values[1]]
+    shared = [label for label in marks if not label.changes()[0]]
     if not shared:
         return 1
 
     # A symbol begins where a counter changes, or a label that the first two lines share.
     begins = np.arange(len(lines)) == 0
     for label in shared + [label for label in marks if label.is_counter]:
-        begins[1:] |= np.diff(label.values) != 0
+        begins[1:] |= label.changes()
     run = int(begins[1:].argmax()) + 1
     place = np.arange(len(lines)) % run
     wrong = begins != (place == 0)

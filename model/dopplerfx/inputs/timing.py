@@ -15,6 +15,7 @@ PERIOD_TOLERANCE = 0.02
 
 # The counts after which a counter may start again: within another one, or on its own.
 _SLOTS_A_FRAME = (10, 20, 40, 80, 160)
+_SHORT_SLOTS = (2, 6, 12)  # a mini-slot, and the slots of LTE and NR with the extended prefix
 _LENGTHS_WITHIN = {
     ("slot", "symbol"): (7, 14),
     ("subframe", "symbol"): (14,),
@@ -76,6 +77,9 @@ def symbol_numbers(labels: Sequence[Label]) -> list[Clock]:
 def _nested(outer: Clock, inner: Label) -> Clock | None:
     """One clock from both, if `inner` starts again when `outer` moves on."""
     lengths = _LENGTHS_WITHIN.get((outer.labels[-1].kind, inner.kind), ())
+    listed = len(np.unique(inner.values))
+    if lengths and inner.kind == "symbol" and listed in _SHORT_SLOTS:
+        lengths = (listed, *lengths)
     length = _shortest(lengths, inner)
     restarts = (np.diff(outer.numbers) != 0) & (np.diff(inner.values) <= 0)
     if length is None or not restarts.any():

@@ -66,20 +66,22 @@ def fixed_engine(config: Config, core: Any = None) -> Engine:
     from ..words.readings import Readings
     from .model import Model
 
-    model = Model(config)
+    model, method = Model(config), method_of(config)
     model._core = core or model._core
 
     def process(received: Any, known: Any) -> Readings:
         stages = model.process(received, known)
         flags = stages.words("flags")
-        measured = (flags & int(Flag.HELD) == 0) & method_of(config).measures_snr
+        measured = (flags & int(Flag.HELD) == 0) & method.measures_snr
+        zeros = np.zeros(len(flags))
         return Readings(
             doppler=stages.values("doppler"),
-            eta=stages.values("eta"),
+            eta=stages.values("eta") if "eta" in stages.names else zeros,
             rank=stages.words("rank"),
             lag=stages.words("lag"),
             snr_db=np.where(measured, stages.values("snr"), np.nan),
             flags=flags,
+            shift=stages.values("shift") if method.measures_shift else zeros + np.nan,
         )
 
     return process

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
 from ..inputs import Capture, Drift, capture_from_array
+from ..methods import method_of
 from ..reference.smoothing import Smoother
 from ..support.checks import check_real
 from ..words.quantize import as_numbers, input_gain
@@ -35,6 +36,9 @@ class Estimate:
     gain: float  # what the input was multiplied by
     config: Config  # as fitted to the input
     drift: Drift | None  # what was removed
+    shift_hz: NDArray[np.float64]  # the middle of the band; NaN unless the method measures it
+    range_hz: float | None  # how far from 0 the band may reach, if a setting decides it
+    resolution_hz: float | None  # one bin of the window, likewise
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,14 @@ class Run:
     gain: float
     chunks: Iterable[tuple[Any, Any]]
     antennas: int = 1
+
+    def range_and_resolution(self, period: float) -> tuple[float | None, float | None]:
+        """In Hz, for a method whose settings decide them."""
+        if self.method not in METHODS:
+            return None, None
+        method = method_of(self.config)
+        reach, step = method.doppler_range, method.resolution
+        return reach and reach / period, step and step / period
 
     def readings(self, smooth: int = 1) -> Iterator[Readings]:
         smoother = Smoother(smooth)
@@ -138,6 +150,7 @@ def estimate(
             warnings.warn(message, stacklevel=2)
         run, drift = run_on(capture, config, method, engine, pool=True), capture.drift
     readings = Readings.join(list(run.readings(smooth)))
+    range_hz, resolution_hz = run.range_and_resolution(period)
     return Estimate(
         fd_hz=readings.doppler / period,
         rank=readings.rank,
@@ -149,6 +162,9 @@ def estimate(
         gain=run.gain,
         config=run.config,
         drift=drift,
+        shift_hz=readings.shift / period,
+        range_hz=range_hz,
+        resolution_hz=resolution_hz,
     )
 
 

@@ -20,9 +20,10 @@ from ..support.checks import (
 )
 from ..support.textfile import read_toml
 from .formats import Formats, Tables
+from .spectral import DECIMATIONS, WINDOWS
 from .widths import check_widths
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = max(method.format_version for method in BY_NAME.values())
 METHODS = tuple(BY_NAME)
 ROUNDING_MODES = ("half_even", "half_up", "half_away", "floor", "to_zero")
 MIN_PILOTS, MAX_PILOTS = 8, 512
@@ -38,6 +39,7 @@ _INT_RANGES = {
     "warmup": (0, 65535),
     "lanes": (1, 64),
 }
+_INT_CHOICES = {"window": WINDOWS, "decimation": DECIMATIONS}
 _REAL_RANGES = {"sample_rate": (1.0, 1e11), "alpha": (0.5, 0.9999)}
 _PAPER_SYMBOLS = {
     "n": "fft_size",
@@ -51,18 +53,20 @@ PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
     "small": {
         "fft_size": 64, "cp_length": 8, "sample_rate": 625e3, "pilots": 8, "max_rank": 2,
-        "alpha": 0.98, "lanes": 2,
+        "alpha": 0.98, "lanes": 2, "window": 64,
     },
     "odd": {
         "fft_size": 128, "cp_length": 16, "sample_rate": 1.25e6, "pilots": 13, "max_rank": 3,
         "alpha": 0.97, "beta": 3, "loading_shift": 10, "warmup": 20, "rounding": "half_up",
-        "lanes": 3,
+        "lanes": 3, "window": 64,
         "formats": {
             "rx": "fxp-s12/11", "pilot": "fxp-s10/8", "h": "fxp-s13/12", "z": "fxp-s16/13",
             "c": "fxp-s17/15", "alpha": "fxp-u14/14", "coef": "fxp-s16/15", "a": "fxp-s15/14",
             "work": "fxp-s17/16", "proj": "fxp-s15/13", "rsqrt": "fxp-u16/16", "q": "fxp-s16/14",
             "diag": "fxp-u30/26", "log": "fxp-u15/9", "mean": "fxp-s31/26",
             "corr": "fxp-u18/18", "eta": "fxp-u21/20", "doppler": "fxp-u15/16",
+            "fft": "fxp-s15/14", "twiddle": "fxp-s13/11", "power": "fxp-u33/30",
+            "pool": "fxp-u11/11",
         },
         "tables": {"rsqrt_index_bits": 6, "log_index_bits": 3, "j0_index_bits": 3},
     },
@@ -85,6 +89,8 @@ class Config:
     warmup: int = 32
     rounding: str = "half_even"
     lanes: int = 8
+    window: int = 256
+    decimation: int = 1
     formats: Formats = field(default_factory=Formats)
     tables: Tables = field(default_factory=Tables)
 
@@ -93,6 +99,8 @@ class Config:
         check_choice("rounding", self.rounding, ROUNDING_MODES)
         for name, limits in _INT_RANGES.items():
             object.__setattr__(self, name, check_int(name, getattr(self, name), *limits))
+        for name, choices in _INT_CHOICES.items():
+            object.__setattr__(self, name, _one_of(name, getattr(self, name), choices))
         for name, bounds in _REAL_RANGES.items():
             object.__setattr__(self, name, check_real(name, getattr(self, name), *bounds))
         for name, kind in (("formats", Formats), ("tables", Tables)):
@@ -145,7 +153,13 @@ class Config:
     @property
     def first_valid_symbol(self) -> int:
         """Counted from 0."""
-        return method_of(self).refill + self.warmup_updates
+        return method_of(self).first_valid_symbol
+
+    @property
+    def foreign_settings(self) -> tuple[str, ...]:
+        """Those that only other methods have, by their names in a TOML file."""
+        own = method_of(self).own_settings
+        return tuple(key for m in BY_NAME.values() for key in m.own_settings if key not in own)
 
     def replace(self, /, **changes: Any) -> "Config":
         """A changed copy. `formats` and `tables` may be dicts of only the entries that change."""
@@ -187,15 +201,25 @@ class Config:
         return base.replace(**changes)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every setting, so that a stored copy never depends on a later default."""
-        table = {"format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
+        """Every setting that the method has, so a stored copy never depends on a later default."""
+        table = {"format_version": method_of(self).format_version, **dataclasses.asdict(self)}
         table["formats"] = {name: str(value) for name, value in self.formats.items()}
+        for key in self.foreign_settings:
+            group, _, name = key.rpartition(".")
+            del (table[group] if group else table)[name]
         return table
 
     def to_toml(self) -> str:
         import tomli_w
 
         return tomli_w.dumps(self.to_dict())
+
+
+def _one_of(name: str, value: object, choices: tuple[int, ...]) -> int:
+    number = check_int(name, value, choices[0], choices[-1])
+    if number not in choices:
+        raise DopplerfxError(f"{name} must be one of {', '.join(map(str, choices))}, not {number}")
+    return number
 
 
 def _updated(name: str, base: Any, changes: object) -> Any:

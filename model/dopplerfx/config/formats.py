@@ -36,6 +36,10 @@ class Formats:
     corr: Format = _signal("fxp-u24/24", word=(8, 32), integer=(0, 0))
     eta: Format = _signal("fxp-u27/26", word=(9, 31), integer=(1, 1))
     doppler: Format = _signal("fxp-u20/20", word=(8, 32), integer=(-1, 0))
+    fft: Format = _signal("fxp-s18/17", word=(8, 28), integer=(0, 0))
+    twiddle: Format = _signal("fxp-s18/16", word=(8, 28), integer=(1, 1))
+    power: Format = _signal("fxp-u44/36", word=(12, 46), integer=(-4, 16))
+    pool: Format = _signal("fxp-u16/16", word=(4, 24), integer=(0, 0))
 
     def __post_init__(self) -> None:
         for signal in fields(self):

@@ -6,6 +6,7 @@ Each is the width of a two's complement integer that holds the value for any ope
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import DopplerfxError
+from ..methods import method_of
 
 if TYPE_CHECKING:
     from .configuration import Config
@@ -46,7 +47,8 @@ def intermediates(config: "Config") -> dict[str, Intermediate]:
         bits = getattr(f, out).word + TABLE_GUARD_BITS + getattr(t, f"{name}_step_bits") + 2
         return Intermediate(bits, f"formats.{out} or tables.{name}_step_bits")
 
-    return {
+    own = {name: Intermediate(*width) for name, width in method_of(config).widths().items()}
+    return own | {
         "the LS product": Intermediate(
             sum_width(f.rx.word, f.pilot.word, 2) + max(f.h.frac - f.rx.frac - f.pilot.frac, 0),
             "formats.rx or formats.pilot",

@@ -10,7 +10,7 @@ from .arith import Wide, Words
 from .jit import inlined
 
 HEAD, BANK, REFILL = range(3)  # BANK is the trackers' bank that holds Q(n-1) and A(n-1)
-_UNUSABLE = int(Flag.SILENCE | Flag.FRAMING)
+UNUSABLE = int(Flag.SILENCE | Flag.FRAMING)
 
 
 class History(NamedTuple):
@@ -21,7 +21,16 @@ class History(NamedTuple):
 def new_history(method: Method) -> History:
     counters = np.zeros(3, np.int64)
     counters[REFILL] = method.refill
-    return History(np.zeros((method.lags[-1] + 1, 2, method.config.pilots), np.int32), counters)
+    return History(np.zeros((method.history, 2, method.config.pilots), np.int32), counters)
+
+
+@inlined
+def push(history: History, h: Words) -> None:
+    """The new symbol takes the place of the oldest."""
+    head = history.counters[HEAD] = (history.counters[HEAD] + 1) % len(history.ring)
+    for part in range(2):
+        for p in range(h.shape[1]):
+            history.ring[head, part, p] = h[part, p]
 
 
 @inlined
@@ -33,11 +42,8 @@ def admit(history: History, h: Words, flags: int) -> int:
     paper's link that is as much as 200 Hz of Doppler does.
     """
     counters = history.counters
-    counters[HEAD] = (counters[HEAD] + 1) % len(history.ring)
-    for part in range(2):
-        for p in range(h.shape[1]):
-            history.ring[counters[HEAD], part, p] = h[part, p]
-    if flags & _UNUSABLE:
+    push(history, h)
+    if flags & UNUSABLE:
         counters[REFILL] = len(history.ring) - 1
         return Flag.HELD.value
     if counters[REFILL]:

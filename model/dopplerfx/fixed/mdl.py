@@ -8,11 +8,14 @@ and k (2 max_rank - k) is max_rank**2 - m**2, whose constant part leaves the min
 """
 
 from ..words.flags import Flag
-from .arith import Wide, bit_length
-from .jit import compiled
+from ..words.streams import SNR
+from .arith import Wide, bit_length, limit, round_at
+from .jit import compiled, inlined
 from .parameters import Parameters
 from .sites import SITE, Site, Sites
 from .tables import lookup
+
+DB_PER_OCTAVE, DB_FRAC = 12330, 12  # 10 log10(2)
 
 
 @compiled
@@ -20,6 +23,13 @@ def log2(params: Parameters, x: int, site: Site) -> int:
     """The logarithm of an integer x >= 1, in `formats.log`."""
     octave = bit_length(x) - 1
     return (octave << params.formats.log.frac) + lookup(params.log_table, x, site)
+
+
+@inlined
+def decibels(params: Parameters, octaves: int, sites: Sites) -> int:
+    """The result's SNR from a difference of logarithms."""
+    shift, site = params.formats.log.frac + DB_FRAC - SNR.frac, sites[SITE.snr]
+    return limit(round_at(octaves * DB_PER_OCTAVE, shift, site), SNR, site)
 
 
 @compiled

@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 from ..config import Config
 from ..words.flags import Flag
 from ..words.format import Format
-from ..words.streams import SNR
 from .arith import Wide, Words, limit, requantize, round_at, saturations
 from .core import Core, Wires, blank_correlation, copy, zeros
 from .jit import compiled, inlined
-from .mdl import log2
+from .mdl import decibels, log2
 from .parameters import Parameters
 from .probes import track_and_probe
 from .sites import SITE, Sites
@@ -21,7 +20,6 @@ from .square import square
 
 RE, IM, ENERGY = range(3)
 POWER, CHANGE = range(2)  # in the place of mode 0, lag 0
-DB_PER_OCTAVE, DB_FRAC = 12330, 12  # 10 log10(2)
 
 
 class RefinedCore(Core):
@@ -124,8 +122,7 @@ def _noise(params: Parameters, means: Wide, in_basis: int, sites: Sites) -> tupl
     signal = energies[POWER] // params.pilots - noise
     site = sites[SITE.snr_log]
     octaves = log2(params, max(signal, 1), site) - log2(params, max(noise, 1), site)
-    decibels = round_at(octaves * DB_PER_OCTAVE, f.log.frac + DB_FRAC - SNR.frac, sites[SITE.snr])
-    return noise, limit(decibels, SNR, sites[SITE.snr])
+    return noise, decibels(params, octaves, sites)
 
 
 @inlined

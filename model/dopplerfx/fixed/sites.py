@@ -78,6 +78,13 @@ SITES = SHARED_SITES | {
     "eta": About(None, saturates=False, signed=False),
     "j0": About(None, signed=False),
     "over_lag": About(None, saturates=False, signed=False),
+    "decimate": About(None, saturates=False),
+    "taper": About("fft", saturates=False),
+    "butterfly": About("fft", saturates=False),
+    "power": About("power", signed=False),
+    "pool": About(None, saturates=False, signed=False),
+    "average": About(None, saturates=False),
+    "band": About(None, saturates=False),
 }
 BySite = namedtuple("BySite", SITES)  # type: ignore[misc]
 SITE: Any = BySite(*range(len(SITES)))  # each site's row

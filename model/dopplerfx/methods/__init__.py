@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 from .method import Method
 from .paper import Paper
 from .refined import Refined
+from .spectral import Spectral
 
 if TYPE_CHECKING:
     from ..config import Config
 
-BY_NAME: dict[str, type[Method]] = {method.name: method for method in (Paper, Refined)}
+BY_NAME: dict[str, type[Method]] = {method.name: method for method in (Paper, Refined, Spectral)}
 DEFAULT_METHOD = Refined.name
 STUDIED_BY_DEFAULT = (Refined.name, Paper.name)
 

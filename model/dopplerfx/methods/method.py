@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from ..hdl.timing import Schedule
     from ..study.probe import Probe
 
+Words = tuple[int, dict[str, Format]]  # a stream's words for a symbol, and their fields from bit 0
+
 
 @dataclass(frozen=True)
 class Hardware:
@@ -38,8 +40,13 @@ class Method(ABC):
     sites: ClassVar[tuple[str, ...]]  # where it rounds or saturates, besides the shared blocks
     trackers: ClassVar[int]
     measures_snr: ClassVar[bool]
+    measures_shift: ClassVar[bool] = False
     chooses_lag: ClassVar[bool]  # so the J0 table is for lag 1, and its result is divided
     rtl_parameters: ClassVar[dict[str, int]]  # those by which `dfx_core` chooses it
+
+    # A stored configuration has a method's own settings only if it is for that method.
+    own_settings: ClassVar[tuple[str, ...]] = ()
+    format_version: ClassVar[int] = 1  # the first that can hold them
 
     # For studies
     doppler_limit: ClassVar[dict[str, float]]  # unless the study gives its own
@@ -52,6 +59,16 @@ class Method(ABC):
         """The lags that it correlates over, in symbols, from the shortest."""
 
     @property
+    def history(self) -> int:
+        """The symbols that it reads, with the present one."""
+        return self.lags[-1] + 1
+
+    @property
+    def history_slots(self) -> int:
+        """The symbols that the RTL has room for. The next comes in while it works."""
+        return self.history + 1
+
+    @property
     @abstractmethod
     def refill(self) -> int:
         """The symbols that are held after a reset, while the history fills."""
@@ -61,9 +78,41 @@ class Method(ABC):
     def warmup(self) -> int:
         """The updates after those that are flagged as too early."""
 
+    @property
+    def first_valid_symbol(self) -> int:
+        """Counted from 0."""
+        return self.refill + self.warmup
+
+    @property
+    def resolution(self) -> float | None:
+        """In cycles a symbol, if a setting decides it."""
+        return None
+
+    @property
+    def doppler_range(self) -> float | None:
+        """How far from 0 a Doppler shift may be, in cycles a symbol, if a setting decides it."""
+        return None
+
     @abstractmethod
-    def modes_stream(self) -> tuple[int, dict[str, Format]]:
-        """What it takes from the tracker: the words for a symbol, and their fields from bit 0."""
+    def modes_stream(self) -> Words:
+        """What it takes from the tracker."""
+
+    def later_streams(self, report: dict[str, Format]) -> dict[str, Words]:
+        """Those between the rank and the result, whose last fields are `report`."""
+        f = self.config.formats
+        square = Format(False, 2 * f.corr.word + 4, 0)
+        return {
+            "corr": (1, {"num": square, "den": square, **report}),
+            "eta": (1, {"eta": f.eta, **report}),
+        }
+
+    def second_result(self) -> tuple[str, Format]:
+        """The field that follows the Doppler in a result."""
+        return "eta", self.config.formats.eta
+
+    def widths(self) -> dict[str, tuple[int, str]]:
+        """The bits of each exact sum that only it has, and the settings that make it wide."""
+        return {}
 
     @abstractmethod
     def model(self) -> "Core":

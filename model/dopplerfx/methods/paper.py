@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..words.format import Format
-from .method import Hardware, Method
+from .method import Hardware, Method, Words
 
 if TYPE_CHECKING:
     from ..fixed.core import Core
@@ -41,7 +40,7 @@ class Paper(Method):
     def warmup(self) -> int:
         return self.config.warmup
 
-    def modes_stream(self) -> tuple[int, dict[str, Format]]:
+    def modes_stream(self) -> Words:
         diag = self.config.formats.diag
         return self.config.max_rank, {"diag": diag, "diag_beta": diag}
 

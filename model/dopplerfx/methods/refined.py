@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..words.format import BIT, Format
-from .method import Hardware, Method
+from .method import Hardware, Method, Words
 
 if TYPE_CHECKING:
     from ..fixed.core import Core
@@ -58,7 +58,7 @@ class Refined(Method):
         """Each column of Q meets H(n), and H at each lag."""
         return self.config.max_rank * (1 + len(self.lags))
 
-    def modes_stream(self) -> tuple[int, dict[str, Format]]:
+    def modes_stream(self) -> Words:
         f = self.config.formats
         energy_bits = 2 * f.h.word + (self.config.pilots - 1).bit_length() + 2
         energy = Format(False, energy_bits, 2 * f.h.frac)

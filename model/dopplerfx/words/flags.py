@@ -10,7 +10,7 @@ class Flag(IntFlag):
     SILENCE = 2  # every LS estimate of the symbol was zero
     FRAMING = 4  # the symbol had more or fewer than P pilots
     NO_SIGNAL = 8  # no path stands out of the noise
-    ETA_RANGE = 16  # eta is 0 or at least 1, where J0 has no useful inverse
+    ETA_RANGE = 16  # out of range: eta is 0 or at least 1, or the band reaches the reference
     SATURATED = 32  # some signal clipped during this symbol
     HELD = 64  # the symbol did not update the estimator; the other fields are zero
 

@@ -19,6 +19,7 @@ class Readings:
     lag: NDArray[np.int64]  # symbols between the two estimates that eta correlates
     snr_db: NDArray[np.float64]  # per pilot; NaN if the method does not measure it
     flags: NDArray[np.int64]
+    shift: NDArray[np.float64]  # the band's middle; NaN if the method does not measure it
 
     @classmethod
     def zeros(cls, symbols: int) -> "Readings":
@@ -29,6 +30,7 @@ class Readings:
             lag=np.zeros(symbols, np.int64),
             snr_db=np.full(symbols, np.nan),
             flags=np.zeros(symbols, np.int64),
+            shift=np.full(symbols, np.nan),
         )
 
     @classmethod

@@ -15,6 +15,7 @@ FLAGS = Format(False, FLAG_BITS, 0)
 RANK = Format(False, 4, 0)
 LAG = Format(False, 8, 0)
 SNR = Format(True, 16, 8)  # dB
+_RESULT_SLOTS = (32, 32, 8, 8, 8, 16)
 
 
 class Field(NamedTuple):
@@ -78,17 +79,19 @@ def _stream(
 def streams(config: Config) -> dict[str, Stream]:
     """In the order of the data flow. The two at the core's ports are laid out in whole bytes."""
     f, pilots, rank = config.formats, config.pilots, config.max_rank
-    square = Format(False, 2 * f.corr.word + 4, 0)
+    method = method_of(config)
+    second, second_format = method.second_result()
     report = {"rank": RANK, "flags": FLAGS, "lag": LAG, "snr": SNR}
     received = {"rx_re": f.rx, "rx_im": f.rx, "pilot_re": f.pilot, "pilot_im": f.pilot}
     chain = [
         _stream("input", pilots, received, [-(-x.word // 8) * 8 for x in received.values()]),
         _stream("ls", pilots, {"h_re": f.h, "h_im": f.h, "flags": FLAGS}),
         _stream("diag", rank, {"diag": f.diag, "flags": FLAGS}),
-        _stream("modes", *method_of(config).modes_stream()),
+        _stream("modes", *method.modes_stream()),
         _stream("rank", 1, {"rank": RANK, "flags": FLAGS}),
-        _stream("corr", 1, {"num": square, "den": square, **report}),
-        _stream("eta", 1, {"eta": f.eta, **report}),
-        _stream("result", 1, {"doppler": f.doppler, "eta": f.eta, **report}, [32, 32, 8, 8, 8, 16]),
+        *(_stream(name, *words) for name, words in method.later_streams(report).items()),
+        _stream(
+            "result", 1, {"doppler": f.doppler, second: second_format, **report}, _RESULT_SLOTS
+        ),
     ]
     return {stream.name: stream for stream in chain}

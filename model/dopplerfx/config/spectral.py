@@ -1,0 +1,33 @@
+"""The constants of the method `spectral`, for both of its models. docs/spectral.md has the reasons.
+
+A `_SHIFT` stands for a ratio of 2**shift. A bin is the window's resolution, one cycle in its
+length. A point is a step of the transform, which has two for each symbol of the full window.
+"""
+
+WINDOWS = (64, 128, 256, 512)
+DECIMATIONS = (1, 2, 4, 8, 16, 32, 64)
+KAISER_BETA = 4.5  # its side lobes are 33 dB down, well under the lower level on a skirt
+MIN_LENGTH = 64  # a shorter window measures its noise too poorly to tell noise from a signal
+REFERENCE_SHIFT = 3  # an eighth of the band at each end is the noise reference
+
+# The weight of a mode
+LEAST_NOISE_SHIFT = 14  # noise counts as no less than this far under the first mode's level
+KNEE_SHIFT = 3  # a mode this far above its noise has a quarter of the full weight
+MOST_HALVINGS = 6  # a mode that would need more is left out
+
+# Whether there is a band
+SIGNAL_RATIO = 3  # of the first mode's level to the reference of the first two
+LOUD_SHIFT = 2  # a reference this far above that of the last mode holds more than noise
+MATERIAL_SHIFT = 6  # which matters unless it is this far under the first mode's level
+
+# Where the band ends
+OCCUPIED_SHIFT = 2  # an occupied point is this far above the floor
+SIDE_LOBE_SHIFT = 8  # and not this far under the peak
+TRIM_SHIFT = 7  # the share of the pooled energy that lies beyond an anchor
+SPUR_SHIFT = 6  # what lies beyond a gap and holds less than this share of the power is a spur
+REACH_BINS = 2  # the least gap, and how far inside its anchor an edge's top may be
+LOW_SHIFT = 6  # the lower level on a skirt is this far under the top
+LOW_FLOORS = 3  # but no less than this many times the floor
+HIGH_SHIFT = 2  # the upper level has twice the amplitude of the lower
+LONGEST_RUN_QUARTERS = 3  # of a bin, between the two levels; a softer skirt counts as this steep
+FOOT_SIXTEENTHS = 25  # of a bin, from an edge to the foot of its skirt

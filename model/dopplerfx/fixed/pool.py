@@ -1,0 +1,87 @@
+"""The sums of one round's power spectra, with and without weights: `dfx_pool`.
+
+A level is the sum of a spectrum over all its points. A noise is what that sum would be if every
+point were like those of the reference.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..config import Config
+from ..config.spectral import KNEE_SHIFT, LEAST_NOISE_SHIFT, MOST_HALVINGS, REFERENCE_SHIFT
+from .arith import Wide, bit_length, round_at, rounded, rounder
+from .jit import inlined
+from .parameters import Parameters
+from .sites import ROUNDING, SITE, WATCHED, Sites
+
+FIRST_LEVEL = 0
+REFERENCE = 1  # the larger noise of the first two modes
+LEAST_NOISE = 2  # and the smaller, as measured
+LAST_NOISE = 3
+SIGNAL = 4  # the sum of level - noise over the modes
+
+
+class Pool(NamedTuple):
+    pooled: Wide  # [point]
+    plain: Wide  # [point]: the same modes without their weights
+    totals: Wide
+
+
+def new_pool(config: Config) -> Pool:
+    pooled, plain = np.zeros((2, 2 * config.window), np.int64)
+    return Pool(pooled, plain, np.zeros(5, np.int64))
+
+
+@inlined
+def total(points: Wide) -> int:
+    result = 0
+    for i in range(len(points)):
+        result += points[i]
+    return result
+
+
+@inlined
+def reference_sum(points: Wide) -> int:
+    end = len(points) >> REFERENCE_SHIFT
+    return total(points[:end]) + total(points[len(points) - end :])
+
+
+@inlined
+def add_mode(params: Parameters, pool: Pool, power: Wide, column: int, sites: Sites) -> None:
+    totals = pool.totals
+    level, measured = total(power), reference_sum(power) << (REFERENCE_SHIFT - 1)
+    if column == 0:
+        pool.pooled[:] = 0
+        pool.plain[:] = 0
+        totals[FIRST_LEVEL], totals[LEAST_NOISE] = level, measured
+        totals[REFERENCE] = totals[SIGNAL] = 0
+    noise = max(measured, totals[FIRST_LEVEL] >> LEAST_NOISE_SHIFT)
+    if column <= 1:
+        totals[REFERENCE] = max(totals[REFERENCE], noise)
+        totals[LEAST_NOISE] = min(totals[LEAST_NOISE], measured)
+    totals[LAST_NOISE] = noise
+    totals[SIGNAL] += level - measured
+
+    # The weight is a power of two near excess / scale**2.
+    excess, scale = level - noise - (noise >> 1), level + (noise << KNEE_SHIFT)
+    halvings = 0
+    while halvings <= MOST_HALVINGS and max(excess, 0) << (halvings + 1) <= scale:
+        halvings += 1
+    if halvings <= MOST_HALVINGS:
+        mean_shift = bit_length(scale) + halvings - (bit_length(len(power)) - 1)
+        _add(pool, power, mean_shift - params.formats.pool.frac, sites)
+
+
+@inlined
+def _add(pool: Pool, power: Wide, shift: int, sites: Sites) -> None:
+    site = sites[SITE.pool]
+    if site[WATCHED]:  # rare, so the usual loop goes without the checks
+        for i in range(len(power)):
+            pool.pooled[i] += round_at(power[i], shift, site)
+    else:
+        r = rounder(shift, site[ROUNDING])
+        for i in range(len(power)):
+            pool.pooled[i] += rounded(power[i], r)
+    for i in range(len(power)):
+        pool.plain[i] += power[i]

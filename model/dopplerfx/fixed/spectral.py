@@ -1,0 +1,47 @@
+"""The blocks of `spectral` in a row. `reference/spectral.py` is the same in floating point."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..config import Config
+from .arith import Wide, Words
+from .core import Core, Wires, copy, zeros
+from .edges import FLAGS, RANK, edges, new_edges
+from .pool import new_pool
+from .spectrum import new_transform, spectrum
+from .window import new_window, track_and_project
+
+
+class SpectralCore(Core):
+    def __init__(self, config: Config, average_shift: int, shift_frac: int) -> None:
+        super().__init__(config)
+        self.window, self.transform = new_window(config), new_transform(config)
+        self.pool, self.band = new_pool(config), new_edges(config, average_shift, shift_frac)
+
+    def track(self, h: Words, diag: Wide, flags: Wide) -> dict[str, NDArray[np.integer]]:
+        z = np.zeros((len(h), 2, self.config.window), np.int32)
+        length, column = zeros(2, len(h))
+        state = self.params, self.history, self.subspaces[0], self.window
+        track_and_project(*state, h, diag, z, length, column, flags, self.sites)
+        return {"mode_re": z[:, 0], "mode_im": z[:, 1], "length": length, "column": column}
+
+    def spectrum(self, wires: Wires) -> Wires:
+        modes = wires["modes"]
+        z = np.stack([modes["mode_re"], modes["mode_im"]], axis=1, dtype=np.int32)
+        length, flags = copy(modes["length"]), zeros(len(z))
+        power = zeros(len(z), 2 * self.config.window)
+        spectrum(self.params, self.transform, z, length, power, flags, self.sites)
+        out = {"power": power, "length": length, "column": copy(modes["column"]), "flags": flags}
+        return {"power": dict(out)}
+
+    def edges(self, wires: Wires) -> Wires:
+        power, length, column = (
+            np.ascontiguousarray(wires["power"][name], np.int64)
+            for name in ("power", "length", "column")
+        )
+        result = zeros(5, len(power))
+        result[RANK] = wires["rank"]["rank"]
+        result[FLAGS] = wires["rank"]["flags"] | wires["power"]["flags"]
+        edges(self.params, self.pool, self.band, power, length, column, result, self.sites)
+        fields = dict(zip(("doppler", "shift", "rank", "flags", "snr"), result, strict=True))
+        return {"result": fields | {"lag": zeros(len(power))}}

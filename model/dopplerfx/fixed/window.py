@@ -1,0 +1,97 @@
+"""The tracker of `spectral`: `dfx_decimate`, the phase WINDOW, and `dfx_spectral_tracker`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..config import Config
+from ..words.flags import Flag
+from .arith import Wide, Words, bit_length, saturations
+from .history import BANK, HEAD, UNUSABLE, History, push
+from .jit import compiled, inlined
+from .lanes import dot, store
+from .parameters import Parameters
+from .qr_update import Subspace, qr_update
+from .sites import SITE, Sites
+
+# The symbols in the present group and in the history, and the round's length and next column
+GROUPED, STORED, LENGTH, COLUMN = range(4)
+
+
+class Window(NamedTuple):
+    decimation: int
+    counters: Wide
+    sums: Wide  # [re/im, pilot], of the present group
+    mean: Words  # [re/im, pilot]
+    acc: Wide  # [re/im, lag]
+
+
+def new_window(config: Config) -> Window:
+    sums, acc = (np.zeros((2, size), np.int64) for size in (config.pilots, config.window))
+    return Window(config.decimation, np.zeros(4, np.int64), sums, sums.astype(np.int32), acc)
+
+
+@compiled
+def track_and_project(
+    params: Parameters,
+    history: History,
+    s: Subspace,
+    w: Window,
+    h: Words,
+    diag: Wide,
+    z: Words,
+    length: Wide,
+    column: Wide,
+    flags: Wide,
+    sites: Sites,
+) -> None:
+    """z is [symbol, re/im, lag]. A held symbol leaves it, its length and its column at zero."""
+    counters = w.counters
+    for n in range(len(h)):
+        if flags[n] & UNUSABLE:
+            flags[n] |= Flag.HELD.value
+            counters[GROUPED] = counters[STORED] = counters[COLUMN] = 0
+            continue
+        if not _decimate(params, w, h[n], sites):
+            flags[n] |= Flag.HELD.value
+            continue
+        push(history, w.mean)
+        counters[STORED] = min(counters[STORED] + 1, len(history.ring))
+        if counters[COLUMN] == 0:
+            counters[LENGTH] = counters[STORED]
+        length[n], column[n] = counters[LENGTH], counters[COLUMN]
+        counters[COLUMN] = (counters[COLUMN] + 1) % len(s.z)
+
+        before, old = saturations(sites), history.counters[BANK]
+        _window(params, history, s.q[old, column[n]], w.acc, z[n], sites)
+        qr_update(params, s, old, w.mean, w.mean, diag[n], sites)
+        history.counters[BANK] = 1 - old
+        if saturations(sites) != before:
+            flags[n] |= Flag.SATURATED.value
+        for lag in range(length[n], len(history.ring)):
+            z[n, 0, lag] = z[n, 1, lag] = 0
+
+
+@inlined
+def _decimate(params: Parameters, w: Window, h: Words, sites: Sites) -> bool:
+    """Add a symbol to its group. If that completes the group, leave its mean in `w.mean`."""
+    keep = int(w.counters[GROUPED] != 0)
+    for part in range(2):
+        for p in range(h.shape[1]):
+            w.sums[part, p] = keep * w.sums[part, p] + h[part, p]
+    w.counters[GROUPED] = (w.counters[GROUPED] + 1) % w.decimation
+    if w.counters[GROUPED]:
+        return False
+    store(w.sums, bit_length(w.decimation) - 1, params.formats.h, w.mean, sites[SITE.decimate])
+    return True
+
+
+@inlined
+def _window(
+    params: Parameters, history: History, q_j: Words, acc: Wide, z: Words, sites: Sites
+) -> None:
+    """WINDOW: one column of Q against every symbol of the history, from the newest."""
+    f, head, wrap = params.formats, history.counters[HEAD], len(history.ring) - 1
+    for lag in range(len(history.ring)):
+        acc[0, lag], acc[1, lag] = dot(q_j, history.ring[(head - lag) & wrap])
+    store(acc, f.q.frac + f.h.frac - f.z.frac, f.z, z, sites[SITE.probe])

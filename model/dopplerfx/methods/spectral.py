@@ -1,0 +1,134 @@
+"""One tracker, and the edges of the Doppler spectrum of its modes."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ..words.format import Format
+from .method import Hardware, Method, Words
+
+if TYPE_CHECKING:
+    from ..fixed.core import Core
+    from ..study.probe import Probe
+
+_COLUMN = Format(False, 4, 0)
+_SHIFT_WORD = 32  # it fills its slot of the result, so firmware need not extend its sign
+
+
+class Spectral(Method):
+    name = "spectral"
+    blocks = ("ls", "tracker", "mdl", "spectrum", "edges")
+    sites = (
+        "decimate", "probe", "taper", "butterfly", "power", "pool", "snr_log", "snr", "average",
+        "band",
+    )  # fmt: skip
+    trackers = 1
+    measures_snr = True
+    measures_shift = True
+    chooses_lag = False
+    rtl_parameters: ClassVar = {"SPECTRAL": 1}
+    own_settings = (
+        "window", "decimation", "formats.fft", "formats.twiddle", "formats.power", "formats.pool",
+    )  # fmt: skip
+    format_version = 2
+
+    doppler_limit: ClassVar = {"deviation_pct": 1.0}
+    lowest_doppler = 0.0
+    unused_signals = ("mean", "corr", "eta")
+
+    @property
+    def lags(self) -> tuple[int, ...]:
+        return (0,)
+
+    @property
+    def history(self) -> int:
+        return self.config.window
+
+    @property
+    def history_slots(self) -> int:
+        """The next symbol waits until the oldest has been projected, and takes its place."""
+        return self.history
+
+    @property
+    def refill(self) -> int:
+        """It starts at once, with a window that grows."""
+        return 0
+
+    @property
+    def warmup(self) -> int:
+        """Until the end of the first round that starts with a long enough window."""
+        from ..config.spectral import MIN_LENGTH
+
+        columns = self.config.max_rank
+        rounds = -(-(MIN_LENGTH - 1) // columns) + 1
+        return max(self.config.warmup, rounds * columns - 1)
+
+    @property
+    def first_valid_symbol(self) -> int:
+        return (self.warmup + 1) * self.config.decimation - 1
+
+    @property
+    def resolution(self) -> float:
+        """One bin of the full window, in cycles a symbol."""
+        return 1 / (self.config.window * self.config.decimation)
+
+    @property
+    def doppler_range(self) -> float:
+        from ..config.spectral import REFERENCE_SHIFT
+
+        return (0.5 - 0.5**REFERENCE_SHIFT) / self.config.decimation
+
+    @property
+    def average_shift(self) -> int:
+        """The edges are averaged over 2**this rounds, at most three quarters of a window."""
+        return (3 * self.config.window // 4 // self.config.max_rank).bit_length() - 1
+
+    @property
+    def _round(self) -> dict[str, Format]:
+        """The window's length, or 0 for a held symbol, and the column that it met."""
+        return {"length": Format(False, self.config.window.bit_length(), 0), "column": _COLUMN}
+
+    def modes_stream(self) -> Words:
+        z = self.config.formats.z
+        return self.config.window, {"mode_re": z, "mode_im": z, **self._round}
+
+    def later_streams(self, report: dict[str, Format]) -> dict[str, Words]:
+        fields = {"power": self.config.formats.power, **self._round, "flags": report["flags"]}
+        return {"power": (2 * self.config.window, fields)}
+
+    def second_result(self) -> tuple[str, Format]:
+        return "shift", Format(True, _SHIFT_WORD, min(self.config.formats.doppler.frac, 31))
+
+    def widths(self) -> dict[str, tuple[int, str]]:
+        f = self.config.formats
+        spare = max(f.fft.word - 2 - f.twiddle.frac, 0)
+        return {
+            "the tapered mode": (f.z.word + f.twiddle.word + spare, "formats.z or formats.twiddle"),
+            "the power of a mode": (
+                2 * f.z.integer + f.power.frac + 3,
+                "formats.z or the fraction of formats.power",
+            ),
+        }
+
+    def model(self) -> "Core":
+        from ..fixed.spectral import SpectralCore
+
+        return SpectralCore(self.config, self.average_shift, self.second_result()[1].frac)
+
+    def reference(self) -> Any:
+        from ..reference import spectral
+
+        return spectral.Spectral(self.config)
+
+    def probe_cycles(self, rows: int, dot_wait: int) -> int:
+        return self.config.window * rows + dot_wait
+
+    def correlation_cycles(self) -> int:
+        raise NotImplementedError
+
+    def cycles_after_mdl(self) -> int:
+        raise NotImplementedError
+
+    def hardware(self) -> Hardware:
+        raise NotImplementedError
+
+    def unrounded(self, wide: "Probe", scored: Any) -> dict[str, Any]:
+        raise NotImplementedError

@@ -12,7 +12,7 @@ REFERENCE_SHIFT = 3  # an eighth of the band at each end is the noise reference
 
 # The weight of a mode
 LEAST_NOISE_SHIFT = 14  # noise counts as no less than this far under the first mode's level
-KNEE_SHIFT = 3  # a mode this far above its noise has a quarter of the full weight
+KNEE_SHIFT = 2  # a mode this far above its noise has a quarter of the full weight
 MOST_HALVINGS = 6  # a mode that would need more is left out
 
 # Whether there is a band
@@ -23,11 +23,14 @@ MATERIAL_SHIFT = 6  # which matters unless it is this far under the first mode's
 # Where the band ends
 OCCUPIED_SHIFT = 2  # an occupied point is this far above the floor
 SIDE_LOBE_SHIFT = 8  # and not this far under the peak
-TRIM_SHIFT = 7  # the share of the pooled energy that lies beyond an anchor
+TRIM_SHIFT = 8  # the share of the pooled energy that lies beyond an anchor
 SPUR_SHIFT = 6  # what lies beyond a gap and holds less than this share of the power is a spur
 REACH_BINS = 2  # the least gap, and how far inside its anchor an edge's top may be
-LOW_SHIFT = 6  # the lower level on a skirt is this far under the top
-LOW_FLOORS = 3  # but no less than this many times the floor
+DEEP_SHIFT = 6  # the lower level on a skirt is this far under the top,
+CLEAR_SHIFT = 3  # unless it must rise to be this far above the floor;
+SHALLOW_SHIFT = 4  # but it rises to no nearer the top than this,
+LEAST_CLEAR_SHIFT = 1  # unless that is not even this far above the floor
 HIGH_SHIFT = 2  # the upper level has twice the amplitude of the lower
 LONGEST_RUN_QUARTERS = 3  # of a bin, between the two levels; a softer skirt counts as this steep
-FOOT_SIXTEENTHS = 25  # of a bin, from an edge to the foot of its skirt
+FOOT_32NDS = 51  # of a bin, from an edge to the foot of its skirt
+NOISY_FOOT_32NDS = 48  # from levels that had to rise, where the skirt is steeper

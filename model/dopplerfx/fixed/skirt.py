@@ -7,12 +7,15 @@ PLACE_FRAC fraction bits.
 from typing import NamedTuple
 
 from ..config.spectral import (
-    FOOT_SIXTEENTHS,
+    CLEAR_SHIFT,
+    DEEP_SHIFT,
+    FOOT_32NDS,
     HIGH_SHIFT,
+    LEAST_CLEAR_SHIFT,
     LONGEST_RUN_QUARTERS,
-    LOW_FLOORS,
-    LOW_SHIFT,
+    NOISY_FOOT_32NDS,
     REACH_BINS,
+    SHALLOW_SHIFT,
     SPUR_SHIFT,
     TRIM_SHIFT,
 )
@@ -36,7 +39,9 @@ class Survey(NamedTuple):
 def skirt(pooled: Wide, plain: Wide, survey: Survey) -> tuple[bool, int, int]:
     """Whether the edge stands out of the noise, the first point of its skirt, and its place."""
     anchor, top = _anchor(pooled, plain, survey)
-    low = max(top >> LOW_SHIFT, LOW_FLOORS * survey.floor)
+    clear = min(top >> SHALLOW_SHIFT, survey.floor << CLEAR_SHIFT)
+    clear = max(clear, survey.floor << LEAST_CLEAR_SHIFT)
+    low = max(top >> DEEP_SHIFT, clear)
     high = low << HIGH_SHIFT
     if top <= high:
         return False, 0, 0
@@ -51,7 +56,8 @@ def skirt(pooled: Wide, plain: Wide, survey: Survey) -> tuple[bool, int, int]:
     outer, inner = _crossing(pooled, start, low), _crossing(pooled, steep, high)
     # The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
     run = min(inner - outer, (LONGEST_RUN_QUARTERS * survey.bin_size) >> 2)
-    return True, start, inner - 2 * run + ((FOOT_SIXTEENTHS * survey.bin_size) >> 4)
+    foot_32nds = FOOT_32NDS if low > clear else NOISY_FOOT_32NDS
+    return True, start, inner - 2 * run + ((foot_32nds * survey.bin_size) >> 5)
 
 
 @inlined

@@ -117,5 +117,9 @@ def _power(params: Parameters, data: Words, frac: int, power: Wide, sites: Sites
     site[PEAK] = max(site[PEAK], peak)
     if clamp(peak, to) != peak or site[WATCHED]:  # rare, so the loop above goes without the checks
         for point in range(len(power)):
-            re_part, im_part = np.int64(data[0, point ^ window]), np.int64(data[1, point ^ window])
-            power[point] = requantize(re_part * re_part + im_part * im_part, frac, to, site)
+            power[point] = requantize(_square(data, point ^ window), frac, to, site)
+
+
+@inlined
+def _square(data: Words, point: int) -> int:
+    return np.int64(data[0, point]) * data[0, point] + np.int64(data[1, point]) * data[1, point]

@@ -110,7 +110,7 @@ def _reference(powers: Real) -> Real:
 
 
 def _weights(level: Real, noise: Real) -> Real:
-    """Powers of two near (level - 1.5 noise) / (level + 8 noise)**2, or 0."""
+    """Powers of two near (level - 1.5 noise) / (level + 4 noise)**2, or 0."""
     excess, scale = level - 1.5 * noise, level + 2**rule.KNEE_SHIFT * noise
     halvings = np.floor(np.log2((scale + _TINY) / np.maximum(excess, scale * 1e-9 + _TINY)))
     used = (excess > 0) & (halvings <= rule.MOST_HALVINGS)
@@ -165,7 +165,9 @@ def _skirt(
     trimmed = np.cumsum(excess[past_spurs:]) > excess.sum() / 2**rule.TRIM_SHIFT
     anchor = past_spurs + int(trimmed.argmax())
     top = pooled[anchor : anchor + reach + 1].max()
-    low = max(top / 2**rule.LOW_SHIFT, rule.LOW_FLOORS * floor)
+    clear = min(top / 2**rule.SHALLOW_SHIFT, floor * 2**rule.CLEAR_SHIFT)
+    clear = max(clear, floor * 2**rule.LEAST_CLEAR_SHIFT)
+    low = max(top / 2**rule.DEEP_SHIFT, clear)
     high = low * 2**rule.HIGH_SHIFT
     if not trimmed.any() or top <= high:
         return None
@@ -176,7 +178,8 @@ def _skirt(
     inner = _crossing(pooled, start + int(np.argmax(pooled[start:] > high)), high)
     # The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
     foot = inner - 2 * min(inner - outer, rule.LONGEST_RUN_QUARTERS / 4 * bin_points)
-    return start, foot + rule.FOOT_SIXTEENTHS / 16 * bin_points
+    foot_32nds = rule.FOOT_32NDS if low > clear else rule.NOISY_FOOT_32NDS
+    return start, foot + foot_32nds / 32 * bin_points
 
 
 def _crossing(pooled: Real, point: int, level: float) -> float:

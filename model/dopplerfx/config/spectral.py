@@ -13,7 +13,7 @@ REFERENCE_SHIFT = 3  # an eighth of the band at each end is the noise reference
 # The weight of a mode
 LEAST_NOISE_SHIFT = 14  # noise counts as no less than this far under the first mode's level
 KNEE_SHIFT = 2  # a mode this far above its noise has a quarter of the full weight
-MOST_HALVINGS = 6  # a mode that would need more is left out
+MOST_HALVINGS = 3  # a mode that would need more is left out
 
 # Whether there is a band
 SIGNAL_RATIO = 3  # of the first mode's level to the reference of the first two
@@ -32,5 +32,5 @@ SHALLOW_SHIFT = 4  # but it rises to no nearer the top than this,
 LEAST_CLEAR_SHIFT = 1  # unless that is not even this far above the floor
 HIGH_SHIFT = 2  # the upper level has twice the amplitude of the lower
 LONGEST_RUN_QUARTERS = 3  # of a bin, between the two levels; a softer skirt counts as this steep
-FOOT_32NDS = 51  # of a bin, from an edge to the foot of its skirt
-NOISY_FOOT_32NDS = 48  # from levels that had to rise, where the skirt is steeper
+FOOT_SIXTEENTHS = 25  # of a bin, from an edge to the foot of its skirt
+NOISY_FOOT_SIXTEENTHS = 24  # from levels that had to rise, where the skirt is steeper

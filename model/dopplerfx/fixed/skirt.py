@@ -9,11 +9,11 @@ from typing import NamedTuple
 from ..config.spectral import (
     CLEAR_SHIFT,
     DEEP_SHIFT,
-    FOOT_32NDS,
+    FOOT_SIXTEENTHS,
     HIGH_SHIFT,
     LEAST_CLEAR_SHIFT,
     LONGEST_RUN_QUARTERS,
-    NOISY_FOOT_32NDS,
+    NOISY_FOOT_SIXTEENTHS,
     REACH_BINS,
     SHALLOW_SHIFT,
     SPUR_SHIFT,
@@ -56,8 +56,8 @@ def skirt(pooled: Wide, plain: Wide, survey: Survey) -> tuple[bool, int, int]:
     outer, inner = _crossing(pooled, start, low), _crossing(pooled, steep, high)
     # The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
     run = min(inner - outer, (LONGEST_RUN_QUARTERS * survey.bin_size) >> 2)
-    foot_32nds = FOOT_32NDS if low > clear else NOISY_FOOT_32NDS
-    return True, start, inner - 2 * run + ((foot_32nds * survey.bin_size) >> 5)
+    sixteenths = FOOT_SIXTEENTHS if low > clear else NOISY_FOOT_SIXTEENTHS
+    return True, start, inner - 2 * run + ((sixteenths * survey.bin_size) >> 4)
 
 
 @inlined

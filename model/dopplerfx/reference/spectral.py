@@ -178,8 +178,8 @@ def _skirt(
     inner = _crossing(pooled, start + int(np.argmax(pooled[start:] > high)), high)
     # The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
     foot = inner - 2 * min(inner - outer, rule.LONGEST_RUN_QUARTERS / 4 * bin_points)
-    foot_32nds = rule.FOOT_32NDS if low > clear else rule.NOISY_FOOT_32NDS
-    return start, foot + foot_32nds / 32 * bin_points
+    sixteenths = rule.FOOT_SIXTEENTHS if low > clear else rule.NOISY_FOOT_SIXTEENTHS
+    return start, foot + sixteenths / 16 * bin_points
 
 
 def _crossing(pooled: Real, point: int, level: float) -> float:

@@ -9,7 +9,7 @@
 `include "dfx_defs.vh"
 
 module dfx_core #(
-    parameter REFINED = 0,  // the method: 0 `paper`, 1 `refined`
+    parameter REFINED = 0,  // the method: 0 `paper`, 1 `refined`, unless SPECTRAL is 1
     parameter PILOTS = 8,  // in a symbol
     parameter MAX_RANK = 2,  // columns of Q
     parameter LANES = 1,  // complex multipliers; it changes no bit
@@ -65,7 +65,18 @@ module dfx_core #(
     parameter J0_TABLE = 0,  // the rows, as dfx_table takes them
     parameter LAG_COUNT = 6,  // lags that `refined` measures
     // Those lags, a byte each with the first lowest: powers of two that rise from 1
-    parameter [`DFX_LAGS_BITS(LAG_COUNT)-1:0] LAGS = {8'd32, 8'd16, 8'd8, 8'd4, 8'd2, 8'd1}
+    parameter [`DFX_LAGS_BITS(LAG_COUNT)-1:0] LAGS = {8'd32, 8'd16, 8'd8, 8'd4, 8'd2, 8'd1},
+    parameter SPECTRAL = 0,  // 1 for the method `spectral`, to which the rest belong
+    parameter WINDOW = 64,  // the most symbols in a mode: a power of two
+    parameter DECIMATION = 1,  // symbols for each of those: a power of two
+    parameter AVERAGE_SHIFT = 1,  // a new round weighs no less than 2**-AVERAGE_SHIFT
+    parameter FFT_WORD = 8,  // bits of a word of the transform
+    parameter TWIDDLE_WORD = 8,  // bits of a coefficient, of which all but two are fraction bits
+    parameter POWER_WORD = 12,  // bits of a point of a power spectrum
+    parameter POWER_FRAC = 8,  // its fraction bits
+    parameter POOL_WORD = 4,  // fraction bits of a point of the pooled spectrum
+    parameter DOPPLER_FRAC = 8,  // fraction bits of fd Ts
+    parameter TWIDDLE_TABLE = 0  // the rows, as dfx_spectrum takes them
 ) (
     input wire clk,
     input wire rst,  // synchronous; one cycle is enough
@@ -74,7 +85,8 @@ module dfx_core #(
     input wire s_axis_tlast,
     input wire s_axis_tvalid,
     output wire s_axis_tready,
-    // {snr, lag, flags, rank, eta, doppler}, in 16, 8, 8, 8, 32 and 32 bits
+    // {snr, lag, flags, rank, eta, doppler}, in 16, 8, 8, 8, 32 and 32 bits. `spectral` has its
+    // shift in the place of eta.
     output wire [`DFX_RESULT_BITS-1:0] m_axis_tdata,
     output wire m_axis_tlast,
     output wire m_axis_tvalid,
@@ -85,6 +97,18 @@ module dfx_core #(
   generate
     if ((REFINED != 0) && (REFINED != 1)) begin : bad_method
       dfx_error_REFINED_must_be_0_or_1 error ();
+    end
+    if ((SPECTRAL != 0) && ((SPECTRAL != 1) || (REFINED != 0))) begin : bad_spectral
+      dfx_error_SPECTRAL_must_be_0_or_1_and_not_go_with_REFINED error ();
+    end
+    if ((WINDOW < 64) || (WINDOW > 512) || (WINDOW != (1 << $clog2(WINDOW)))) begin : bad_window
+      dfx_error_WINDOW_must_be_64_128_256_or_512 error ();
+    end
+    if ((DECIMATION > 64) || (DECIMATION != (1 << $clog2(DECIMATION)))) begin : bad_decimation
+      dfx_error_DECIMATION_must_be_a_power_of_two_up_to_64 error ();
+    end
+    if ((AVERAGE_SHIFT < 1) || (AVERAGE_SHIFT > 7)) begin : bad_average
+      dfx_error_AVERAGE_SHIFT_must_be_1_to_7 error ();
     end
     if ((PILOTS < 8) || (PILOTS > 512)) begin : bad_pilots
       dfx_error_PILOTS_must_be_8_to_512 error ();
@@ -120,10 +144,11 @@ module dfx_core #(
       dfx_error_a_FRAC_does_not_fit_its_WORD error ();
     end
     if ((ETA_WORD > 31) || (DOPPLER_WORD > 32) || (CORR_WORD > 32) || (DIAG_WORD > 56)
-        || (MEAN_WORD > 54) || (EXPONENT_WORD > 9)) begin : bad_word
+        || (MEAN_WORD > 54) || (EXPONENT_WORD > 9) || (POWER_WORD > 46)) begin : bad_word
       dfx_error_a_WORD_is_too_long error ();
     end
-    if ((RSQRT_TABLE == 0) || (LOG_TABLE == 0) || (J0_TABLE == 0)) begin : bad_tables
+    if ((RSQRT_TABLE == 0) || (LOG_TABLE == 0)
+        || ((SPECTRAL != 0) ? (TWIDDLE_TABLE == 0) : (J0_TABLE == 0))) begin : bad_tables
       dfx_error_the_tables_are_missing_run_dopplerfx_export error ();
     end
     // The means have a lag index for lag 0 and for each other, the noise is measured at lag 1, and
@@ -142,19 +167,21 @@ module dfx_core #(
     end
   endgenerate
 
-  localparam MODES_BITS = (REFINED != 0) ? `DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD)
-                                         : `DFX_PAPER_MODES_BITS(DIAG_WORD);
+  localparam MODES_BITS = (SPECTRAL != 0) ? (`DFX_ROUND_BITS(WINDOW) + 2 * Z_WORD)
+                        : (REFINED != 0) ? `DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD)
+                        : `DFX_PAPER_MODES_BITS(DIAG_WORD);
 
-  // The benches watch these streams by name.
+  // The benches watch these streams by name. A method leaves those that it lacks at zero.
   wire [`DFX_FLAG_BITS+2*H_WORD-1:0] ls_tdata;
   wire [`DFX_FLAG_BITS+DIAG_WORD-1:0] diag_tdata;
   wire [MODES_BITS-1:0] modes_tdata;
   wire [`DFX_FLAG_BITS+`DFX_RANK_BITS-1:0] rank_tdata;
   wire [`DFX_REPORT_BITS+2*`DFX_SQUARE_BITS(CORR_WORD)-1:0] corr_tdata;
   wire [`DFX_REPORT_BITS+ETA_WORD-1:0] eta_tdata;
-  wire ls_tlast, diag_tlast, modes_tlast, rank_tlast, corr_tlast, eta_tlast;
-  wire ls_tvalid, diag_tvalid, modes_tvalid, rank_tvalid, corr_tvalid, eta_tvalid;
-  wire ls_tready, diag_tready, modes_tready, rank_tready, corr_tready, eta_tready;
+  wire [`DFX_FLAG_BITS+`DFX_ROUND_BITS(WINDOW)+POWER_WORD-1:0] power_tdata;
+  wire ls_tlast, diag_tlast, modes_tlast, rank_tlast, corr_tlast, eta_tlast, power_tlast;
+  wire ls_tvalid, diag_tvalid, modes_tvalid, rank_tvalid, corr_tvalid, eta_tvalid, power_tvalid;
+  wire ls_tready, diag_tready, modes_tready, rank_tready, corr_tready, eta_tready, power_tready;
 
   dfx_ls #(
       .PILOTS(PILOTS), .ROUNDING(ROUNDING), .RX_WORD(RX_WORD), .RX_FRAC(RX_FRAC),
@@ -180,9 +207,58 @@ module dfx_core #(
       .m_axis_tvalid(rank_tvalid), .m_axis_tready(rank_tready)
   );
 
-  // Each method has its own tracker block, which feeds `mdl` above, and its own correlation.
+  // Each method has its own tracker block, which feeds `mdl` above, and its own reader of
+  // the modes.
   generate
-    if (REFINED != 0) begin : refined
+    if (SPECTRAL != 0) begin : spectral
+      dfx_spectral_tracker #(
+          .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .WINDOW(WINDOW),
+          .DECIMATION(DECIMATION),
+          .ALPHA(ALPHA), .GAIN_SHIFT(GAIN_SHIFT), .LOADING_SHIFT(LOADING_SHIFT),
+          .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC),
+          .C_WORD(C_WORD), .C_FRAC(C_FRAC), .ALPHA_WORD(ALPHA_WORD), .COEF_WORD(COEF_WORD),
+          .A_WORD(A_WORD), .EXPONENT_WORD(EXPONENT_WORD), .WORK_WORD(WORK_WORD),
+          .WORK_FRAC(WORK_FRAC), .PROJ_WORD(PROJ_WORD), .PROJ_FRAC(PROJ_FRAC),
+          .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD), .Q_FRAC(Q_FRAC), .DIAG_WORD(DIAG_WORD),
+          .DIAG_FRAC(DIAG_FRAC), .RSQRT_INDEX_BITS(RSQRT_INDEX_BITS),
+          .RSQRT_STEP_BITS(RSQRT_STEP_BITS), .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS),
+          .RSQRT_TABLE(RSQRT_TABLE)
+      ) trackers (
+          .clk(clk), .rst(rst),
+          .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
+          .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+          .m_diag_tdata(diag_tdata), .m_diag_tlast(diag_tlast),
+          .m_diag_tvalid(diag_tvalid), .m_diag_tready(diag_tready),
+          .m_modes_tdata(modes_tdata), .m_modes_tlast(modes_tlast),
+          .m_modes_tvalid(modes_tvalid), .m_modes_tready(modes_tready)
+      );
+      dfx_spectrum #(
+          .WINDOW(WINDOW), .ROUNDING(ROUNDING), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC),
+          .FFT_WORD(FFT_WORD), .TWIDDLE_WORD(TWIDDLE_WORD), .POWER_WORD(POWER_WORD),
+          .POWER_FRAC(POWER_FRAC), .TWIDDLE_TABLE(TWIDDLE_TABLE)
+      ) spectrum (
+          .clk(clk), .rst(rst),
+          .s_axis_tdata(modes_tdata), .s_axis_tlast(modes_tlast),
+          .s_axis_tvalid(modes_tvalid), .s_axis_tready(modes_tready),
+          .m_axis_tdata(power_tdata), .m_axis_tlast(power_tlast),
+          .m_axis_tvalid(power_tvalid), .m_axis_tready(power_tready)
+      );
+      dfx_edges #(
+          .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .WINDOW(WINDOW), .DECIMATION(DECIMATION),
+          .AVERAGE_SHIFT(AVERAGE_SHIFT), .ROUNDING(ROUNDING), .POWER_WORD(POWER_WORD),
+          .POOL_WORD(POOL_WORD), .DOPPLER_FRAC(DOPPLER_FRAC), .LOG_WORD(LOG_WORD),
+          .LOG_FRAC(LOG_FRAC), .LOG_INDEX_BITS(LOG_INDEX_BITS), .LOG_STEP_BITS(LOG_STEP_BITS),
+          .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE)
+      ) edges (
+          .clk(clk), .rst(rst),
+          .s_power_tdata(power_tdata), .s_power_tlast(power_tlast),
+          .s_power_tvalid(power_tvalid), .s_power_tready(power_tready),
+          .s_rank_tdata(rank_tdata), .s_rank_tlast(rank_tlast),
+          .s_rank_tvalid(rank_tvalid), .s_rank_tready(rank_tready),
+          .m_axis_tdata(m_axis_tdata), .m_axis_tlast(m_axis_tlast),
+          .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready)
+      );
+    end else if (REFINED != 0) begin : refined
       dfx_refined_tracker #(
           .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .LAG_COUNT(LAG_COUNT), .LAGS(LAGS),
           .ALPHA(ALPHA), .GAIN_SHIFT(GAIN_SHIFT), .LOADING_SHIFT(LOADING_SHIFT),
@@ -255,27 +331,42 @@ module dfx_core #(
     end
   endgenerate
 
-  dfx_eta #(
-      .ROUNDING(ROUNDING), .CORR_WORD(CORR_WORD), .ETA_WORD(ETA_WORD)
-  ) ratio (
-      .clk(clk), .rst(rst),
-      .s_axis_tdata(corr_tdata), .s_axis_tlast(corr_tlast),
-      .s_axis_tvalid(corr_tvalid), .s_axis_tready(corr_tready),
-      .m_axis_tdata(eta_tdata), .m_axis_tlast(eta_tlast),
-      .m_axis_tvalid(eta_tvalid), .m_axis_tready(eta_tready)
-  );
+  // A correlation still has to become a Doppler.
+  generate
+    if (SPECTRAL != 0) begin : without_correlation
+      assign {corr_tdata, corr_tlast, corr_tvalid, corr_tready} = 0;
+      assign {eta_tdata, eta_tlast, eta_tvalid, eta_tready} = 0;
+      wire unused_corr = &{corr_tdata, corr_tlast, corr_tvalid, corr_tready};
+      wire unused_eta = &{eta_tdata, eta_tlast, eta_tvalid, eta_tready};
+      wire unused_sizes = (MEAN_FRAC + J0_INDEX_BITS + J0_STEP_BITS + J0_SLOPE_BITS) == 0;
+    end else begin : from_correlation
+      assign {power_tdata, power_tlast, power_tvalid, power_tready} = 0;
+      wire unused_power = &{power_tdata, power_tlast, power_tvalid, power_tready};
+      wire unused_sizes = (FFT_WORD + TWIDDLE_WORD + POWER_FRAC + POOL_WORD + DOPPLER_FRAC) == 0;
 
-  dfx_inverse_j0 #(
-      .SCALE_BY_LAG(REFINED), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING), .ETA_WORD(ETA_WORD),
-      .DOPPLER_WORD(DOPPLER_WORD), .J0_INDEX_BITS(J0_INDEX_BITS), .J0_STEP_BITS(J0_STEP_BITS),
-      .J0_SLOPE_BITS(J0_SLOPE_BITS), .J0_TABLE(J0_TABLE)
-  ) inverse_j0 (
-      .clk(clk), .rst(rst),
-      .s_axis_tdata(eta_tdata), .s_axis_tlast(eta_tlast),
-      .s_axis_tvalid(eta_tvalid), .s_axis_tready(eta_tready),
-      .m_axis_tdata(m_axis_tdata), .m_axis_tlast(m_axis_tlast),
-      .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready)
-  );
+      dfx_eta #(
+          .ROUNDING(ROUNDING), .CORR_WORD(CORR_WORD), .ETA_WORD(ETA_WORD)
+      ) ratio (
+          .clk(clk), .rst(rst),
+          .s_axis_tdata(corr_tdata), .s_axis_tlast(corr_tlast),
+          .s_axis_tvalid(corr_tvalid), .s_axis_tready(corr_tready),
+          .m_axis_tdata(eta_tdata), .m_axis_tlast(eta_tlast),
+          .m_axis_tvalid(eta_tvalid), .m_axis_tready(eta_tready)
+      );
+
+      dfx_inverse_j0 #(
+          .SCALE_BY_LAG(REFINED), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING), .ETA_WORD(ETA_WORD),
+          .DOPPLER_WORD(DOPPLER_WORD), .J0_INDEX_BITS(J0_INDEX_BITS), .J0_STEP_BITS(J0_STEP_BITS),
+          .J0_SLOPE_BITS(J0_SLOPE_BITS), .J0_TABLE(J0_TABLE)
+      ) inverse_j0 (
+          .clk(clk), .rst(rst),
+          .s_axis_tdata(eta_tdata), .s_axis_tlast(eta_tlast),
+          .s_axis_tvalid(eta_tvalid), .s_axis_tready(eta_tready),
+          .m_axis_tdata(m_axis_tdata), .m_axis_tlast(m_axis_tlast),
+          .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready)
+      );
+    end
+  endgenerate
 endmodule
 
 `default_nettype wire

@@ -75,6 +75,25 @@
 // dfx_inverse_j0: u, doppler; and with SCALE_BY_LAG also over_lag, exact
 `define DFX_J0_LATENCY (`DFX_TABLE_LATENCY + 2)
 `define DFX_J0_SCALE_LATENCY (`DFX_REQUANTIZE_LATENCY + 2)
+// dfx_decibels: the multiplication by a constant of DFX_DB_BITS bits
+`define DFX_DB_BITS 14
+`define DFX_DECIBELS_LATENCY (`DFX_MULTIPLY_LATENCY(`DFX_DB_BITS) + `DFX_REQUANTIZE_LATENCY)
+// dfx_decimate: RAM, sum
+`define DFX_DECIMATE_LATENCY (`DFX_ROUND_LATENCY + 2)
+// dfx_butterfly: factors, products, terms, the wait for a partner, sums
+`define DFX_BUTTERFLY_LATENCY (`DFX_ROUND_LATENCY + 5)
+// dfx_spectrum, from the issue of a word to its write: address, RAM, the word to write
+`define DFX_SPECTRUM_PASS_LATENCY (`DFX_BUTTERFLY_LATENCY + 3)
+// dfx_pool, from `scan` to the first point: address, RAM, output
+`define DFX_SCAN_LATENCY 3
+// dfx_anchor: occupied, sums, beyond, top
+`define DFX_ANCHOR_LATENCY 4
+// dfx_root: a cycle to load, and one for each bit of the root
+`define DFX_ROOT_LATENCY(bits) ((bits) + 1)
+// dfx_skirt, from `inner`: whole_run, run, foot, place
+`define DFX_PLACE_LATENCY 4
+// dfx_average: step, span, sample, error, jump, gain_shift, mean
+`define DFX_AVERAGE_LATENCY (`DFX_ROUND_LATENCY + `DFX_REQUANTIZE_LATENCY + 7)
 
 // Phases of the tracker; dfx_sequencer says what each does
 `define DFX_CLEAR 4'd0
@@ -90,6 +109,7 @@
 `define DFX_PROJECT 4'd10
 `define DFX_DEFLATE 4'd11
 `define DFX_CHANGE 4'd12
+`define DFX_WINDOW 4'd13
 
 // The k of PROBE: two energies, and then a mode for each lag
 `define DFX_POWER_PROBE 0
@@ -109,7 +129,30 @@
 `define DFX_ENERGY 2'd2
 `define DFX_LAG_INDEX_BITS 3
 
+// The rules of `spectral`; docs/spectral.md has the reasons. A _SHIFT is a ratio of 2**shift.
+`define DFX_MIN_LENGTH 64
+`define DFX_REFERENCE_SHIFT 3
+`define DFX_LEAST_NOISE_SHIFT 14
+`define DFX_KNEE_SHIFT 2
+`define DFX_MOST_HALVINGS 3
+`define DFX_LOUD_SHIFT 2
+`define DFX_MATERIAL_SHIFT 6
+`define DFX_OCCUPIED_SHIFT 2
+`define DFX_SIDE_LOBE_SHIFT 8
+`define DFX_TRIM_SHIFT 8
+`define DFX_SPUR_SHIFT 6
+`define DFX_DEEP_SHIFT 6
+`define DFX_CLEAR_SHIFT 3
+`define DFX_SHALLOW_SHIFT 4
+`define DFX_LEAST_CLEAR_SHIFT 1
+`define DFX_HIGH_SHIFT 2
+`define DFX_TAPER_PHASE_BITS 20
+`define DFX_PLACE_FRAC 8
+`define DFX_PLACE_BITS(window) ($clog2(window) + 2 + `DFX_PLACE_FRAC)
+
 // Widths on the streams
+`define DFX_COLUMN_BITS 4
+`define DFX_ROUND_BITS(window) (`DFX_COLUMN_BITS + $clog2(window) + 1)
 `define DFX_ENERGY_BITS(pilots, h_word) (2 * (h_word) + $clog2(pilots) + 2)
 `define DFX_PAPER_MODES_BITS(diag_word) (2 * (diag_word))
 `define DFX_REFINED_MODES_BITS(pilots, h_word, z_word) \

@@ -10,6 +10,9 @@ module dfx_history #(
     parameter ROW_BITS = 3,  // of a row's number
     parameter SLOTS = 3,  // of the history: the longest lag, the present symbol and the next
     parameter REFILL = 0,  // symbols to hold after a reset
+    // With this, a symbol may also come flagged as held. No held symbol stays in the ring, and so
+    // none is held after it.
+    parameter SKIPS_HELD = 0,
     parameter H_WORD = 8  // bits of an LS estimate
 ) (
     input wire clk,
@@ -22,6 +25,7 @@ module dfx_history #(
     output reg [LANES-1:0] write,
     output reg [$clog2(SLOTS)+ROW_BITS-1:0] write_address,
     output reg [2*H_WORD-1:0] write_data,
+    input wire slots_in_use,  // all of them, so the next symbol must wait
     output reg pending,  // the next symbol is complete
     input wire start,  // it becomes the present one
     output reg [$clog2(SLOTS)-1:0] head,  // the slot of the present symbol
@@ -44,13 +48,14 @@ module dfx_history #(
   reg [`DFX_FLAG_BITS-1:0] next_flags;
   reg [SLOT_BITS-1:0] refill;  // symbols until the ring is free of unusable ones
 
-  assign s_axis_tready = !clearing && !pending;
+  assign s_axis_tready = !clearing && !pending && !slots_in_use;
   wire beat = s_axis_tvalid && s_axis_tready;
   wire last_lane = lane[LANES-1];
   wire last_row = row == LAST_ROW;
   wire [SLOT_BITS-1:0] next_slot = (slot == LAST_SLOT) ? 0 : (slot + 1'b1);
   wire unusable = next_flags[`DFX_SILENCE] || next_flags[`DFX_FRAMING];
-  wire refilling = refill != 0;
+  wire refilling = (SKIPS_HELD == 0) && (refill != 0);
+  wire skipped = (SKIPS_HELD != 0) && (unusable || next_flags[`DFX_HELD]);
 
   always @(posedge clk) begin
     write <= clearing ? {LANES{1'b1}} : (beat ? lane : 0);
@@ -83,7 +88,7 @@ module dfx_history #(
       end
     end else if (start) begin
       head <= slot;
-      slot <= next_slot;
+      if (!skipped) slot <= next_slot;
       pending <= 1'b0;
       flags <= next_flags | `DFX_FLAG(`DFX_HELD, unusable || refilling)
                           | `DFX_FLAG(`DFX_WARMUP, !unusable && refilling);

@@ -10,6 +10,7 @@ module dfx_lanes #(
     parameter TRACKERS = 1,  // 1 or 2
     parameter DELAY = 0,  // every tracker follows H(n - DELAY)
     parameter [`DFX_LAGS_BITS(TRACKERS)-1:0] TRACKER_LAGS = 0,  // the lag that each correlates at
+    parameter WINDOW = 0,  // symbols that are projected on one column of Q; 0 for no WINDOW
     parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
     parameter [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] PROBE_LAGS = 0,  // how far back each of them is
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
@@ -132,7 +133,7 @@ module dfx_lanes #(
   dfx_operands #(
       .MAX_RANK(MAX_RANK), .TRACKERS(TRACKERS), .DELAY(DELAY), .TRACKER_LAGS(TRACKER_LAGS),
       .PROBE_COUNT(PROBE_COUNT), .PROBE_LAGS(PROBE_LAGS), .SLOTS(SLOTS),
-      .K_BITS(K_BITS)
+      .WINDOW(WINDOW), .K_BITS(K_BITS)
   ) operands (
       .clk(clk), .phase(phase), .tracker(tracker), .bank(bank), .head(head), .j(j), .k(k),
       .x_source(x_source), .y_source(y_source), .state_bank(state_bank),

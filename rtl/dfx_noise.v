@@ -30,9 +30,6 @@ module dfx_noise #(
     output wire [`DFX_SNR_BITS-1:0] snr
 );
   localparam WIDTH = MEAN_WORD - 1;  // of the powers, which are not negative
-  localparam DB_BITS = 14;
-  localparam DB_FRAC = 12;
-  localparam [DB_BITS-1:0] DB_PER_OCTAVE = 12330;  // 10 log10(2)
   localparam OCTAVES_BITS = LOG_WORD + 1;
 
   // The cycle, from `start`, of each step. A step's register is loaded in the cycle after it.
@@ -42,7 +39,7 @@ module dfx_noise #(
   localparam LOG_SIGNAL = SUBTRACT + 1;
   localparam LOG_NOISE = (LOG_SIGNAL + 1) + `DFX_TABLE_LATENCY;
   localparam RATIO = (LOG_NOISE + 1) + `DFX_TABLE_LATENCY;
-  localparam READY = RATIO + `DFX_MULTIPLY_LATENCY(DB_BITS) + `DFX_REQUANTIZE_LATENCY;
+  localparam READY = RATIO + `DFX_DECIBELS_LATENCY;
   localparam LAST_CYCLE = READY - 1;
   localparam TIMER_BITS = $clog2(READY);
 
@@ -53,8 +50,7 @@ module dfx_noise #(
   reg [OCTAVES_BITS-1:0] octaves;
   wire [WIDTH-1:0] clamped, level;
   wire [LOG_WORD-1:0] log;
-  wire [OCTAVES_BITS+DB_BITS-1:0] decibels;
-  wire unused_clipped, unused_snr_clipped;
+  wire unused_clipped;
   wire unused_sign = power[MEAN_WORD-1];
 
   assign busy = timer != 0;
@@ -80,13 +76,9 @@ module dfx_noise #(
       .LOG_INDEX_BITS(LOG_INDEX_BITS), .LOG_STEP_BITS(LOG_STEP_BITS),
       .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE)
   ) log2 (.clk(clk), .enable(busy), .x(x), .log(log));
-  dfx_multiply #(
-      .A_BITS(OCTAVES_BITS), .B_BITS(DB_BITS)
-  ) multiply (.clk(clk), .start(ratio), .a(octaves), .b(DB_PER_OCTAVE), .product(decibels));
-  dfx_requantize #(
-      .WIDTH(OCTAVES_BITS + DB_BITS), .SHIFT(LOG_FRAC + DB_FRAC - `DFX_SNR_FRAC),
-      .WORD(`DFX_SNR_BITS), .ROUNDING(ROUNDING)
-  ) to_snr (.clk(clk), .enable(busy), .x(decibels), .y(snr), .clipped(unused_snr_clipped));
+  dfx_decibels #(
+      .WIDTH(OCTAVES_BITS), .LOG_FRAC(LOG_FRAC), .ROUNDING(ROUNDING)
+  ) to_snr (.clk(clk), .enable(busy), .start(ratio), .octaves(octaves), .snr(snr));
 
   always @(posedge clk) begin
     if (start) outside <= {{(POOL_BITS - MEAN_WORD) {change[MEAN_WORD-1]}}, change} - in_basis;

@@ -8,6 +8,7 @@ module dfx_operands #(
     parameter TRACKERS = 1,  // 1 or 2
     parameter DELAY = 0,  // every tracker follows H(n - DELAY)
     parameter [`DFX_LAGS_BITS(TRACKERS)-1:0] TRACKER_LAGS = 0,  // the lag that each correlates at
+    parameter WINDOW = 0,  // symbols that are projected on one column of Q; 0 for no WINDOW
     parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
     parameter [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] PROBE_LAGS = 0,  // how far back each of them is
     parameter SLOTS = 3,  // of the history: the longest lag, the present symbol and the next
@@ -52,7 +53,8 @@ module dfx_operands #(
   localparam [`DFX_LAG_BITS-1:0] LAG_0 = 0;
   localparam LAG_OF_K = {{(1 << K_BITS) {LAG_0}}, PROBE_LAGS, {`DFX_ENERGY_PROBES{LAG_0}}};
   wire [31:0] probe_lag = `DFX_LAG_AT(LAG_OF_K, k);
-  wire unused_lag = &probe_lag;
+  wire [31:0] window_lag = {{(32 - K_BITS) {1'b0}}, k};
+  wire unused_lags = &{probe_lag, window_lag};
 
   wire [COLUMN_BITS-1:0] column_j = j[COLUMN_BITS-1:0];
   wire [COLUMN_BITS-1:0] column_k = k[COLUMN_BITS-1:0];
@@ -102,6 +104,10 @@ module dfx_operands #(
       `DFX_DEFLATE: read(`DFX_Q, `DFX_SCALAR, other_bank, column_j);
       default: read(`DFX_WORK, `DFX_SCALAR, old_bank, column_j);  // SCALE
     endcase
+    if ((WINDOW != 0) && (phase == `DFX_WINDOW)) begin
+      read(`DFX_Q, `DFX_H, old_bank, column_j);
+      h_slot <= back(head, window_lag[SLOT_BITS-1:0]);
+    end
   end
 endmodule
 

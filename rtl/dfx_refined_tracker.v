@@ -94,7 +94,7 @@ module dfx_refined_tracker #(
       .power(new_power), .change_valid(change_valid), .change(new_change), .mode_valid(mode_valid),
       .mode_re(mode_re), .mode_im(mode_im), .diag_valid(unused_diag_valid),
       .tracker(unused_tracker), .column(unused_column), .last_column(unused_last_column),
-      .diag(unused_diag)
+      .diag(unused_diag), .window_column({$clog2(MAX_RANK) {1'b0}})
   );
 
   // The next symbol waits for the FIFO to empty, so the energies need no place in it.

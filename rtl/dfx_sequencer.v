@@ -3,6 +3,10 @@
 //   CHANGE   work_0 = H(n) - H(n-1)
 //   PROBE    the energies of H(n) and of work_0, and then each column j of Q against each lag
 //
+// With a WINDOW, it begins instead with:
+//
+//   WINDOW   one column j of Q against H(n - k), for every symbol of the history
+//
 // Then for each tracker, from the last to tracker 0, and each column j in turn:
 //
 //   TURN     work_j = q_j(n-1) - q_j(n-2)
@@ -28,6 +32,7 @@
 module dfx_sequencer #(
     parameter MAX_RANK = 2,  // columns of Q
     parameter TRACKERS = 1,  // 1 or 2
+    parameter WINDOW = 0,  // symbols that are projected on one column of Q; 0 for no WINDOW
     parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
     parameter ROWS = 8,  // pilots in a lane
     parameter ROW_BITS = 3,  // of a row's number
@@ -38,6 +43,7 @@ module dfx_sequencer #(
     input wire rst,
     input wire ready,  // there is a symbol, and room for its results
     input wire held,  // the present symbol must leave the state as it is
+    input wire [$clog2(MAX_RANK)-1:0] window_column,
     output wire start,
     output reg [3:0] phase,
     output wire dots,  // this phase makes an inner product for each k
@@ -60,6 +66,7 @@ module dfx_sequencer #(
   localparam [K_BITS-1:0] LAST_TERM = MAX_RANK[K_BITS-1:0] + 1'b1;
   localparam FIRST_MODE = `DFX_ENERGY_PROBES;
   localparam LAST_MODE = FIRST_MODE + PROBE_COUNT - 1;
+  localparam LAST_LAG = WINDOW - 1;
 
   // Cycles between a phase's last issue and the next phase's first.
   //
@@ -83,6 +90,7 @@ module dfx_sequencer #(
   reg [WAIT_BITS-1:0] waiting;  // counts down to 1
 
   wire probing = (PROBE_COUNT != 0) && (phase == `DFX_PROBE);
+  wire windowing = (WINDOW != 0) && (phase == `DFX_WINDOW);
   wire sums = (phase == `DFX_TURN) || (phase == `DFX_CHANGE) || (phase == `DFX_COMBINE);  // over k
   wire k_done = k == last_k;
   wire row_done = (row == LAST_ROW) || (phase == `DFX_ALIGN);
@@ -95,7 +103,8 @@ module dfx_sequencer #(
                                   : STORE_WAIT[WAIT_BITS-1:0];
 
   assign start = (phase == `DFX_IDLE) && ready;
-  assign dots = probing || (phase == `DFX_WEIGH) || (phase == `DFX_NORM) || (phase == `DFX_PROJECT);
+  assign dots = probing || windowing
+             || (phase == `DFX_WEIGH) || (phase == `DFX_NORM) || (phase == `DFX_PROJECT);
   assign first = dots ? (row == 0) : (!sums || (k == 0));
   assign last = dots ? row_done : (!sums || k_done);
 
@@ -122,6 +131,9 @@ module dfx_sequencer #(
       waiting <= phase_wait;
     end else if (waiting != 1) begin
       waiting <= waiting - 1'b1;
+    end else if (windowing) begin
+      j <= 0;
+      enter(`DFX_TURN, 0, LAST_OF_PAIR);
     end else
       case (phase)
         `DFX_CLEAR: begin
@@ -165,7 +177,12 @@ module dfx_sequencer #(
         default:  // IDLE
           if (start) begin
             tracker <= FIRST_TRACKER;
-            enter((PROBE_COUNT != 0) ? `DFX_CHANGE : `DFX_TURN, 0, LAST_OF_PAIR);
+            if (WINDOW != 0) begin
+              j <= {{(K_BITS - $clog2(MAX_RANK)) {1'b0}}, window_column};
+              enter(`DFX_WINDOW, 0, LAST_LAG[K_BITS-1:0]);
+            end else begin
+              enter((PROBE_COUNT != 0) ? `DFX_CHANGE : `DFX_TURN, 0, LAST_OF_PAIR);
+            end
           end
       endcase
 endmodule

@@ -154,7 +154,7 @@ module dfx_skirt #(
   );
 
   // PLACE. The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
-  // The run counts as at most 3/4 of a bin, and an edge is 25/16 of a bin inside the foot, or 24/16.
+  // The run counts as at most 3/4 of a bin, and an edge is 25/16 or 24/16 inside the foot.
   reg [PLACE_BITS-1:0] outer, inner, whole_run, run, foot, place, three_bins, sixteenths;
   wire [PLACE_BITS-1:0] longest_run = three_bins >> 2;
 

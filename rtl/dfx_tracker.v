@@ -9,11 +9,12 @@
 `include "dfx_defs.vh"
 
 module dfx_tracker #(
-    parameter LONGEST_LAG = 1,  // how far back the history reaches
+    parameter LONGEST_LAG = 1,  // how far back the history reaches, unless there is a WINDOW
     parameter REFILL = 0,  // symbols to hold after a reset; until then the history reads as zeros
     parameter TRACKERS = 1,  // 1 or 2
     parameter DELAY = 0,  // every tracker follows H(n - DELAY)
     parameter [`DFX_LAGS_BITS(TRACKERS)-1:0] TRACKER_LAGS = 0,  // the lag that each correlates at
+    parameter WINDOW = 0,  // symbols that are projected on one column of Q; 0 for no WINDOW
     parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
     parameter [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] PROBE_LAGS = 0,  // how far back each of them is
     parameter PILOTS = 8,  // in a symbol
@@ -61,9 +62,11 @@ module dfx_tracker #(
     input wire m_diag_tready,
     // The results, which cannot stall. Those of a held symbol come as usual, but are zeros.
     input wire room,  // for all the results of a symbol
+    input wire [$clog2(MAX_RANK)-1:0] window_column,  // for the symbol that is next to start
     output wire start,  // of a symbol
     output wire held,  // from the cycle after `start`
     // PROBE gives |H(n)|**2, |H(n) - H(n-1)|**2, and then for each column a mode for each lag.
+    // WINDOW gives only modes, one for each symbol of the history, from the newest.
     output wire power_valid,
     output wire [`DFX_ENERGY_BITS(PILOTS, H_WORD)-1:0] power,
     output wire change_valid,
@@ -81,9 +84,10 @@ module dfx_tracker #(
   localparam ROWS = (PILOTS + LANES - 1) / LANES;
   localparam ROW_BITS = `DFX_MAX($clog2(ROWS), 1);
   localparam TREE_LEVELS = `DFX_MAX($clog2(LANES), 1);
-  localparam SLOTS = LONGEST_LAG + 2;  // with the present symbol and the next
+  // The history holds the present symbol and the next. A window gives up its oldest for the next.
+  localparam SLOTS = (WINDOW != 0) ? WINDOW : (LONGEST_LAG + 2);
   localparam TERMS = MAX_RANK + 2;  // of a column of A: the old columns, the input and the loading
-  localparam K_BITS = $clog2(`DFX_MAX(TERMS, `DFX_ENERGY_PROBES + PROBE_COUNT));
+  localparam K_BITS = $clog2(`DFX_MAX(`DFX_MAX(TERMS, `DFX_ENERGY_PROBES + PROBE_COUNT), WINDOW));
   localparam COLUMN_BITS = $clog2(MAX_RANK);
   localparam [K_BITS-1:0] LAST_COLUMN = MAX_RANK[K_BITS-1:0] - 1'b1;
 
@@ -114,21 +118,22 @@ module dfx_tracker #(
   wire [2*H_WORD-1:0] write_h_data;
   wire [$clog2(SLOTS)-1:0] head;
   wire [`DFX_FLAG_BITS-1:0] flags;
+  wire [3:0] phase;
   wire pending;
+  wire slots_in_use = (WINDOW != 0) && (phase == `DFX_WINDOW);
   assign held = flags[`DFX_HELD];
 
   dfx_history #(
       .LANES(LANES), .ROWS(ROWS), .ROW_BITS(ROW_BITS), .SLOTS(SLOTS), .REFILL(REFILL),
-      .H_WORD(H_WORD)
+      .SKIPS_HELD(WINDOW != 0), .H_WORD(H_WORD)
   ) history (
       .clk(clk), .rst(rst),
       .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
       .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready),
       .write(write_h), .write_address(write_h_address), .write_data(write_h_data),
-      .pending(pending), .start(start), .head(head), .flags(flags)
+      .slots_in_use(slots_in_use), .pending(pending), .start(start), .head(head), .flags(flags)
   );
 
-  wire [3:0] phase;
   wire [K_BITS-1:0] j, k;
   wire [ROW_BITS-1:0] row;
   wire dots, bank, issue, first, last;
@@ -136,11 +141,11 @@ module dfx_tracker #(
 
   dfx_sequencer #(
       .MAX_RANK(MAX_RANK), .TRACKERS(TRACKERS), .PROBE_COUNT(PROBE_COUNT), .ROWS(ROWS),
-      .ROW_BITS(ROW_BITS), .K_BITS(K_BITS), .TREE_LEVELS(TREE_LEVELS)
+      .WINDOW(WINDOW), .ROW_BITS(ROW_BITS), .K_BITS(K_BITS), .TREE_LEVELS(TREE_LEVELS)
   ) sequencer (
       .clk(clk), .rst(rst), .ready(ready), .held(held), .start(start), .phase(phase), .dots(dots),
       .tracker(tracker), .bank(bank), .j(j), .issue(issue), .k(k), .row(row), .first(first),
-      .last(last)
+      .last(last), .window_column(window_column)
   );
 
   wire dot_valid, storing_a, coef_valid, proj_valid, collapsed;
@@ -172,7 +177,7 @@ module dfx_tracker #(
       .ROUNDING(ROUNDING), .H_WORD(H_WORD), .A_WORD(A_WORD), .WORK_WORD(WORK_WORD),
       .WORK_FRAC(WORK_FRAC), .PROJ_FRAC(PROJ_FRAC), .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD),
       .Q_FRAC(Q_FRAC), .X_BITS(X_BITS), .Y_BITS(Y_BITS), .SUM_BITS(SUM_BITS), .SLOTS(SLOTS),
-      .ROW_BITS(ROW_BITS), .K_BITS(K_BITS), .TREE_LEVELS(TREE_LEVELS)
+      .ROW_BITS(ROW_BITS), .K_BITS(K_BITS), .TREE_LEVELS(TREE_LEVELS), .WINDOW(WINDOW)
   ) lanes (
       .clk(clk), .rst(rst), .write_h(write_h), .write_h_address(write_h_address),
       .write_h_data(write_h_data), .head(head), .held(held), .phase(phase), .dots(dots),
@@ -188,7 +193,8 @@ module dfx_tracker #(
       .GAIN_SHIFT(GAIN_SHIFT), .LOADING_SHIFT(LOADING_SHIFT), .ROUNDING(ROUNDING), .H_WORD(H_WORD),
       .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .C_WORD(C_WORD), .C_FRAC(C_FRAC),
       .ALPHA_WORD(ALPHA_WORD), .COEF_WORD(COEF_WORD), .EXPONENT_WORD(EXPONENT_WORD),
-      .Q_WORD(Q_WORD), .Q_FRAC(Q_FRAC), .X_BITS(X_BITS), .SUM_BITS(SUM_BITS), .K_BITS(K_BITS)
+      .Q_WORD(Q_WORD), .Q_FRAC(Q_FRAC), .X_BITS(X_BITS), .SUM_BITS(SUM_BITS), .K_BITS(K_BITS),
+      .WINDOW(WINDOW)
   ) weights (
       .clk(clk), .rst(rst), .phase(phase), .tracker(tracker), .bank(bank), .j(j), .issue(issue),
       .k(k), .dot_valid(dot_valid), .dot_k(dot_k), .dot_re(dot_re), .dot_im(dot_im), .size(size),

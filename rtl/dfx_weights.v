@@ -1,5 +1,5 @@
 // The scalar side of A's update: turns the inner products of WEIGH into weights, aligns them, and
-// keeps the exponent of each column of A. It also rounds the modes of PROBE.
+// keeps the exponent of each column of A. It also rounds the modes of PROBE and WINDOW.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
@@ -7,6 +7,7 @@
 module dfx_weights #(
     parameter PILOTS = 8,  // in a symbol
     parameter MAX_RANK = 2,  // columns of Q
+    parameter WINDOW = 0,  // symbols that are projected on one column of Q; 0 for no WINDOW
     parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
     parameter ALPHA = 1,  // the forgetting factor, in ALPHA_WORD fraction bits
     parameter GAIN_SHIFT = 1,  // a new symbol weighs 2**-GAIN_SHIFT in a tracker
@@ -41,7 +42,7 @@ module dfx_weights #(
     input wire [SUM_BITS-1:0] dot_im,
     input wire [6:0] size,
     input wire storing_a,
-    output wire probe_valid,  // z holds a result of PROBE
+    output wire probe_valid,  // z holds a result of PROBE or WINDOW
     output wire [Z_WORD-1:0] z_re,
     output wire [Z_WORD-1:0] z_im,
     output wire coef_valid,
@@ -88,7 +89,8 @@ module dfx_weights #(
   wire probing = (PROBE_COUNT != 0) && (phase == `DFX_PROBE);
   wire weighing = phase == `DFX_WEIGH;
   wire aligning = phase == `DFX_ALIGN;
-  wire taking_dots = weighing || probing;
+  wire windowing = (WINDOW != 0) && (phase == `DFX_WINDOW);
+  wire taking_dots = weighing || probing || windowing;
 
   // What travels beside the data, with a place for each stage
   reg [REACH:1] valid;
@@ -128,7 +130,8 @@ module dfx_weights #(
   wire of_old_column = quantized_k < INPUT_TERM;
   wire c_valid = weighing && valid[QUANTIZED] && of_old_column;
   wire z_valid = weighing && valid[QUANTIZED] && (quantized_k == INPUT_TERM);
-  assign probe_valid = probing && valid[QUANTIZED] && (quantized_k >= `DFX_ENERGY_PROBES);
+  assign probe_valid = valid[QUANTIZED]
+                    && (windowing || (probing && (quantized_k >= `DFX_ENERGY_PROBES)));
 
   wire [WEIGHT_BITS-1:0] magnitude_re = weight_re ^ {WEIGHT_BITS{weight_re[WEIGHT_BITS-1]}};
   wire [WEIGHT_BITS-1:0] magnitude_im = weight_im ^ {WEIGHT_BITS{weight_im[WEIGHT_BITS-1]}};

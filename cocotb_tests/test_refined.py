@@ -2,7 +2,6 @@ import cocotb
 import numpy as np
 
 from dopplerfx import Flag
-from dopplerfx.hdl import timing
 
 from .harness import (
     CONFIG,
@@ -116,6 +115,6 @@ if JOB.ours:
         await modes.send(words["modes"])
         free = await cycle_of_next(modes.port, modes.port.tready) - start
         done = await cycle_of_next(sink.port, sink.port.tvalid) - start
-        formula = timing.correlation_cycles(CONFIG)
+        formula = METHOD.correlation_cycles()
         assert (free, done) == (formula - 2, formula + 1), f"{free, done} cycles, for {formula}"
         tell("compared", 2)

@@ -115,6 +115,7 @@ module dfx_spectral_tracker #(
   // The tracker takes no word from `start` until its window has been projected, so the flags of its
   // latest word are still those of the present symbol.
   wire [`DFX_FLAG_BITS-1:0] mean_flags = mean_tdata[2*H_WORD+:`DFX_FLAG_BITS];
+  wire unused_flags = &mean_flags;
   reg unusable, started;
   reg [LAG_BITS:0] stored, round_length, length;
   reg [LAG_BITS-1:0] lag;

@@ -100,7 +100,7 @@ module dfx_spectrum #(
   assign s_axis_tready = state == LOAD;
   wire beat = s_axis_tvalid && s_axis_tready;
   wire passing = (state == TAPER) || (state == STAGE) || (state == POWER);
-  wire issue = reading && (level[FIFO_BITS-:2] == 0);
+  wire issue = reading && ((level >> (FIFO_BITS - 1)) == 0);  // the FIFO is under half full
 
   dfx_bit_length #(.WIDTH(Z_WORD - 1)) find (.x(any_bits), .length(new_size));
   dfx_quotient #(

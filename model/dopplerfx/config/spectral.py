@@ -34,3 +34,7 @@ HIGH_SHIFT = 2  # the upper level has twice the amplitude of the lower
 LONGEST_RUN_QUARTERS = 3  # of a bin, between the two levels; a softer skirt counts as this steep
 FOOT_SIXTEENTHS = 25  # of a bin, from an edge to the foot of its skirt
 NOISY_FOOT_SIXTEENTHS = 24  # from levels that had to rise, where the skirt is steeper
+
+# Of the bit-true model alone
+PHASE_BITS = 20  # of a place along the taper
+PLACE_FRAC = 8  # fraction bits of a place in the spectrum, which counts points

@@ -66,13 +66,16 @@ def cost(config: Config, tile: Tile = (18, 18)) -> Cost:
         ("alpha times C", 2, f.alpha.word + 1, f.c.word),
     ]
     memories = _tracker_memories(config, x_bits, y_bits) + _stream_memories(config)
-    own = method_of(config).hardware()
+    method = method_of(config)
+    own = method.hardware()
     products += [(name, 1, a, b) for name, (a, b) in own.products.items()]
     for name, copies, table, word in (
         ("rsqrt table", 1, rsqrt_table(config), f.rsqrt.word),
         ("log table", 1 + own.log_tables, log_table(config), f.log.frac + 1),
         ("j0 table", 1, inverse_j0_table(config), f.doppler.word),
     ):
+        if name.split()[0] not in method.tables:
+            continue
         slopes = table.rows[:, 1]
         slope_bits = max(2, int(np.maximum(slopes, ~slopes).max()).bit_length() + 1)
         products.append((name, copies, slope_bits, table.step_bits + 1))
@@ -102,7 +105,7 @@ def _tracker_memories(config: Config, x_bits: int, y_bits: int) -> list[Memory]:
     energy_bits = 2 * f.h.word + _clog2(config.pilots)
     weight_bits = max(f.c.word + f.alpha.word, f.z.word + 1, energy_bits + 1)
     return [
-        Memory("history", lanes, (config.longest_lag + 2) * rows, 2 * f.h.word),
+        Memory("history", lanes, method_of(config).history_slots * rows, 2 * f.h.word),
         Memory("q", lanes, banks * rank * rows, 2 * f.q.word),
         Memory("a", lanes, banks * rank * rows, 2 * f.a.word),
         Memory("work", lanes, rank * rows, 2 * max(f.work.word, f.q.word)),

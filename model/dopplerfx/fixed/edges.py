@@ -10,6 +10,7 @@ from ..config.spectral import (
     MATERIAL_SHIFT,
     MIN_LENGTH,
     OCCUPIED_SHIFT,
+    PLACE_FRAC,
     REFERENCE_SHIFT,
     SIDE_LOBE_SHIFT,
     SIGNAL_RATIO,
@@ -32,7 +33,7 @@ from .pool import (
     total,
 )
 from .sites import SITE, Sites
-from .skirt import PLACE_FRAC, Survey, skirt
+from .skirt import Survey, skirt
 
 GUARD_BITS = 6  # that the means have below a place
 DOPPLER, SHIFT, RANK, FLAGS, SNR = range(5)  # the fields of a result

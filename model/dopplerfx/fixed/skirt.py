@@ -14,6 +14,7 @@ from ..config.spectral import (
     LEAST_CLEAR_SHIFT,
     LONGEST_RUN_QUARTERS,
     NOISY_FOOT_SIXTEENTHS,
+    PLACE_FRAC,
     REACH_BINS,
     SHALLOW_SHIFT,
     SPUR_SHIFT,
@@ -21,8 +22,6 @@ from ..config.spectral import (
 )
 from .arith import Wide, bit_length
 from .jit import inlined
-
-PLACE_FRAC = 8
 
 
 class Survey(NamedTuple):

@@ -11,15 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config import Config
-from ..config.spectral import KAISER_BETA
+from ..config.spectral import KAISER_BETA, PHASE_BITS
 from ..words.flags import Flag
 from .arith import Wide, Words, bit_length, clamp, magnitude, requantize, rounded, rounder
 from .jit import compiled, inlined
 from .lanes import store
 from .parameters import Parameters
 from .sites import PEAK, ROUNDING, SATURATIONS, SITE, WATCHED, Sites
-
-PHASE_BITS = 20  # of a place along the taper
 
 
 class Transform(NamedTuple):

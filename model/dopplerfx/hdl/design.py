@@ -46,6 +46,8 @@ BLOCKS = {
         Block("refined", *_CORRELATION),
         Block("eta", {"s_axis": "corr"}, {"m_axis": "eta"}),
         Block("inverse_j0", {"s_axis": "eta"}, {"m_axis": "result"}),
+        Block("spectrum", {"s_axis": "modes"}, {"m_axis": "power"}),
+        Block("edges", {"s_power": "power", "s_rank": "rank"}, {"m_axis": "result"}),
         Block("core", {"s_axis": "input"}, {"m_axis": "result"}),
     )
 }
@@ -86,8 +88,9 @@ def parameters(config: Config) -> dict[str, str]:
         "ROUNDING": ROUNDING_MODES.index(config.rounding),
     }
     for name, form in f.items():
-        numbers |= {f"{name.upper()}_WORD": form.word, f"{name.upper()}_FRAC": form.frac}
-    texts = {}
+        if f"formats.{name}" not in config.foreign_settings:
+            numbers |= {f"{name.upper()}_WORD": form.word, f"{name.upper()}_FRAC": form.frac}
+    texts = method.own_parameters()
     if method.chooses_lag:
         numbers["LAG_COUNT"] = len(method.lags)
         texts["LAGS"] = "{" + ", ".join(f"{LAG.word}'d{lag}" for lag in method.lags[::-1]) + "}"
@@ -96,6 +99,8 @@ def parameters(config: Config) -> dict[str, str]:
         ("LOG", log_table(config), f.log.frac + 1),
         ("J0", inverse_j0_table(config), f.doppler.word),
     ):
+        if name.lower() not in method.tables:
+            continue
         rows = table.rows.tolist()
         slope_bits = max(2, *(max(slope, ~slope).bit_length() + 1 for _, slope in rows))
         numbers |= {
@@ -103,13 +108,15 @@ def parameters(config: Config) -> dict[str, str]:
             f"{name}_STEP_BITS": table.step_bits,
             f"{name}_SLOPE_BITS": slope_bits,
         }
-        texts[f"{name}_TABLE"] = _rows(rows, slope_bits, word + TABLE_GUARD_BITS + 1)
+        texts[f"{name}_TABLE"] = table_text(rows, slope_bits, word + TABLE_GUARD_BITS + 1)
     return {name: str(value) for name, value in numbers.items()} | texts
 
 
-def _rows(rows: list[list[int]], slope_bits: int, base_bits: int) -> str:
-    bits, mask = slope_bits + base_bits, (1 << slope_bits) - 1
-    words = [f"{bits}'h{(s & mask) << base_bits | b:0{-(-bits // 4)}x}" for b, s in reversed(rows)]
+def table_text(rows: list[list[int]], high_bits: int, low_bits: int) -> str:
+    """Rows of a low and a high field as one Verilog vector, with row 0 lowest."""
+    bits = high_bits + low_bits
+    values = [(high % 2**high_bits) << low_bits | low % 2**low_bits for low, high in reversed(rows)]
+    words = [f"{bits}'h{value:0{-(-bits // 4)}x}" for value in values]
     lines = (", ".join(words[i : i + 4]) for i in range(0, len(words), 4))
     return "{\n        " + ",\n        ".join(lines) + "\n      }"
 

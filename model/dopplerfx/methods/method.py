@@ -38,9 +38,10 @@ class Method(ABC):
     name: ClassVar[str]
     blocks: ClassVar[tuple[str, ...]]  # in the order of the data flow
     sites: ClassVar[tuple[str, ...]]  # where it rounds or saturates, besides the shared blocks
+    tables: ClassVar[tuple[str, ...]]  # the piecewise-linear ones that it looks up
     trackers: ClassVar[int]
     measures_snr: ClassVar[bool]
-    measures_shift: ClassVar[bool] = False
+    measures_shift: ClassVar[bool]
     chooses_lag: ClassVar[bool]  # so the J0 table is for lag 1, and its result is divided
     rtl_parameters: ClassVar[dict[str, int]]  # those by which `dfx_core` chooses it
 
@@ -97,18 +98,13 @@ class Method(ABC):
     def modes_stream(self) -> Words:
         """What it takes from the tracker."""
 
+    @abstractmethod
     def later_streams(self, report: dict[str, Format]) -> dict[str, Words]:
         """Those between the rank and the result, whose last fields are `report`."""
-        f = self.config.formats
-        square = Format(False, 2 * f.corr.word + 4, 0)
-        return {
-            "corr": (1, {"num": square, "den": square, **report}),
-            "eta": (1, {"eta": f.eta, **report}),
-        }
 
+    @abstractmethod
     def second_result(self) -> tuple[str, Format]:
         """The field that follows the Doppler in a result."""
-        return "eta", self.config.formats.eta
 
     def widths(self) -> dict[str, tuple[int, str]]:
         """The bits of each exact sum that only it has, and the settings that make it wide."""
@@ -127,20 +123,16 @@ class Method(ABC):
         """What the tracker spends on a symbol besides its updates."""
 
     @abstractmethod
-    def correlation_cycles(self) -> int:
-        """What the block that reads the modes spends on a symbol."""
+    def period(self) -> int:
+        """See `hdl.timing.period`."""
 
     @abstractmethod
-    def cycles_after_mdl(self) -> int:
-        """The part of that which has to wait for the rank."""
+    def result_cycle(self, symbol: int) -> int:
+        """See `hdl.timing.result_cycle`."""
 
-    @abstractmethod
-    def correlation_period(self) -> int:
-        """The fewest cycles between two symbols in that block."""
-
-    @abstractmethod
-    def cycles_to_correlate(self, s: "Schedule") -> int:
-        """From the tracker's start until that block would be done, if the rank were there."""
+    def own_parameters(self) -> dict[str, str]:
+        """Those of `dfx_core` that only it sets, as Verilog text."""
+        return {}
 
     @abstractmethod
     def hardware(self) -> Hardware:

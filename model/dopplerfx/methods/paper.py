@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from .method import Hardware, Method, Words
+from .correlating import Correlating
+from .method import Hardware, Words
 
 if TYPE_CHECKING:
     from ..fixed.core import Core
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 _READ_LATENCY = 2  # in dfx_paper: the RAM, and the register before the squarer
 
 
-class Paper(Method):
+class Paper(Correlating):
     name = "paper"
     blocks = ("ls", "tracker", "mdl", "paper", "eta", "inverse_j0")
     sites = ("corr", "eta", "j0")
@@ -88,4 +89,4 @@ class Paper(Method):
 
         diag = wide.output("diag")[scored]
         _, exponent = np.frexp(diag.max(axis=1, keepdims=True))
-        return {"corr": np.ldexp(diag, -exponent)}
+        return {"corr": np.ldexp(diag, -exponent), "eta": wide.output("eta")[scored]}

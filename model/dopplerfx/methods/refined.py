@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..words.format import BIT, Format
-from .method import Hardware, Method, Words
+from .correlating import Correlating
+from .method import Hardware, Words
 
 if TYPE_CHECKING:
     from ..fixed.core import Core
@@ -25,7 +26,7 @@ _DECIDE_CYCLES = 3  # to triple num, to compare it, and to choose
 _NOISE_SPARE_CYCLES = 1
 
 
-class Refined(Method):
+class Refined(Correlating):
     name = "refined"
     blocks = ("ls", "tracker", "mdl", "refined", "eta", "inverse_j0")
     sites = (
@@ -127,4 +128,5 @@ class Refined(Method):
         return {
             "mean": wide.core.means[:, 1:] * 2.0**-f.mean.frac,
             "corr": wide.output("den")[scored] ** 0.5 / 2**f.corr.word,
+            "eta": wide.output("eta")[scored],
         }

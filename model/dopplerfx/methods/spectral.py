@@ -7,6 +7,7 @@ from .method import Hardware, Method, Words
 
 if TYPE_CHECKING:
     from ..fixed.core import Core
+    from ..hdl.timing import Schedule
     from ..study.probe import Probe
 
 _COLUMN = Format(False, 4, 0)
@@ -20,6 +21,7 @@ class Spectral(Method):
         "decimate", "probe", "taper", "butterfly", "power", "pool", "snr_log", "snr", "average",
         "band",
     )  # fmt: skip
+    tables = ("rsqrt", "log")
     trackers = 1
     measures_snr = True
     measures_shift = True
@@ -118,17 +120,60 @@ class Spectral(Method):
 
         return spectral.Spectral(self.config)
 
-    def probe_cycles(self, rows: int, dot_wait: int) -> int:
-        return self.config.window * rows + dot_wait
+    def probe_cycles(self, s: "Schedule") -> int:
+        return self.config.window * s.rows + s.dot_wait
 
-    def correlation_cycles(self) -> int:
-        raise NotImplementedError
+    def period(self) -> int:
+        from ..hdl import spectral_timing
 
-    def cycles_after_mdl(self) -> int:
-        raise NotImplementedError
+        return spectral_timing.period(self.config)
+
+    def result_cycle(self, symbol: int) -> int:
+        from ..hdl import spectral_timing
+
+        return spectral_timing.result_cycle(self.config, symbol)
+
+    def own_parameters(self) -> dict[str, str]:
+        from ..fixed.spectrum import coefficients
+        from ..hdl.design import table_text
+
+        config, twiddle = self.config, self.config.formats.twiddle
+        circle, taper = coefficients(config.window, twiddle.frac)
+        rows = [*circle.T.tolist(), *([gain, 0] for gain in taper.tolist())]
+        return {
+            "WINDOW": str(config.window),
+            "DECIMATION": str(config.decimation),
+            "AVERAGE_SHIFT": str(self.average_shift),
+            "TWIDDLE_TABLE": table_text(rows, twiddle.word, twiddle.word),
+        }
 
     def hardware(self) -> Hardware:
-        raise NotImplementedError
+        from ..hdl.latencies import latency_of
+        from ..hdl.spectral_timing import pooled_bits
+
+        config, f, points = self.config, self.config.formats, 2 * self.config.window
+        x_bits, y_bits = max(f.z.word, f.fft.word), max(f.twiddle.word, f.fft.word)
+        rams = {
+            "transform": (2 * points, 2 * x_bits),
+            "twiddles and taper": (points, 2 * f.twiddle.word),
+            "spectrum": (points, f.power.word),
+            "pools": (points, f.power.word + _COLUMN.word + pooled_bits(config)),
+        }
+        if config.decimation > 1:
+            rams["groups"] = config.pilots, 2 * (f.h.word + config.decimation.bit_length() - 1)
+        in_flight = latency_of("SPECTRUM_PASS") + 2
+        return Hardware(
+            products={f"butterfly {part}": (x_bits, y_bits) for part in ("rr", "ii", "ri", "ir")},
+            fifos={"modes": (config.window, 2 * f.z.word), "power": (2 * in_flight, f.power.word)},
+            rams=rams,
+            log_tables=1,
+        )
 
     def unrounded(self, wide: "Probe", scored: Any) -> dict[str, Any]:
-        raise NotImplementedError
+        f, transform, pooled = wide.config.formats, wide.core.transform, wide.core.pool.pooled
+        return {
+            "fft": transform.data * 2.0**-f.fft.frac,
+            "twiddle": transform.twiddles[-1] * 2.0**-f.twiddle.frac,
+            "power": wide.output("power")[scored],
+            "pool": pooled.mean(keepdims=True) * 2.0**-f.pool.frac / wide.config.max_rank,
+        }

@@ -18,7 +18,7 @@ DATAPATH = ("h", "z", "c", "alpha", "coef", "a", "work", "proj", "rsqrt", "q")
 # `exponent` has a range but no precision, so a longer one is no more accurate.
 WORDS = tuple(f"formats.{name}" for name in SIGNALS if name != "exponent")
 TABLE_SIZES = tuple(f"tables.{size.name}" for size in fields(Tables))
-PARAMETERS = ("rounding", "alpha", "max_rank", "beta", "loading_shift")
+PARAMETERS = ("rounding", "alpha", "max_rank", "beta", "loading_shift", "window", "decimation")
 SWEEPABLE = ("datapath", *PARAMETERS, *WORDS, "formats.exponent", *TABLE_SIZES)
 
 
@@ -52,7 +52,11 @@ def size(config: Config, knob: str) -> int:
 
 
 def unused(config: Config) -> tuple[str, ...]:
-    return tuple(f"formats.{name}" for name in method_of(config).unused_signals)
+    method = method_of(config)
+    signals = (f"formats.{name}" for name in method.unused_signals)
+    in_use = tuple(f"tables.{table}_" for table in method.tables)
+    sizes = (size for size in TABLE_SIZES if not size.startswith(in_use))
+    return (*signals, *sizes, *config.foreign_settings)
 
 
 def widened(config: Config, bits: int, keep: Collection[str] = ()) -> Config:

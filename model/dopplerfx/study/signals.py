@@ -22,7 +22,7 @@ Real = NDArray[np.float64]
 EXTRA_BITS = 8
 _LEAST_EXTRA_BITS = 2  # with fewer, the wide run cannot show a signal's rounding error
 _TRACED_SYMBOLS = 16
-_NORMALISED = ("coef", "a", "rsqrt", "corr")  # they touch full scale by design
+_NORMALISED = ("coef", "a", "rsqrt", "corr", "fft", "pool")  # they touch full scale by design
 _SOURCES = {name: (f"formats.{name}",) for name in SIGNALS} | {
     f"{table} table": tuple(size for size in TABLE_SIZES if size.startswith(f"tables.{table}_"))
     for table in ("rsqrt", "log", "j0")
@@ -85,7 +85,7 @@ def _values(
 ) -> dict[str, NDArray[Any]]:  # fmt: skip
     """What each signal would hold before its own rounding."""
     values = {name: wide.inside(name) for name in ("z", "c", "coef", "a", "work", "rsqrt", "q")}
-    values |= {name: wide.output(name)[scored] for name in ("h", "eta", "doppler")}
+    values |= {name: wide.output(name)[scored] for name in ("h", "doppler")}
     row, column = np.triu_indices(config.max_rank, 1)
     values["proj"] = wide.inside("proj")[..., row, column]
     values |= {"rx": received, "alpha": np.array([config.alpha])}

@@ -39,3 +39,15 @@ async def one_output_blocked(dut, stream):
     h = CONFIG.formats.h
     words = RNG.integers(h.min // 4, h.max // 4, (2, 5, CONFIG.pilots))
     await against_model(dut, wires(words), idle=0, stall=0, blocked=stream)
+
+
+if "decimation" not in CONFIG.foreign_settings:
+
+    @cocotb.test
+    async def unusable_symbols_in_a_group_and_in_a_round(dut):
+        """Each starts both again. The first comes after a whole round."""
+        h, group = CONFIG.formats.h, CONFIG.decimation
+        first = group * (CONFIG.max_rank + 1) + group // 2
+        run = wires(RNG.integers(h.min, h.max, (2, first + 3 * group + 3, CONFIG.pilots)))
+        run["ls"]["flags"][[first, first + group + 1]] = Flag.SILENCE, Flag.FRAMING
+        await against_model(dut, run)

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 import dopplerfx
-from dopplerfx.config import METHODS
+from dopplerfx.hdl.export import export, verilate_bench
+from dopplerfx.vectors import suite
+from dopplerfx.vectors.vector_set import VectorSet
+from dopplerfx.vectors.writer import write_set
 
-PERIODS = {"itpp": 115.2e-6, "drm": 80e-3, "lte": 0.5e-3}
+PERIODS = {"itpp": 115.2e-6, "drm": 80e-3, "lte": 0.5e-3, "sionna": 115.2e-6, "room": 30e-3}
 ONE_OF_EACH_SIZE = ["lte_static_sync", "itpp_veh_a_400hz_5db", "drm_fading_sync"]
 OTHERS = ["drm_fading_raw", "lte_static_raw", "itpp_veh_a_200hz_15db", "itpp_veh_a_600hz_15db"]
 # The truth, and the mean and the scatter in percent of what `paper` reads on that link
@@ -14,6 +17,24 @@ ITPP = {
     "itpp_veh_a_200hz_15db": (200, 7, 18),
     "itpp_veh_a_400hz_5db": (400, 20, 7),
     "itpp_veh_a_600hz_15db": (600, 2, 5.3),
+}
+
+
+def around(truth, percent):
+    return truth * (1 - percent / 100), truth * (1 + percent / 100)
+
+
+SPECTRAL = {
+    **{name: around(truth, 2) for name, (truth, *_) in ITPP.items()},
+    "sionna_tdl_d_500hz_15db": around(500, 3),
+    "sionna_cdl_a_200hz_15db": around(200, 12),
+    "sionna_cdl_c_400hz_15db": around(400, 12),
+    "sionna_cdl_d_300hz_20db": around(300, 12),
+    "room_tone750": around(750 / 343, 6),
+    "room_tone1250": around(1250 / 343, 6),
+    "lte_static_sync": (0, 8),
+    "lte_neighbour_sync": (0, 8),
+    "drm_fading_sync": (0.15, 0.4),
 }
 
 pytestmark = pytest.mark.filterwarnings("ignore:the tones turn")
@@ -30,7 +51,7 @@ def run(test_data):
     return estimate
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["paper", "refined"])
 @pytest.mark.parametrize(
     ("name", "symbols"),
     [(name, 40) for name in ONE_OF_EACH_SIZE]
@@ -61,6 +82,35 @@ def test_refined_reads_every_capture(run, name, low, high):
     result = run(name)
     assert result.valid[-1]
     assert low < result.fd_hz[-1] < high
+
+
+@pytest.mark.parametrize("name", SPECTRAL)
+def test_spectral_reads_every_capture(run, name):
+    (low, high), result = SPECTRAL[name], run(name, method="spectral")
+    assert result.valid[-1]
+    assert low <= result.fd_hz[-1] < high
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("pilots", [33, 64, 150, 200])
+def test_the_rtl_of_spectral_gives_the_same_words_on_every_capture(
+    run, test_data, tmp_path, pilots
+):
+    """Whole, so in Verilator: one core for all the captures that have this many pilots."""
+    sets = []
+    for name in SPECTRAL:
+        estimates = np.load(test_data / "captures" / f"{name}.npy")
+        if estimates.shape[1] == pilots:
+            result = run(name, method="spectral")
+            words = suite.pilot_words(result.config, estimates.astype(complex) * result.gain)
+            write_set(tmp_path / name, result.config, words, {})
+            sets.append(VectorSet(tmp_path / name))
+            last = sets[-1].streams["result"].unpack(sets[-1].words("result")[-1])
+            cycles = result.fd_hz[-1] * PERIODS[name.split("_")[0]]
+            assert last["doppler"] == round(cycles * 2**result.config.formats.doppler.frac)
+    export(tmp_path / "core", sets[0].config, "whole", sets)
+    symbols = sum(each.symbols for each in sets)
+    assert verilate_bench(tmp_path / "core", "whole")().startswith(f"PASS: {symbols} results")
 
 
 def test_removing_drift_mends_the_raw_recordings(run):

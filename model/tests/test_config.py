@@ -1,4 +1,6 @@
 import itertools
+import json
+from pathlib import Path
 
 import pytest
 
@@ -57,7 +59,7 @@ def test_a_file_changes_only_what_it_names(tmp_path):
         ("fft_size = 32", "must not exceed fft_size"),
         ('rounding = "nearest"', "half_even, half_up"),
         ('preset = "huge"', "default, small, odd"),
-        ("format_version = 2", "upgrade dopplerfx"),
+        ("format_version = 3", "upgrade dopplerfx"),
         ("formats = 3", "must be a table"),
         ('[formats]\nwrok = "s18/15"', "did you mean 'work'"),
         ("[formats]\nq = 18", "must read like 'fxp-s18/16'"),
@@ -100,3 +102,37 @@ def test_more_pilots_can_push_a_sum_over_the_limit():
     assert intermediates(wide)["the sum for C"].bits == 61
     with pytest.raises(DopplerfxError, match="the sum for C needs 63 bits"):
         wide.replace(pilots=256)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("method", ["paper", "refined"])
+def test_the_first_methods_are_stored_as_the_first_release_stored_them(preset, method):
+    """Its vector sets are the witness: the same keys in the same order, so the same checksum."""
+    (folder,) = (Path(__file__).parents[2] / "vectors").glob(f"{method}_{preset}_*")
+    stored = json.loads((folder / "manifest.json").read_text())["config"]
+    config = Config.load(preset).replace(method=method, window=128, formats={"fft": "fxp-s9/8"})
+    assert stored["format_version"] == 1
+    assert json.dumps(config.to_dict()) == json.dumps(stored)
+    assert {Config.from_dict(stored)} == {config}
+
+
+def test_spectral_stores_its_own_settings_under_a_new_version():
+    own = {"window": 128, "decimation": 4, "formats": {"fft": "fxp-s9/8"}}
+    config = Config().replace(**own).replace(method="spectral")
+    stored = config.to_dict()
+    assert (stored["format_version"], stored["window"], stored["decimation"]) == (2, 128, 4)
+    assert Config.from_dict(stored) == config != config.replace(formats={"fft": "fxp-s10/9"})
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"window": 100}, "window must be one of 64, 128, 256, 512, not 100"),
+        ({"window": 256.0}, "window must be a whole number"),
+        ({"decimation": 3}, "decimation must be one of 1, 2, 4"),
+        ({"formats": {"power": "fxp-u46/50", "z": "fxp-s18/9"}}, "the power of a mode needs"),
+    ],
+)
+def test_a_bad_setting_of_spectral_is_named(changes, message):
+    with pytest.raises(DopplerfxError, match=message):
+        Config(method="spectral").replace(**changes)

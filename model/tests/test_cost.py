@@ -3,6 +3,7 @@ import re
 import pytest
 
 from dopplerfx import Config
+from dopplerfx.config import METHODS
 from dopplerfx.cost import cost, tiles
 from dopplerfx.hdl import tools
 from dopplerfx.hdl.design import RTL, parameters, rtl_files, wrapper
@@ -11,12 +12,12 @@ CONFIGS = {
     "default": Config(),
     "odd": Config.load("odd"),
     "a lane a pilot": Config.load("small").replace(
-        lanes=8, formats={"q": "fxp-s21/19", "a": "fxp-s23/22", "h": "fxp-s9/8"}
+        lanes=8, decimation=2, formats={"q": "fxp-s21/19", "a": "fxp-s23/22", "h": "fxp-s9/8"}
     ),
 }
 
 
-@pytest.mark.parametrize("method", ["refined", "paper"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", CONFIGS)
 def test_the_memories_are_the_arrays_that_icarus_elaborates(name, method, tmp_path):
     config = CONFIGS[name].replace(method=method)
@@ -53,6 +54,8 @@ def test_tiles_of_the_default_core():
     # 8 lanes of 4, 4 in LS, 2 for alpha C, and one a table; `refined` adds a table and its means.
     assert cost(Config(method="paper")).tiles == 41
     assert cost(Config()).tiles == 43
+    # `spectral` has a second logarithm in place of inverse J0, and a complex multiplier.
+    assert cost(Config(method="spectral")).tiles == 45
 
 
 def test_a_wide_a_is_free_only_on_a_tile_with_a_wide_port():

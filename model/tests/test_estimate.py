@@ -172,7 +172,7 @@ def test_the_rtl_engine_gives_the_models_words(method):
         for engine in ("fixed", "rtl")
     )
     assert fixed.valid[67]
-    for field in ("fd_hz", "eta", "rank", "flags", "lag", "snr_db"):
+    for field in ("fd_hz", "eta", "rank", "flags", "lag", "snr_db", "shift_hz"):
         np.testing.assert_array_equal(getattr(rtl, field), getattr(fixed, field))
 
 

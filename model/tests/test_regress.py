@@ -14,7 +14,9 @@ from dopplerfx.regress import schedule
 from dopplerfx.regress.job import Job
 from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.runner import Runner, make_jobs
+from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
+from dopplerfx.vectors.writer import write_set
 from dopplerfx.words.flags import FLAG_BITS, flag_names
 
 ROOT = Path(__file__).parents[2]
@@ -31,8 +33,17 @@ REACHES = {
 }
 
 
-@pytest.mark.parametrize("name", default_plan("paper", 1))
-@pytest.mark.parametrize("method", METHODS)
+SLOW_STEPS = {("spectral", "full"), ("spectral", "long")}
+
+
+@pytest.mark.parametrize(
+    ("method", "name"),
+    [
+        pytest.param(method, name, marks=[pytest.mark.long] * ((method, name) in SLOW_STEPS))
+        for method in METHODS
+        for name in default_plan(method, 1)
+    ],
+)
 def test_the_default_regression(tmp_path, method, name):
     step = default_plan(method, 1)[name]
     outcomes = Runner(tmp_path).run_all(make_jobs(step.write(tmp_path), lambda c: step.blocks), 1)
@@ -41,7 +52,7 @@ def test_the_default_regression(tmp_path, method, name):
     if method == "paper":
         assert reached >= {*REACHES.get(name, ()), *["saturation:q"] * (name == "cramped")}
     elif name == "cramped":
-        assert "saturation:mean" in reached
+        assert {"refined": "saturation:mean", "spectral": "saturation:power"}[method] in reached
 
 
 @pytest.mark.parametrize("lanes", [1, 5, 16])
@@ -49,6 +60,19 @@ def test_the_lane_count_changes_no_bit(tmp_path, lanes):
     vectors = VectorSet(ROOT / "vectors/paper_odd_gaps")  # 13 pilots, made with 3 lanes
     config = vectors.config.replace(lanes=lanes)
     (job,) = make_jobs([vectors], lambda c: ["core"], config, golden_only=True)
+    outcome = Runner(tmp_path).run(job)
+    assert (outcome.failures, outcome.job.config["lanes"]) == ([], lanes)
+
+
+@pytest.mark.parametrize("lanes", [pytest.param(1, marks=pytest.mark.long), 16])
+def test_the_lane_count_changes_no_bit_of_a_window(tmp_path, lanes):
+    config = Config.load("odd").replace(method="spectral")
+    stimulus = suite.fading(
+        config, suite.paper_scenario(config, 400, 15), 67 if lanes == 1 else 7, 1
+    )
+    write_set(tmp_path / "set", config, stimulus.words, stimulus.source)
+    sets, config = [VectorSet(tmp_path / "set")], config.replace(lanes=lanes)
+    (job,) = make_jobs(sets, lambda c: ["core"], config, golden_only=True)
     outcome = Runner(tmp_path).run(job)
     assert (outcome.failures, outcome.job.config["lanes"]) == ([], lanes)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from dopplerfx import Config, DopplerfxError, Flag
-from dopplerfx.config import METHODS, ROUNDING_MODES
+from dopplerfx.config import METHODS, ROUNDING_MODES, spectral
 from dopplerfx.config.widths import TABLE_GUARD_BITS
 from dopplerfx.hdl import timing, tools
 from dopplerfx.hdl.design import BLOCKS, RTL, TEMPLATES, blocks_of, parameters, rtl_files, wrapper
@@ -21,6 +21,9 @@ def test_the_header_has_the_models_codes():
     wanted = {name: flag.bit_length() - 1 for name, flag in Flag.__members__.items()}
     wanted |= {mode.upper(): code for code, mode in enumerate(ROUNDING_MODES)}
     wanted |= {"FLAG_BITS": FLAGS.word, "RANK_BITS": RANK.word, "LAG_BITS": LAG.word}
+    rules = {name: value for name, value in vars(spectral).items() if name.endswith("_SHIFT")}
+    wanted |= rules | {"MIN_LENGTH": spectral.MIN_LENGTH, "MOST_HALVINGS": spectral.MOST_HALVINGS}
+    wanted |= {"TAPER_PHASE_BITS": spectral.PHASE_BITS, "PLACE_FRAC": spectral.PLACE_FRAC}
     wanted |= {"SNR_BITS": SNR.word, "SNR_FRAC": SNR.frac}
     wanted |= {
         "TABLE_GUARD_BITS": TABLE_GUARD_BITS,

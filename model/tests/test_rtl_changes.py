@@ -12,7 +12,7 @@ from dopplerfx.config import METHODS
 from dopplerfx.hdl import latencies, timing, tools
 from dopplerfx.hdl.design import RTL, TEMPLATES, rtl_files, wrapper
 from dopplerfx.hdl.simulator import Design, build_icarus
-from dopplerfx.methods import refined
+from dopplerfx.methods import method_of, refined
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
@@ -49,7 +49,7 @@ EXTRA_STAGE = {
         *((f" {p} <= ", f" {p} <= extra_{p}; extra_{p} <= ") for p in ("rr", "ii", "ri", "ir")),
     ],
 }
-UPDATES = 6  # symbols after the history has filled
+UPDATES = 6  # symbols after the first that gives a Doppler
 
 
 def edit(path, old, new):
@@ -88,7 +88,7 @@ def run_core(folder, rtl, config, template, stdin="", **parameters):
 def results(folder, rtl, config, doppler_hz=400):
     """The result words of the RTL and of the model, on a fading channel."""
     scenario = suite.paper_scenario(config, doppler_hz, 20)
-    stimulus = suite.fading(config, scenario, config.longest_lag + UPDATES, seed=1)
+    stimulus = suite.fading(config, scenario, method_of(config).recovery + UPDATES, seed=1)
     write_set(folder / "set", config, stimulus.words, stimulus.source)
     vectors = VectorSet(folder / "set")
     stdin = "".join(f"{word:x}\n" for word in vectors.words("input"))

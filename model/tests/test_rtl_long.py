@@ -2,6 +2,7 @@
 
 import collections
 import re
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from dopplerfx.config import METHODS, ROUNDING_MODES
 from dopplerfx.config.formats import Formats
 from dopplerfx.hdl.design import blocks_of
 from dopplerfx.hdl.export import export, verilate_bench
+from dopplerfx.methods import method_of
 from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.runner import Runner, make_jobs
 from dopplerfx.vectors import suite
@@ -50,19 +52,24 @@ def random_config(seed):
         return int(rng.choice([low, high, *rng.integers(low, high + 1, 3)]))
 
     pilots = (
-        int(rng.choice([8, 9, 11, 15, 17, 31, 33])) if seed % 10 else (511, 512, 129)[seed // 10]
+        int(rng.choice([8, 9, 11, 15, 17, 31, 33]))
+        if seed % 10
+        else (511, 512, 129, 40)[seed // 10]
     )
     max_rank = 16 if seed == 11 else min(within(2, 5), 2 + 3 * (pilots < 100))
     pilots = max(pilots, max_rank + 1)
     plain = {
-        "method": METHODS[seed % 2], "rounding": ROUNDING_MODES[seed % 5], "beta": 1 + seed % 3,
+        "method": METHODS[seed % 2 if seed < 30 else 2], "rounding": ROUNDING_MODES[seed % 5], "beta": 1 + seed % 3,
         "pilots": pilots, "max_rank": max_rank, "lanes": within(1, 9), "warmup": within(0, 5),
         "alpha": float(rng.choice([0.5, 0.9, 0.995, 0.9999])), "loading_shift": within(4, 40),
     }  # fmt: skip
     tables = {f"{name}_index_bits": within(1, 6) for name in ("rsqrt", "log", "j0")}
     tables |= {f"{name}_step_bits": within(1, 20) for name in ("rsqrt", "log", "j0")}
     config = Config(**plain, tables=tables)
-    for signal in rng.permutation(list(Formats.__dataclass_fields__.values())):
+    if "window" not in config.foreign_settings:
+        config = config.replace(window=128 if seed % 4 == 3 else 64, decimation=1 + (seed % 3 == 1))
+    signals = [s for s in fields(Formats) if f"formats.{s.name}" not in config.foreign_settings]
+    for signal in rng.permutation(signals):
         for _ in range(20):
             word, signed = within(*signal.metadata["word"]), signal.default.signed
             frac = word - signed - within(*signal.metadata["integer"])
@@ -74,10 +81,10 @@ def random_config(seed):
     return config
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_random_legal_configuration(tmp_path, seed):
     config = random_config(seed)
-    symbols, scenario = config.longest_lag + 8, suite.paper_scenario(config, 400, 15)
+    symbols, scenario = method_of(config).recovery + 8, suite.paper_scenario(config, 400, 15)
     sets = []
     for stimulus in (
         suite.fading(config, scenario, symbols, seed),

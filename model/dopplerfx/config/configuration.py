@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -73,7 +74,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 }  # fmt: skip
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Config:
     """Defaults are the paper's link. docs/configuration.md gives each key and its range."""
 
@@ -118,6 +119,20 @@ class Config:
                 f"alpha = {self.alpha} rounds to 1 in formats.alpha = {self.formats.alpha}"
             )
         check_widths(self)
+
+    def __eq__(self, other: object) -> bool:
+        """Another method's settings are not stored, so they make no difference."""
+        return isinstance(other, Config) and self._stored == other._stored
+
+    def __hash__(self) -> int:
+        return hash(self._stored)
+
+    @cached_property
+    def _stored(self) -> tuple[Any, ...]:
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "formats"}
+        values |= {f"formats.{name}": form for name, form in self.formats.items()}
+        foreign = self.foreign_settings
+        return tuple(value for key, value in values.items() if key not in foreign)
 
     @property
     def symbol_period(self) -> float:

@@ -80,6 +80,16 @@ class Method(ABC):
         """The updates after those that are flagged as too early."""
 
     @property
+    def lead_in(self) -> int:
+        """The symbols after a reset that give no Doppler at all, whatever `warmup` is set to."""
+        return self.refill
+
+    @property
+    def recovery(self) -> int:
+        """Likewise after a silent or misframed symbol."""
+        return self.lags[-1]
+
+    @property
     def first_valid_symbol(self) -> int:
         """Counted from 0."""
         return self.refill + self.warmup

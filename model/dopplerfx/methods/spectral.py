@@ -55,13 +55,24 @@ class Spectral(Method):
         return 0
 
     @property
-    def warmup(self) -> int:
-        """Until the end of the first round that starts with a long enough window."""
+    def _first_band(self) -> int:
+        """The updates up to the end of the first round that starts with a long enough window."""
         from ..config.spectral import MIN_LENGTH
 
-        columns = self.config.max_rank
-        rounds = -(-(MIN_LENGTH - 1) // columns) + 1
-        return max(self.config.warmup, rounds * columns - 1)
+        short_rounds = -(-(MIN_LENGTH - 1) // self.config.max_rank)
+        return (short_rounds + 1) * self.config.max_rank
+
+    @property
+    def warmup(self) -> int:
+        return max(self.config.warmup, self._first_band - 1)
+
+    @property
+    def lead_in(self) -> int:
+        return self._first_band * self.config.decimation - 1
+
+    @property
+    def recovery(self) -> int:
+        return self.lead_in
 
     @property
     def first_valid_symbol(self) -> int:

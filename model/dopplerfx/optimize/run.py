@@ -4,7 +4,7 @@ from typing import Any
 
 from ..config import Config
 from ..cost import Tile, cost
-from ..study.knobs import TABLE_SIZES, WORDS, size, widened
+from ..study.knobs import TABLE_SIZES, WORDS, size, sized, widened
 from ..study.results import header
 from ..study.summary import worst
 from ..study.workers import Workers
@@ -176,7 +176,7 @@ def _candidates(searched: dict[Config, Exam], tile: Tile) -> list[dict[str, Any]
             | {"on_front": verdict.load < least, "verdict": verdict.word}
             | {"limit_used_pct": None if verdict.faults else 100 * verdict.load}
             | worst(list(searched[config].rows.values()))
-            | {knob: size(config, knob) for knob in (*WORDS, *TABLE_SIZES)}
+            | {knob: size(config, knob) for knob in sized(config)}
         )
         least = min(least, verdict.load)
     return rows

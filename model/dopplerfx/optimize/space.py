@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..config import Config
 from ..cost import Tile, cost
 from ..errors import DopplerfxError
-from ..study.knobs import DATAPATH, TABLE_SIZES, WORDS, changed, size
+from ..study.knobs import DATAPATH, changed, size, sized
 
 Group = tuple[str, ...]
 
@@ -37,7 +37,7 @@ class Price(NamedTuple):
 @lru_cache(maxsize=1 << 14)
 def price(config: Config, tile: Tile) -> Price:
     items = cost(config, tile)
-    words = sum(size(config, knob) for knob in (*WORDS, *TABLE_SIZES))
+    words = sum(size(config, knob) for knob in sized(config))
     return Price(items.tiles, items.memory_bits, words)
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from ..config import Config
 from ..hdl.design import BLOCKS, blocks_of
+from ..methods import BY_NAME
+from ..methods.correlating import Correlating
 from ..vectors import suite
 from ..vectors.golden import golden_suite
 from ..vectors.vector_set import VectorSet
@@ -22,7 +24,8 @@ CRAMPED = Config.load("small").replace(
         "alpha": "fxp-u5/5", "coef": "fxp-s10/9", "a": "fxp-s12/11", "exponent": "fxp-s4/0",
         "work": "fxp-s8/7", "proj": "fxp-s9/8", "rsqrt": "fxp-u6/6", "q": "fxp-s12/11",
         "diag": "fxp-u14/13", "log": "fxp-u10/4", "mean": "fxp-s16/15", "corr": "fxp-u9/9",
-        "eta": "fxp-u10/9", "doppler": "fxp-u9/10",
+        "eta": "fxp-u10/9", "doppler": "fxp-u9/10", "fft": "fxp-s8/7", "twiddle": "fxp-s8/6",
+        "power": "fxp-u12/16", "pool": "fxp-u4/4",
     },
     tables={"rsqrt_index_bits": 2, "log_index_bits": 1, "j0_index_bits": 1, "j0_step_bits": 3},
 )  # fmt: skip
@@ -35,14 +38,15 @@ EXACT = Config.load("small").replace(
     formats={
         "rx": "fxp-s14/13", "pilot": "fxp-s12/10", "h": "fxp-s24/23", "z": "fxp-s29/27",
         "coef": "fxp-s24/23", "work": "fxp-s13/10", "q": "fxp-s12/10", "diag": "fxp-u24/27",
-        "mean": "fxp-s54/53",
+        "mean": "fxp-s54/53", "fft": "fxp-s28/27", "twiddle": "fxp-s20/18", "power": "fxp-u46/44",
+        "pool": "fxp-u24/24",
     },
 )  # fmt: skip
 
 # z and C saturate on different symbols, so each must raise the flag alone. The weights can lie
 # further apart than their longest shift. With eta this short, a root can fall on a tie.
 TIGHT = Config.load("small").replace(
-    lanes=1, alpha=0.75, warmup=2,
+    lanes=1, alpha=0.75, warmup=2, decimation=4,
     formats={
         "h": "fxp-s18/17", "z": "fxp-s18/19", "c": "fxp-s18/17", "alpha": "fxp-u20/20",
         "eta": "fxp-u13/12",
@@ -50,7 +54,7 @@ TIGHT = Config.load("small").replace(
 )  # fmt: skip
 
 # The most columns, so that MDL's bench reaches every rank.
-DEEP = Config(pilots=17, max_rank=16, rounding="half_away", warmup=0)
+DEEP = Config(pilots=17, max_rank=16, rounding="half_away", warmup=0, window=512)
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,23 @@ def default_plan(method: str, seed: int) -> dict[str, Step]:
 
         return Step(config, stimuli, [b for b in blocks_of(config) if b not in left_out])
 
-    all_but_core = [block for block in BLOCKS if block != "core"]
+    def all_but(*kept: str) -> list[str]:
+        return [block for block in BLOCKS if block not in kept]
+
+    all_but_core = all_but("core")
+    if not issubclass(BY_NAME[method], Correlating):
+        # A symbol takes a thousand cycles or more, and a first band 64 symbols. So only the core
+        # runs that far, and the benches of the blocks make their own corners.
+        growing = Config.load("small").replace(window=128, max_rank=7, lanes=8)
+        return {
+            "full": step(Config(), None, (), all_but_core),
+            "long": step(growing, 2 * growing.window, (), all_but_core),
+            "odd": step(Config.load("odd"), None, (suite.gaps,), all_but_core),
+            "cramped": step(CRAMPED, 6, (suite.full_scale,), all_but("spectrum", "edges", "core")),
+            "exact": step(EXACT, 4, (), all_but("tracker", "spectrum", "edges")),
+            "tight": step(TIGHT, 13, (), all_but("tracker", "core")),
+            "deep": step(DEEP, 2, (), all_but_core),
+        }
     return {
         "full": step(Config(), None, (), ["tracker"]),
         "long": step(Config.load("small"), LONG_SYMBOLS, (), all_but_core),

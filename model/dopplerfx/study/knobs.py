@@ -59,9 +59,15 @@ def unused(config: Config) -> tuple[str, ...]:
     return (*signals, *sizes, *config.foreign_settings)
 
 
+def sized(config: Config) -> tuple[str, ...]:
+    """Those of WORDS and TABLE_SIZES that a stored copy of this configuration has."""
+    foreign = config.foreign_settings
+    return tuple(knob for knob in (*WORDS, *TABLE_SIZES) if knob not in foreign)
+
+
 def widened(config: Config, bits: int, keep: Collection[str] = ()) -> Config:
     """Every word and table up to `bits` larger, as far as the model can hold them."""
-    knobs = [knob for knob in (*WORDS, *TABLE_SIZES) if knob not in keep]
+    knobs = [knob for knob in sized(config) if knob not in keep]
     for _ in range(bits):
         for knob in tuple(knobs):
             try:

@@ -52,10 +52,15 @@ class Setup:
     cases: tuple[Case, ...]
     limits: dict[str, Limits]  # by method
 
+    def _fullest_config(self) -> Config:
+        """The base, as the method with settings of its own has it, if one is studied."""
+        owners = [name for name in self.limits if BY_NAME[name].own_settings]
+        return self.config.replace(method=owners[0]) if owners else self.config
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "title": self.title,
-            "base_config": self.config.to_dict(),
+            "base_config": self._fullest_config().to_dict(),
             "tile": list(self.tile),
             "symbols": self.symbols,
             "settle": self.settle,

@@ -58,7 +58,7 @@ class Style:
         )
 
     def stimulus(self, config: Config, rng: np.random.Generator) -> Input:
-        symbols, f = method_of(config).refill + self.updates, config.formats
+        symbols, f = method_of(config).lead_in + self.updates, config.formats
         values = self._channel(symbols, config.pilots, rng)
         if self.bits:
             values = np.round(values * 2 ** (self.bits - 1)) / 2 ** (self.bits - 1)

@@ -32,9 +32,10 @@ def usual_length(config: Config) -> int:
 
 
 def settled_length(config: Config) -> int:
-    """Past two time constants of the tracker, and of the means that follow it."""
-    time_constant = max(config.memory, 2**config.mean_shift)
-    return max(method_of(config).refill + 2 * time_constant + _EXTRA_SYMBOLS, usual_length(config))
+    """Past two time constants of the tracker, of the means that follow it, and of the history."""
+    method = method_of(config)
+    time_constant = max(config.memory, 2**config.mean_shift, method.history)
+    return max(method.refill + 2 * time_constant + _EXTRA_SYMBOLS, usual_length(config))
 
 
 def suite(config: Config, symbols: int, seed: int) -> Iterator[Stimulus]:
@@ -116,7 +117,7 @@ def gaps(config: Config, symbols: int, seed: int) -> Stimulus:
     """Each fault empties the history, so the set is longer by the symbols that refill it."""
     size, last = config.pilots, 1 << streams(config)["input"].width
     scenario = paper_scenario(config, 400, 15, modulation="bpsk")
-    words = fading(config, scenario, symbols + config.longest_lag + 6, seed).words
+    words = fading(config, scenario, symbols + method_of(config).recovery + 6, seed).words
     rows = [[word & ~last for word in words[i : i + size]] for i in range(0, len(words), size)]
     at = max(symbols - 6, 0)
     rows[at] = rows[at][: size // 2]

@@ -8,7 +8,7 @@ from ..hdl.run_time import LONG_S, about, simulation_seconds
 from ..vectors.vector_set import VectorSet
 from .job import Job
 
-_SMALL_BLOCK_SHARE = 0.15  # of the core's time, for the bench of a block other than the tracker
+_SMALL_BLOCK_SHARE = 0.05  # of the core's time, for the bench of a block other than the tracker
 _DIRECTED_SYMBOLS = 16  # the tests besides the sets take as long as this many, and the longest lag
 _SHORTEST_PART_S = 20.0
 

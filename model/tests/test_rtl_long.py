@@ -59,7 +59,8 @@ def random_config(seed):
     max_rank = 16 if seed == 11 else min(within(2, 5), 2 + 3 * (pilots < 100))
     pilots = max(pilots, max_rank + 1)
     plain = {
-        "method": METHODS[seed % 2 if seed < 30 else 2], "rounding": ROUNDING_MODES[seed % 5], "beta": 1 + seed % 3,
+        "method": METHODS[seed % 2 if seed < 30 else 2],
+        "rounding": ROUNDING_MODES[seed % 5], "beta": 1 + seed % 3,
         "pilots": pilots, "max_rank": max_rank, "lanes": within(1, 9), "warmup": within(0, 5),
         "alpha": float(rng.choice([0.5, 0.9, 0.995, 0.9999])), "loading_shift": within(4, 40),
     }  # fmt: skip

@@ -10,7 +10,7 @@ import argparse
 import random
 import sys
 import tempfile
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -37,6 +37,21 @@ class Result(NamedTuple):
 
 def all_mutants() -> list[Mutant]:
     return [*lines.line_mutants(), *sites.site_mutants()]
+
+
+def small(method: str) -> Config:
+    return Config.load("small").replace(method=method)
+
+
+def of_methods(mutants: Sequence[Mutant], methods: Collection[str], own: bool) -> list[Mutant]:
+    """Those in the RTL of these methods and, with `own`, in that of no other."""
+
+    def is_wanted(module: str) -> bool:
+        users = {method for method in METHODS if has_module(small(method), "core", module)}
+        return bool(users & {*methods}) and not (own and users - {*methods})
+
+    modules = set(filter(is_wanted, {mutant.module for mutant in mutants}))
+    return [mutant for mutant in mutants if mutant.module in modules]
 
 
 def listed_in(path: Path) -> set[str]:
@@ -74,6 +89,7 @@ def _arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--vectors", action="store_true", help="judge by the exported vectors alone")
     add("--method", choices=METHODS, action="append", help="only this method's RTL")
+    add("--own", action="store_true", help="leave out the modules that other methods use too")
     add("--only", default="", help="the mutants whose description has this text")
     add("--sample", type=int, metavar="N", help="only this many of each kind, drawn at random")
     add("--seed", type=int, default=1, help="of the sample")
@@ -84,12 +100,8 @@ def _arguments() -> argparse.Namespace:
 def main() -> int:
     args = _arguments()
     methods = args.method or METHODS
-    configs = [Config.load("small").replace(method=method) for method in methods]
-    wanted = [
-        mutant
-        for mutant in all_mutants()
-        if args.only in str(mutant) and any(has_module(c, "core", mutant.module) for c in configs)
-    ]
+    configs = [small(method) for method in methods]
+    wanted = [m for m in of_methods(all_mutants(), methods, args.own) if args.only in str(m)]
     mutants = sample(wanted, args.sample, args.seed)
     listed = listed_in(EQUIVALENT) | (listed_in(EQUIVALENT_IN_SMALL) if args.vectors else set())
 

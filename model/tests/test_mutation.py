@@ -10,6 +10,7 @@ from mutation import lines
 from mutation.judges import Benches, ExportedVectors
 from mutation.mutant import Mutant
 
+from dopplerfx.config import METHODS
 from dopplerfx.hdl.design import rtl_files
 from dopplerfx.regress.runner import make_jobs
 from dopplerfx.vectors.vector_set import VectorSet
@@ -24,6 +25,17 @@ def test_every_module_and_every_kind_of_fault_has_mutants():
     assert {m.kind for m in MUTANTS.values()} == set(mutate.KINDS)
     wiring = {*lines.LEFT_OUT, "dfx_ram", "dfx_requantize"}
     assert {m.module for m in MUTANTS.values()} | wiring == {path.stem for path in rtl_files()}
+
+
+def test_every_mutant_is_in_some_method_and_a_method_has_its_own():
+    def modules(methods, own):
+        return {m.module for m in mutate.of_methods(list(MUTANTS.values()), methods, own)}
+
+    assert modules(METHODS, own=False) == {mutant.module for mutant in MUTANTS.values()}
+    whole, own = modules(["spectral"], own=False), modules(["spectral"], own=True)
+    assert {"dfx_decimate", "dfx_butterfly", "dfx_root"} < own
+    assert {"dfx_lane", "dfx_decibels"} < whole - own
+    assert "dfx_means" not in whole
 
 
 def test_every_listed_equivalent_is_still_a_mutant():

@@ -13,7 +13,9 @@ from dopplerfx.cli import main
 from dopplerfx.config import METHODS
 from dopplerfx.reproduce import studies, tables
 
-PICTURES = ("table1", "fig1_snr", "fig2_low_snr", "fig3_convergence", "rmse", "core_rmse")
+PICTURES = (
+    "table1", "fig1_snr", "fig2_low_snr", "fig3_convergence", "rmse", "core_rmse", "channels",
+)  # fmt: skip
 
 
 @pytest.fixture(scope="module")
@@ -48,12 +50,13 @@ def test_the_methods_against_snr(report):
     def bias(method, snr_db):
         return report.values("fig1_snr", "bias_percent", method=method, snr_db=snr_db)
 
-    assert len(report.rows("fig1_snr")) == 3 * 7 * 6
+    assert len(report.rows("fig1_snr")) == 3 * 7 * 7
     assert (bias("cp", 10) > 50).all()
     assert (abs(bias("cp", 30)) < 30).all()
     assert (bias("frobenius", 0) > bias("evd", 0)).all()
     assert (bias("evd", 0) > 20).all()
     assert (abs(bias("refined", 0)) < 15).all()
+    assert (abs(bias("spectral", 0)) < 6).all()  # twice its target for the RMSE
     assert (abs(bias("ml", 0)) < 3).all()
 
 
@@ -83,14 +86,15 @@ def test_convergence_starts_after_the_warm_up_and_ends_near_the_truth(report):
     assert smooth < rough / 10
 
 
-def test_the_rmse_stands_beside_the_bound_and_is_printed(report):
-    (row,) = report.rows("rmse", fd_hz=200, snr_db=15, method="refined")
+@pytest.mark.parametrize("method", ["refined", "spectral"])
+def test_the_rmse_stands_beside_the_bound_and_is_printed(report, method):
+    (row,) = report.rows("rmse", fd_hz=200, snr_db=15, method=method)
     rmse, bound, ratio = (float(row[key]) for key in ("rmse_percent", "bound_percent", "ratio"))
     assert bound == pytest.approx(0.57, abs=0.01)
     assert ratio == pytest.approx(rmse / bound, rel=1e-4)
     heads, line = (report.out.splitlines()[i].split() for i in (1, 3))
     printed = dict(zip(heads, line[4:], strict=True))
-    assert (printed["refined"], printed["bound"]) == (f"{rmse:.2f}", f"{bound:.2f}")
+    assert (printed[method], printed["bound"]) == (f"{rmse:.2f}", f"{bound:.2f}")
 
 
 def test_the_readmes_picture_has_the_cores_methods_at_the_symbols_of_its_table(report):
@@ -104,6 +108,14 @@ def test_the_readmes_picture_has_the_cores_methods_at_the_symbols_of_its_table(r
 
     assert bias("paper") > 50  # it reads the noise as Doppler
     assert abs(bias("refined")) < 15
+
+
+def test_only_spectral_reads_every_channel_that_is_not_clarkes(report):
+    assert len(report.rows("channels")) == 2 * len(studies.CHANNELS) * len(METHODS)
+    assert report.values("channels", "rmse_percent", method="spectral").max() < 6
+    for method in ("paper", "refined"):
+        strong_path = {"method": method, "channel": "line of sight, K 10"}
+        assert (report.values("channels", "bias_percent", **strong_path) < -20).all()
 
 
 def test_the_pictures_have_ink_and_the_run_is_recorded(report):

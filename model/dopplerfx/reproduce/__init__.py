@@ -1,1 +1,1 @@
-"""The paper's table and figures, measured again, with `refined` and the bound beside them."""
+"""The paper's table and figures, measured again, with our methods and the bound beside them."""

@@ -24,11 +24,18 @@ _STYLES: dict[str, dict[str, Any]] = {
         "label": "refined (fixed point)",
         "linewidth": 2,
     },
-    "ml": {"color": "#009E73", "marker": "D", "label": "ml"},
+    "spectral": {
+        "color": "#009E73",
+        "marker": "D",
+        "label": "spectral (fixed point)",
+        "linewidth": 2,
+    },
+    "ml": {"color": "0.5", "marker": "*", "label": "ml"},
 }
 _OTHER_METHOD: dict[str, Any] = {"color": "black", "marker": "P", "linewidth": 2}
 _REFERENCE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1, "zorder": 3}
 _PERCENT_TICKS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000)
+_LEGEND_COLUMNS = 5
 _DOPPLER_COLOURS = ("#0072B2", "#D55E00", "#009E73")
 
 
@@ -47,12 +54,15 @@ def _panels(
     return figure, panels
 
 
+def _style(method: str) -> dict[str, Any]:
+    own = _STYLES.get(method, _OTHER_METHOD | {"label": f"{method} (fixed point)"})
+    return {"linewidth": 1.2, "markersize": 4} | own
+
+
 def _curves(axes: Axes, table: Table, methods: Sequence[str], y: str) -> None:
     for method in methods:
         rows = where(table, method=method)
-        own = _STYLES.get(method, _OTHER_METHOD | {"label": f"{method} (fixed point)"})
-        style: dict[str, Any] = {"linewidth": 1.2, "markersize": 4} | own
-        axes.plot(column(rows, "snr_db"), column(rows, y), **style)
+        axes.plot(column(rows, "snr_db"), column(rows, y), **_style(method))
     axes.set_xticks(np.unique(column(table, "snr_db")))
 
 
@@ -67,8 +77,8 @@ def _log_scale(axes: Axes, ticks: Sequence[float]) -> None:
 def _save(figure: Figure, path: Path) -> None:
     handles, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(
-        handles, labels, loc="outside lower center", ncols=len(labels), frameon=False,
-        fontsize=9, columnspacing=1.4,
+        handles, labels, loc="outside lower center", ncols=min(len(labels), _LEGEND_COLUMNS),
+        frameon=False, fontsize=9, columnspacing=1.4,
     )  # fmt: skip
     figure.savefig(path, dpi=100)
 
@@ -156,4 +166,25 @@ def core_rmse(table: Table, path: Path) -> None:
     for axes, fd_hz in zip(panels, studies.CORE_DOPPLERS_HZ, strict=True):
         _curves(axes, where(table, fd_hz=fd_hz), METHODS, "rmse_percent")
     _log_scale(panels[0], _PERCENT_TICKS)
+    _save(figure, path)
+
+
+def channels(table: Table, path: Path) -> None:
+    title = (
+        f"Error on channels that are not Clarke's, after {studies.CORE_SYMBOLS} symbols "
+        f"at {studies.CHANNEL_SNR_DB} dB"
+    )
+    names = [f"{fd_hz} Hz" for fd_hz in studies.CHANNEL_DOPPLERS_HZ]
+    figure, panels = _panels(title, names, "RMSE (% of the true Doppler)", "")
+    errors = column(table, "rmse_percent")
+    for axes, fd_hz in zip(panels, studies.CHANNEL_DOPPLERS_HZ, strict=True):
+        for method in METHODS:
+            rows = where(table, fd_hz=fd_hz, method=method)
+            style = _style(method) | {"linestyle": "none", "markersize": 7}
+            axes.plot(column(rows, "rmse_percent"), [row["channel"] for row in rows], **style)
+        axes.set_xscale("log")
+        axes.set_xticks(_PERCENT_TICKS, [f"{tick:g}" for tick in _PERCENT_TICKS])
+        axes.set_xlim(errors.min() / 1.5, errors.max() * 1.5)
+        axes.minorticks_off()
+    panels[0].invert_yaxis()
     _save(figure, path)

@@ -12,7 +12,7 @@ from ..reference.paper import Real
 from ..support.csvfile import write_csv
 from ..support.progress import progress_bar
 from . import figures, tables
-from .studies import CONFIG, CONVERGENCE, CORE, LOW_SNR, SNR, STUDIES
+from .studies import CONFIG, CONVERGENCE, CORE, LOW_SNR, NOT_CLARKE, SNR, STUDIES
 
 FORMAT_VERSION = 1
 
@@ -37,6 +37,7 @@ def write_report(folder: Path, draws: int, seed: int, jobs: int) -> dict[str, ta
         "fig3_convergence": (measured[CONVERGENCE.name], figures.convergence),
         "rmse": (tables.against_bound(measured[SNR.name]), figures.rmse),
         "core_rmse": (measured[CORE.name], figures.core_rmse),
+        "channels": (measured[NOT_CLARKE.name], figures.channels),
     }
     for stem, (table, draw) in parts.items():
         write_csv(folder / f"{stem}.csv", table)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ CONFIG = Config()
 DOPPLERS_HZ = (200, 400, 600)
 FRAME = 194  # the symbols of the paper's "20 ms frame"
 SNRS_DB = (0, 5, 10, 15, 20, 25, 30)
-SNR_METHODS = ("cp", "frobenius", "evd", "paper", "refined", "ml")
+SNR_METHODS = ("cp", "frobenius", "evd", "paper", "refined", "spectral", "ml")
 
 LOW_SNR_FD_HZ = 400
 LOW_SNRS_DB = (-5, -2.5, 0, 2.5, 5)
@@ -35,6 +36,19 @@ CONVERGENCE_METHODS = ("paper", "paper_smoothed", "refined")
 CORE_DOPPLERS_HZ = (50, 200, 400, 600)
 CORE_SNRS_DB = (0, 5, 15, 30)
 CORE_SYMBOLS = 1000
+
+# Channels whose Doppler spectrum is not Clarke's, as keys of a Scenario
+CHANNELS: dict[str, dict[str, Any]] = {
+    "line of sight, K 1": {"rice_factor": 1, "los_angle_deg": 45},
+    "line of sight, K 10": {"rice_factor": 10, "los_angle_deg": 45},
+    "TDL-D": {"profile": "tdl_d"},
+    "von Mises, from ahead": {"spectrum": "von_mises"},
+    "von Mises, from the side": {"spectrum": "von_mises", "scatter_angle_deg": 90},
+    "flat spectrum": {"spectrum": "flat"},
+    "400 Hz carrier offset": {"carrier_offset": 400 * CONFIG.fft_size / CONFIG.sample_rate},
+}
+CHANNEL_DOPPLERS_HZ = (200, 600)
+CHANNEL_SNR_DB = 15
 
 
 @dataclass(frozen=True)
@@ -100,13 +114,25 @@ def _converging(seed: list[int]) -> Real:
     return hz
 
 
+def _of_each_core(scenario: Scenario, seed: list[int]) -> list[float]:
+    pilots = draw_pilots(CONFIG, scenario, CORE_SYMBOLS, seed)
+    return [_hz(_bit_true(method, pilots, scenario.snr_db))[-1] for method in METHODS]
+
+
 def _core_methods(seed: list[int]) -> Real:
     hz = np.empty((len(CORE_DOPPLERS_HZ), len(CORE_SNRS_DB), len(METHODS)))
     for i, fd_hz in enumerate(CORE_DOPPLERS_HZ):
         for j, snr_db in enumerate(CORE_SNRS_DB):
-            scenario = Scenario(fd_hz=fd_hz, snr_db=snr_db)
-            pilots = draw_pilots(CONFIG, scenario, CORE_SYMBOLS, [*seed, i])
-            hz[i, j] = [_hz(_bit_true(method, pilots, snr_db))[-1] for method in METHODS]
+            hz[i, j] = _of_each_core(Scenario(fd_hz=fd_hz, snr_db=snr_db), [*seed, i])
+    return hz
+
+
+def _other_channels(seed: list[int]) -> Real:
+    hz = np.empty((len(CHANNEL_DOPPLERS_HZ), len(CHANNELS), len(METHODS)))
+    for i, fd_hz in enumerate(CHANNEL_DOPPLERS_HZ):
+        for j, keys in enumerate(CHANNELS.values()):
+            scenario = Scenario(fd_hz=fd_hz, snr_db=CHANNEL_SNR_DB, **keys)
+            hz[i, j] = _of_each_core(scenario, [*seed, i])
     return hz
 
 
@@ -135,4 +161,9 @@ CONVERGENCE = Experiment(
 CORE = Experiment(
     "core", {"fd_hz": CORE_DOPPLERS_HZ, "snr_db": CORE_SNRS_DB, "method": METHODS}, _core_methods
 )
-STUDIES = (SNR, LOW_SNR, CONVERGENCE, CORE)  # an experiment's place is part of its seed
+NOT_CLARKE = Experiment(
+    "not_clarke",
+    {"fd_hz": CHANNEL_DOPPLERS_HZ, "channel": tuple(CHANNELS), "method": METHODS},
+    _other_channels,
+)
+STUDIES = (SNR, LOW_SNR, CONVERGENCE, CORE, NOT_CLARKE)  # a study's place is part of its seed

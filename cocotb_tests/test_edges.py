@@ -14,6 +14,13 @@ FREQUENCY = POINTS / len(POINTS) - 0.5
 ROUNDS = max(4, 5000 // (WINDOW * COLUMNS))
 VERDICTS = Flag.NO_SIGNAL | Flag.ETA_RANGE
 
+# For the spectra that are built to lie on a threshold
+FLOOR = 1 << max(POWER.word - 16, 0)  # of each point
+NOISE = FLOOR * len(POINTS)  # of a whole spectrum
+MIDDLE, EIGHTH = WINDOW, len(POINTS) // 8
+DOPPLER_STEPS = 2**CONFIG.formats.doppler.frac / CONFIG.decimation  # in the whole spectrum
+HAS_FINE_STEPS = POWER.word >= 32 and CONFIG.formats.pool.word >= 16 and DOPPLER_STEPS >= 2**15
+
 
 def band(lower, upper, db_a_point=6.0):
     outside = np.maximum(np.maximum(lower - FREQUENCY, FREQUENCY - upper), 0) * len(POINTS)
@@ -35,7 +42,7 @@ def steady_round(lower, upper):
     return np.tile(band(lower, upper) + 1e-4, (COLUMNS, 1)) * POWER.max / 2
 
 
-def wires(rounds, lengths, interruptions=()):
+def wires(rounds, lengths, interruptions=(), least_rank=0):
     """Each interruption is a held symbol: where it comes, and why."""
     power = np.minimum(np.concatenate(rounds), POWER.max).astype(np.int64)
     fields = {
@@ -44,7 +51,7 @@ def wires(rounds, lengths, interruptions=()):
         "column": np.tile(np.arange(COLUMNS), len(rounds)),
         "flags": some_flags(len(power), "SATURATED"),
     }
-    ranks = RNG.integers(0, COLUMNS, len(power))
+    ranks = RNG.integers(least_rank, COLUMNS, len(power))
     ranked = {"rank": ranks, "flags": some_flags(len(power), "SATURATED", "WARMUP")}
     for at, flags in sorted(interruptions, reverse=True):
         fields = {name: np.insert(words, at, 0, axis=0) for name, words in fields.items()}
@@ -89,3 +96,91 @@ async def averaging(dut):
     held = [(0, 0), (COLUMNS + 1, Flag.SATURATED), (COLUMNS * (len(rounds) - 2), Flag.SILENCE)]
     held.append((COLUMNS * len(rounds), Flag.FRAMING))
     await against_model(dut, wires(rounds, [WINDOW] * len(rounds), held))
+
+
+def steps(*parts, floor=FLOOR):
+    """A flat spectrum, but for each (first point, points, power)."""
+    power = np.full(len(POINTS), floor)
+    for first, points, height in parts:
+        power[first : first + points] = height
+    return power
+
+
+def modes(first, last=None):
+    """A round whose other modes hold only noise."""
+    return np.array([first, *[steps()] * (COLUMNS - 2), steps() if last is None else last])
+
+
+def line(height, offset=0):
+    return MIDDLE + offset, 1, height
+
+
+def box(height):
+    return MIDDLE, EIGHTH, height
+
+
+def plateau(height):
+    return EIGHTH, 6 * EIGHTH, height
+
+
+# For each comparison in the block: a round that depends on x, and an x on each side of the tie
+THRESHOLDS = {
+    "a mode is used": (lambda x: modes(steps(box(64 * FLOOR)), steps(line(x, -20))), 0, 2 * NOISE),
+    "a signal": (lambda x: modes(steps(line(x))), NOISE, 4 * NOISE),
+    "a loud reference": (lambda x: modes(steps(box(64 * FLOOR)), steps(floor=x)), 0, FLOOR),
+    "that matters": (lambda x: modes(steps(line(x)), steps(floor=0)), 16 * NOISE, 128 * NOISE),
+    "half in the band": (lambda x: modes(steps(plateau(3 * FLOOR), line(x))), NOISE, 4 * NOISE),
+    "occupied": (
+        lambda x: modes(steps(plateau(x), line(2 * NOISE))),
+        3 * FLOOR,
+        4 * FLOOR + FLOOR // 256,
+    ),
+    "a spur": (lambda x: modes(steps(line(x, -20), line(4096 * FLOOR))), 40 * FLOOR, 128 * FLOOR),
+    "trimmed": (
+        lambda x: modes(steps(line(x, -6), line(17 * FLOOR, -3), line(4096 * FLOOR))),
+        17 * FLOOR,
+        64 * FLOOR,
+    ),
+    "the top stands out": (lambda x: modes(steps((2 * EIGHTH, WINDOW, x))), 6 * FLOOR, 16 * FLOOR),
+    "the lower level": (
+        lambda x: modes(steps((MIDDLE - 3, 3, x), box(1024 * FLOOR))),
+        15 * FLOOR,
+        17 * FLOOR,
+    ),
+    "the upper level": (
+        lambda x: modes(steps((MIDDLE - 3, 3, x), box(1024 * FLOOR))),
+        63 * FLOOR,
+        65 * FLOOR,
+    ),
+    "a deep skirt": (lambda x: modes(steps(box(x))), 511 * FLOOR, 513 * FLOOR),
+    "in the reference": (lambda x: modes(steps((x, EIGHTH, 64 * FLOOR))), EIGHTH, 2 * EIGHTH),
+}
+
+
+def either_side(make, low, high):
+    """The two rounds, 1 apart in x, between which the model's result jumps."""
+
+    def outcome(x):
+        result = modelled(wires([make(x)], [WINDOW], least_rank=1))["result"]
+        verdict = result["flags"][-1] & VERDICTS
+        return -verdict if verdict else result["doppler"][-1] / DOPPLER_STEPS
+
+    at_low, at_high = outcome(low), outcome(high)
+    while high - low > 1:
+        x = (low + high) // 2
+        here = outcome(x)
+        low, high = (x, high) if abs(here - at_low) < abs(here - at_high) else (low, x)
+    assert abs(outcome(high) - outcome(low)) > abs(at_high - at_low) / 2
+    return make(low), make(high)
+
+
+if WINDOW == MIN_LENGTH and HAS_FINE_STEPS:  # a longer window compares alike, and takes longer
+
+    @cocotb.test
+    async def ties(dut):
+        """Random spectra never make the two sides of a comparison equal."""
+        rounds = [power for each in THRESHOLDS.values() for power in either_side(*each)]
+        steady = modes(steps(box(64 * FLOOR)))
+        for one_bin in (2, -2):  # the furthest that a band can move and still be averaged
+            rounds += [0 * steady, steady, np.roll(steady, one_bin, axis=1)]
+        await against_model(dut, wires(rounds, [WINDOW] * len(rounds), least_rank=1))

@@ -7,10 +7,11 @@ from pathlib import Path
 import pytest
 
 from dopplerfx import Config
-from dopplerfx.config import ROUNDING_MODES
+from dopplerfx.config import METHODS, ROUNDING_MODES
 from dopplerfx.fixed import tables
 from dopplerfx.fixed.arith import round_shift
 from dopplerfx.fixed.sites import SITES
+from dopplerfx.fixed.spectrum import coefficients
 from dopplerfx.hdl import timing, tools
 from dopplerfx.hdl.design import BLOCKS, RTL, rtl_files, wrapper
 from dopplerfx.hdl.simulator import Design, build_icarus
@@ -23,16 +24,18 @@ PAGES = {path.stem: path.read_text() for path in DOCS.glob("blocks/*.md")}
 # Between them, these move every setting that a formula names, and take both arms of each `max`.
 CONFIGS = {
     "small": Config.load("small").replace(lanes=1),
-    "odd": Config.load("odd").replace(alpha=0.999),
+    "odd": Config.load("odd").replace(alpha=0.999, window=128, decimation=2),
 }
-PAGED = ("paper", "refined")  # the methods whose blocks have pages
+CORRELATING = ("paper", "refined")
+CORE_PAGES = dict.fromkeys(CORRELATING, "rtl.md") | {"spectral": "spectral.md"}
+KEYS = ("pilots", "max_rank", "lanes", "window", "decimation", "warmup")
 SYMBOLS = 4  # the first shows the latency, and the last two the period
 
 
 def settings(config):
     """What a formula may name."""
     names = {"ceil": math.ceil, "bits": int.bit_length, **dict(config.formats.items())}
-    names |= {key: getattr(config, key) for key in ("pilots", "max_rank", "lanes")}
+    names |= {key: getattr(config, key) for key in KEYS}
     return names | {"time_constant": config.memory}
 
 
@@ -96,7 +99,8 @@ def measure(config, block, folder):
         ("paper", "ls"),
         ("paper", "mdl"),
         ("paper", "eta"),
-        *((method, block) for method in PAGED for block in ("tracker", method, "inverse_j0")),
+        *((method, block) for method in CORRELATING for block in ("tracker", method, "inverse_j0")),
+        *(("spectral", block) for block in ("tracker", "spectrum", "edges")),
     ],
 )
 def test_a_pages_formulas_give_the_cycles_of_the_rtl(tmp_path, preset, method, block):
@@ -107,18 +111,26 @@ def test_a_pages_formulas_give_the_cycles_of_the_rtl(tmp_path, preset, method, b
     assert given[-1][-1] - given[-2][-1] == page["period"]
 
 
-@pytest.mark.parametrize("method", PAGED)
 @pytest.mark.parametrize(
-    ("preset", "pilots"), [("small", 33), ("small", 14), ("odd", 19), ("small", 8)]
+    ("method", "preset", "changes"),
+    [
+        (method, preset, {"pilots": pilots})
+        for method in CORRELATING
+        for preset, pilots in (("small", 33), ("small", 14), ("odd", 19), ("small", 8))
+    ]
+    + [
+        ("spectral", "small", {"lanes": 4, "decimation": 2}),  # the spectrum comes after the rank
+        ("spectral", "small", {"max_rank": 7}),  # and here before it
+    ],
 )
-def test_the_cores_formulas_give_its_cycles(tmp_path, preset, pilots, method):
-    config = Config.load(preset).replace(method=method, pilots=pilots, lanes=1)
+def test_the_cores_formulas_give_its_cycles(tmp_path, method, preset, changes):
+    config = Config.load(preset).replace(**{"method": method, "lanes": 1} | changes)
     of_blocks = {
         f"{block}_{count}": evaluate(config, PAGES[block])[count]
         for block in method_of(config).blocks
         for count in ("latency", "period")
     }
-    page = evaluate(config, (DOCS / "rtl.md").read_text(), **of_blocks)
+    page = evaluate(config, (DOCS / CORE_PAGES[method]).read_text(), **of_blocks)
     taken, given = measure(config, "core", tmp_path)
     assert given[0][-1] - taken[0][-1] == page["latency"]
     assert given[-1][-1] - given[-2][-1] == page["period"]
@@ -132,11 +144,11 @@ def test_the_pages_name_every_site_by_what_it_does():
     assert clamping == {name for name, about in SITES.items() if about.saturates}
 
 
-@pytest.mark.parametrize("method", PAGED)
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("preset", CONFIGS)
 def test_the_index_lays_out_every_inner_stream(preset, method):
     config = CONFIGS[preset].replace(method=method)
-    row = rf"^\| `(\w+)`(?: for `{method}`)? \| `([^`]*)` \| (`\w+` \(.*) \|$"
+    row = rf"^\| `(\w+)`(?: for [^|]*`{method}`[^|]*)? \| `([^`]*)` \| (`\w+` \(.*) \|$"
     rows = re.findall(row, PAGES["README"], re.MULTILINE)
     assert [name for name, _, _ in rows] == list(streams(config))[1:-1]
     for name, beats, fields in rows:
@@ -156,13 +168,26 @@ def test_the_figures_for_checking_a_table_generator():
         assert f"| `{name}_table` | {len(rows)} | {' | '.join(pairs)} |" in PAGES["tables"]
 
 
+def test_the_figures_for_checking_the_coefficients():
+    circle, taper = coefficients(Config().window, Config().formats.twiddle.frac)
+    for name, rows in {"circle.re": circle[0], "circle.im": circle[1], "taper": taper}.items():
+        assert (
+            f"| `{name}` | {rows[0]} | {rows[1]} | {rows[-1]} | {rows.sum()} |" in PAGES["spectrum"]
+        )
+
+
+def test_every_module_of_the_rtl_is_on_a_page():
+    named = set(re.findall(r"`(dfx_\w+)`", "".join(PAGES.values())))
+    assert {path.stem for path in rtl_files()} <= named
+
+
 def test_the_modules_and_constants_that_the_pages_name_are_in_the_rtl():
     source = "".join(path.read_text() for path in RTL.iterdir())
     for name in re.findall(r"`(dfx_\w+|DFX_\w+)`", "".join(PAGES.values())):
         assert re.search(rf"(module|`define) {name}\b", source), name
 
 
-@pytest.mark.parametrize("method", PAGED)
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("preset", CONFIGS)
 def test_the_trackers_schedule_adds_up_to_its_period(preset, method):
     config = CONFIGS[preset].replace(method=method)
@@ -173,10 +198,15 @@ def test_the_trackers_schedule_adds_up_to_its_period(preset, method):
     def cycles(phase, j=0):
         return eval(phases[phase], names | {"j": j})
 
-    update = sum(cycles(phase, j) for phase in list(phases)[3:] for j in range(columns))
+    update = sum(
+        cycles(phase, j)
+        for phase in list(phases)[list(phases).index("TURN") :]
+        for j in range(columns)
+    )
     update -= cycles("DEFLATE", columns - 1)
     probes = cycles("CHANGE") + cycles("PROBE") + columns - 1
-    assert cycles("IDLE") + update + {"paper": update, "refined": probes}[method] == names["period"]
+    besides = {"paper": update, "refined": probes, "spectral": cycles("WINDOW")}[method]
+    assert cycles("IDLE") + update + besides == names["period"]
 
 
 def test_the_table_of_ties():

@@ -1,5 +1,8 @@
 """What `spectral` does at its edges, and its arithmetic against code that it does not share."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.signal.windows import kaiser
@@ -94,6 +97,26 @@ def test_the_first_valid_symbol(engine, changes):
     readings = run(draw(config.first_valid_symbol + 5, fd_hz=200), config, engine)
     assert readings.valid.tolist() == [False] * config.first_valid_symbol + [True] * 5
     assert (readings.flags[: config.first_valid_symbol] & Flag.WARMUP).all()
+
+
+def test_the_manuals_table_of_range_and_resolution():
+    page = (Path(__file__).parents[2] / "docs/spectral.md").read_text()
+    rows = re.findall(r"^\| (\d+) \| (\d+) \| ([\d.]+) \| (\d+) \| (\d+) \|$", page, re.MULTILINE)
+    assert rows
+    for window, decimation, *printed in rows:
+        method = method_of(CONFIG.replace(window=int(window), decimation=int(decimation)))
+        resolution, reach = method.resolution / PERIOD, method.doppler_range / PERIOD
+        assert printed == [f"{resolution:.1f}", f"{reach:.0f}", str(method.first_valid_symbol)]
+
+
+@pytest.mark.parametrize(("cycles", "seen_as"), [(0.1, 0.1), (0.9, -0.1)])
+def test_a_single_path_is_all_shift_and_aliases(cycles, seen_as):
+    path = np.exp(2j * np.pi * cycles * np.arange(100))[:, None]
+    noise = complex_normal(np.random.default_rng(1), 100, CONFIG.pilots)
+    readings = run(NOMINAL_RMS * (path + 0.1 * noise))
+    assert readings.valid[-1]
+    assert error_in_bins(readings, 0)[-1] < 0.5
+    assert readings.shift[-1] == pytest.approx(seen_as, abs=0.5 / WINDOW)
 
 
 def test_it_is_valid_by_symbol_96_with_any_number_of_columns():

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from dopplerfx import Config
+from dopplerfx import Config, Flag
 from dopplerfx.api.engines import fixed_engine
 from dopplerfx.channel import Scenario, draw_pilots
+from dopplerfx.channel.fading import complex_normal
 from dopplerfx.reference.bound import cramer_rao_hz
 from dopplerfx.words.quantize import NOMINAL_RMS
 
@@ -16,6 +17,7 @@ PERIOD = CONFIG.symbol_period
 BIN_HZ = 1 / (CONFIG.window * PERIOD)
 EARLY, LATE = 194, 1000  # symbols
 DRAWS, QUICK_DRAWS = 200, 16
+FEW_DRAWS = 30  # where the worst draw is the figure
 FASTEST_HZ = 2604  # fd Ts = 0.3
 
 SHAPES = {
@@ -45,15 +47,28 @@ class Errors(NamedTuple):
         return f"{self.early:.2f} / {self.late:.2f}"
 
 
-def measure(draws, config=CONFIG, symbols=LATE, **keys):
+def channels(draws, symbols=LATE, **keys):
     """At the nominal level on average over draws, as behind a slow AGC."""
     scenario = Scenario(**keys)
     gain = NOMINAL_RMS / np.sqrt(1 + scenario.noise_power)
-    seeds = ([round(scenario.fd_hz), round(scenario.snr_db), index] for index in range(draws))
-    pilots = (gain * draw_pilots(config, scenario, symbols, seed) for seed in seeds)
-    tracks = [fixed_engine(config)(each, None) for each in pilots]
-    valid = np.array([track.valid for track in tracks])
-    error = np.array([track.doppler for track in tracks]) * valid / PERIOD - scenario.fd_hz
+    seeds = ([round(scenario.fd_hz), abs(round(scenario.snr_db)), index] for index in range(draws))
+    return (gain * draw_pilots(CONFIG, scenario, symbols, seed) for seed in seeds)
+
+
+def results(runs, config=CONFIG):
+    """The Doppler in Hz, whether it is valid, and the flags; each is [draw, symbol]."""
+    tracks = [fixed_engine(config)(pilots, None) for pilots in runs]
+    doppler, valid, flags = (
+        np.array([getattr(track, name) for track in tracks])
+        for name in ("doppler", "valid", "flags")
+    )
+    return doppler / PERIOD, valid, flags
+
+
+def measure(draws, config=CONFIG, symbols=LATE, **keys):
+    scenario = Scenario(**keys)
+    hz, valid, _ = results(channels(draws, symbols, **keys), config)
+    error = hz * valid - scenario.fd_hz
     early, late = 100 * np.sqrt(np.mean(error[:, [EARLY - 1, -1]] ** 2, axis=0)) / scenario.fd_hz
     return Errors(early, late, np.mean(np.abs(error[:, 127:][valid[:, 127:]]) > 2 * BIN_HZ))
 
@@ -129,3 +144,91 @@ def test_other_profiles(profile, fd_hz, snr_db, draws):
         f"\n{profile}, {fd_hz} Hz, {snr_db} dB: {errors}; {1000 * errors.wrong:.2f} in 1000 wrong"
     )
     require(errors, clarke_limits(fd_hz, snr_db), factor=1.5)
+
+
+def symbols_until_never(happens):
+    """From the start of [draw, symbol] to the last symbol at which it happens in any draw."""
+    return np.flatnonzero(happens.any(axis=0)).max(initial=-1) + 1
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("fd_hz", [0, 20, 50, 100, 1200, 3000, 3200])
+def test_a_valid_result_is_right_at_0_db_outside_the_table_too(fd_hz):
+    hz, valid, _ = results(channels(DRAWS // 2, 500, fd_hz=fd_hz, snr_db=0))
+    wrong = valid & (np.abs(hz - fd_hz) > 2 * BIN_HZ)
+    valid, wrong = valid[:, 127:], wrong[:, 127:]
+    print(f"\n{fd_hz} Hz: {valid.mean():.1%} valid, {wrong.sum()} of those {valid.sum()} wrong")
+    assert wrong.sum() <= valid.sum() / 1000
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("snr_db", [0, 30])
+@pytest.mark.parametrize(("before", "after"), [(200, 600), (600, 200), (50, 2000), (2000, 50)])
+def test_a_step_is_followed_within_two_windows(before, after, snr_db):
+    at, step = 400, {"fd_hz": before, "step_fd_hz": after, "snr_db": snr_db}
+    hz, valid, _ = results(channels(FEW_DRAWS, step_symbol=at, **step))
+    wrong = symbols_until_never((valid & (np.abs(hz - after) > 2 * BIN_HZ))[:, at:])
+    print(f"\n{before} to {after} Hz, {snr_db} dB: right or flagged after {wrong} symbols")
+    assert wrong <= 2 * CONFIG.window
+    assert valid[:, -1].all()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("snr_db", [0, 30])
+def test_a_lost_signal_is_flagged_within_two_windows(snr_db):
+    at, rng = 400, np.random.default_rng(snr_db)
+    noise_rms = NOMINAL_RMS / np.sqrt(1 + 10 ** (snr_db / 10))
+    _, valid, _ = results(
+        np.concatenate([pilots, noise_rms * complex_normal(rng, LATE - at, CONFIG.pilots)])
+        for pilots in channels(FEW_DRAWS, at, fd_hz=400, snr_db=snr_db)
+    )
+    outlives = symbols_until_never(valid[:, at:])
+    print(f"\nlost at {snr_db} dB: flagged after {outlives} symbols")
+    assert valid[:, at - 1].all()
+    assert outlives <= 2 * CONFIG.window
+
+
+@pytest.mark.long
+def test_noise_alone_is_never_valid_at_any_level():
+    rng, levels = np.random.default_rng(1), NOMINAL_RMS * np.logspace(0, -2, DRAWS)
+    _, valid, _ = results(level * complex_normal(rng, 400, CONFIG.pilots) for level in levels)
+    print(f"\nnoise alone: {valid.sum()} of {valid.size} valid")
+    assert not valid.any()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("snr_db", [0, 30])
+@pytest.mark.parametrize("fd_hz", [3300, 4000, 6000])
+def test_a_band_in_the_reference_is_out_of_range(fd_hz, snr_db):
+    _, valid, flags = results(channels(FEW_DRAWS, 400, fd_hz=fd_hz, snr_db=snr_db))
+    out_of_range = flags[:, 127:] & Flag.ETA_RANGE != 0
+    print(f"\n{fd_hz} Hz, {snr_db} dB: {valid.sum()} valid, {out_of_range.mean():.1%} out of range")
+    assert not valid.any()
+    assert out_of_range[:, -1].all()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"fd_hz": 200, "snr_db": 15},
+        {"fd_hz": 0, "snr_db": 15},
+        {"fd_hz": 20, "snr_db": 15},
+        {"fd_hz": 200, "snr_db": -5},
+        {"fd_hz": 200, "snr_db": -10},
+        {"fd_hz": 200, "snr_db": 0, "rice_factor": 10},
+        {"fd_hz": 200, "snr_db": 15, "rice_factor": 100},
+        {"fd_hz": 200, "snr_db": 15, "spectrum": "von_mises", "kappa": 10},
+        {"fd_hz": 200, "snr_db": 15, "delay_drift_ppm": 10},
+    ],
+    ids=str,
+)
+def test_near_its_limits_no_valid_result_is_two_bins_high(keys):
+    """What is too faint to see can only narrow the band."""
+    hz, valid, _ = results(channels(DRAWS // 4, 500, **keys))
+    print(f"\n{keys}", end="")
+    for symbol in (CONFIG.first_valid_symbol, -1):
+        seen = hz[valid[:, symbol], symbol]
+        spread = f"{seen.mean():.1f} +- {seen.std():.1f} Hz" if len(seen) else "none"
+        print(f"; {spread}, {valid[:, symbol].mean():.0%} valid", end="")
+    assert not (valid & (hz > keys["fd_hz"] + 2 * BIN_HZ))[:, CONFIG.window :].any()

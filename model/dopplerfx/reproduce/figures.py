@@ -180,7 +180,7 @@ def channels(table: Table, path: Path) -> None:
     for axes, fd_hz in zip(panels, studies.CHANNEL_DOPPLERS_HZ, strict=True):
         for method in METHODS:
             rows = where(table, fd_hz=fd_hz, method=method)
-            style = _style(method) | {"linestyle": "none", "markersize": 7}
+            style: dict[str, Any] = _style(method) | {"linestyle": "none", "markersize": 7}
             axes.plot(column(rows, "rmse_percent"), [row["channel"] for row in rows], **style)
         axes.set_xscale("log")
         axes.set_xticks(_PERCENT_TICKS, [f"{tick:g}" for tick in _PERCENT_TICKS])

@@ -168,7 +168,7 @@ def test_the_files_hold_the_result_and_keep_text_as_text(result, tmp_path):
         [row["bias_pct"] for row in result["rows"]], rel=1e-5
     )
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "<script" not in page
+    assert page.count("<script") == 1  # the one that sorts
     assert "<b>" not in page
     assert HOSTILE in html.unescape(page)
     assert page.index("The cheapest configuration") < page.index("<table")

@@ -1,10 +1,12 @@
 """What the HTML reports share: escaping templates, number formats and embedded plots."""
 
 import base64
+import hashlib
 import io
 import warnings
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from importlib.resources import files
 from typing import Any
 
 import matplotlib
@@ -55,7 +57,12 @@ def svg(figure: Figure) -> str:
 def render(template: str, result: Mapping[str, Any], **values: Any) -> str:
     environment = templates(__package__ or "")
     environment.filters["number"] = _number
-    return environment.get_template(template).render(r=result, meanings=MEANINGS, **values)
+    # The page's policy lets only the script with this hash run.
+    script = (files(__package__ or "") / "templates" / "sort.js").read_text(encoding="utf-8")
+    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return environment.get_template(template).render(
+        r=result, meanings=MEANINGS, script=script, script_hash=script_hash, **values
+    )
 
 
 def _number(value: float | None) -> str:

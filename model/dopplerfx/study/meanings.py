@@ -1,0 +1,32 @@
+"""What each signal and table size is, in a few words. docs/formats.md says more."""
+
+_TABLES = {"rsqrt": "the reciprocal root", "log": "the logarithm", "j0": "the inverse of J0"}
+
+SIGNAL_MEANINGS: dict[str, str] = {
+    "rx": "Received pilot",
+    "pilot": "Known pilot",
+    "h": "LS estimate of the channel",
+    "z": "LS estimates projected on one column of Q",
+    "c": "Turn from the old basis to the new",
+    "alpha": "Forgetting factor",
+    "coef": "Weights that make one column of A",
+    "a": "Mantissa of the tracker's matrix A",
+    "exponent": "Exponent of each column of A",
+    "work": "A column during Gram-Schmidt",
+    "proj": "R above its diagonal",
+    "rsqrt": "Mantissa of 1 over a column's norm",
+    "q": "The tracked basis Q",
+    "diag": "Diagonal of R: the power of each mode",
+    "log": "Logarithm, for the rank and the SNR",
+    "mean": "Running means of the correlations",
+    "corr": "Correlation and energy, before they are squared",
+    "eta": "Normalised correlation",
+    "doppler": "Result, in cycles a symbol",
+    "fft": "A mode inside the Fourier transform",
+    "twiddle": "Twiddle factors and taper of the transform",
+    "power": "Power spectrum of one mode",
+    "pool": "One mode's weighted share of the pooled spectrum",
+    **{f"{name}_index_bits": f"Segments of the table of {of}" for name, of in _TABLES.items()},
+    **{f"{name}_step_bits": f"Steps in a segment of {of}" for name, of in _TABLES.items()},
+}
+TABLE_MEANINGS = {f"{name} table": f"Table of {of}" for name, of in _TABLES.items()}

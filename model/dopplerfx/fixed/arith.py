@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ..config.widths import MAX_BITS
 from ..words.format import Format
-from .jit import compiled, inlined
+from .jit import compiled, inlined, rarely_called
+from .simd import rarely
 from .sites import (
     HALF_AWAY,
     HALF_EVEN,
@@ -27,15 +28,20 @@ from .sites import (
 Words = NDArray[np.int32]  # stored samples; a complex vector is [re/im, pilot]
 Wide = NDArray[np.int64]
 
+_SIGN_BIT = 63
+
 
 class Rounder(NamedTuple):
-    """A shift and a rounding mode, worked out into masks so that loops need no branch."""
+    """A shift and a rounding mode, worked out so that loops need no branch.
+
+    What is added before the shift is `bias`, and `mask` of the value's bits from `deciding` up.
+    """
 
     left: int
     right: int
     bias: int
-    if_odd: int
-    if_negative: int
+    deciding: int
+    mask: int
 
 
 @compiled
@@ -45,20 +51,19 @@ def rounder(shift: int, mode: int) -> Rounder:
     right = min(shift, MAX_BITS)  # every intermediate is under half an LSB from there on
     half = 1 << (right - 1)
     if mode == HALF_EVEN:
-        return Rounder(0, right, half - 1, 1, 0)
+        return Rounder(0, right, half - 1, right, 1)
     if mode == HALF_UP:
         return Rounder(0, right, half, 0, 0)
     if mode == HALF_AWAY:
-        return Rounder(0, right, half, 0, -1)
+        return Rounder(0, right, half, _SIGN_BIT, -1)
     if mode == TO_ZERO:
-        return Rounder(0, right, 0, 0, 2 * half - 1)
+        return Rounder(0, right, 0, _SIGN_BIT, 2 * half - 1)
     return Rounder(0, right, 0, 0, 0)
 
 
-@compiled
+@inlined
 def rounded(x: int, r: Rounder) -> int:
-    bias = r.bias + ((x >> r.right) & r.if_odd) + ((x >> 63) & r.if_negative)
-    return ((x << r.left) + bias) >> r.right
+    return ((x << r.left) + r.bias + ((x >> r.deciding) & r.mask)) >> r.right
 
 
 @compiled
@@ -70,7 +75,7 @@ def round_shift(x: int, shift: int, mode: int) -> int:
 @compiled
 def magnitude(x: int) -> int:
     """The bits of x that are not copies of its sign. Unlike abs, it never needs another bit."""
-    return x ^ (x >> 63)
+    return x ^ (x >> _SIGN_BIT)
 
 
 @compiled
@@ -87,21 +92,23 @@ def clamp(x: int, to: Format) -> int:
 @compiled
 def round_at(x: int, shift: int, site: Site) -> int:
     y = round_shift(x, shift, site[ROUNDING])
-    return watch_rounding(x, min(shift, MAX_BITS), y, site) if site[WATCHED] else y
+    return watch_rounding(x, min(shift, MAX_BITS), y, site) if rarely(site[WATCHED] != 0) else y
 
 
 @compiled
 def limit(x: int, to: Format, site: Site) -> int:
     """Clamp without counting it, so that no flag is raised."""
     y = clamp(x, to)
-    return watch_saturation(x, to, y, site) if site[WATCHED] else y
+    return watch_saturation(x, to, y, site) if rarely(site[WATCHED] != 0) else y
 
 
 @compiled
 def saturate(x: int, to: Format, site: Site) -> int:
     """Clamp, and keep the site's statistics."""
-    site[SATURATIONS] += clamp(x, to) != x
-    site[PEAK] = max(site[PEAK], magnitude(x))
+    if rarely(clamp(x, to) != x):
+        site[SATURATIONS] += 1
+    if rarely(magnitude(x) > site[PEAK]):
+        site[PEAK] = magnitude(x)
     return limit(x, to, site)
 
 
@@ -109,6 +116,36 @@ def saturate(x: int, to: Format, site: Site) -> int:
 def requantize(x: int, frac: int, to: Format, site: Site) -> int:
     """Convert from `frac` fraction bits. Rounding comes first, so its carry saturates too."""
     return saturate(round_at(x, frac - to.frac, site), to, site)
+
+
+class Requantizer(NamedTuple):
+    """`requantize` with its set-up done, for many values at one site."""
+
+    frac: int
+    to: Format
+    rounder: Rounder
+    least: int  # a result from `least` to `most` changes nothing in the site
+    most: int
+
+
+@inlined
+def requantizer(frac: int, to: Format, site: Site) -> Requantizer:
+    r = rounder(frac - to.frac, site[ROUNDING])
+    peak = -1 if site[WATCHED] else site[PEAK]
+    return Requantizer(frac, to, r, clamp(~peak, to), min(peak, clamp(peak, to)))
+
+
+@inlined
+def requantized(x: int, r: Requantizer, site: Site) -> int:
+    y = rounded(x, r.rounder)
+    if rarely(y < r.least or y > r.most):
+        return _requantize_apart(x, r.frac, r.to, site)
+    return y
+
+
+@rarely_called
+def _requantize_apart(x: int, frac: int, to: Format, site: Site) -> int:
+    return requantize(x, frac, to, site)
 
 
 @inlined

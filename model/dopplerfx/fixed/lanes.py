@@ -1,83 +1,85 @@
 """The vector operations of the multiplier lanes: `dfx_lane`.
 
-Sums are exact and rounded once, so no result depends on how many lanes share the work. Each loop
-runs over contiguous int32 and widens at the multiply, which is the shape that LLVM vectorises.
+Sums are exact and rounded once, so no result depends on how many lanes share the work. Each
+function says what the lanes do with the pilots `at` one place. Its decorator runs it at every
+place, so a caller leaves that argument out.
 """
 
-import numpy as np
-
 from ..words.format import Format
-from .arith import Wide, Words, clamp, magnitude, round_at, rounded, rounder, saturate
+from .arith import Rounder, Wide, Words, clamp, magnitude, round_at, rounded, rounder, saturate
 from .jit import inlined, rarely_called
+from .simd import Lanes, Span, elementwise, greatest, larger, rarely, read, spread, summed, write
 from .sites import PEAK, ROUNDING, WATCHED, Site
 
 
-@inlined
-def dot(x: Words, y: Words) -> tuple[int, int]:
+@summed
+def dot(at: Span, x: Words, y: Words) -> tuple[Lanes, Lanes]:
     """x^H y."""
-    re = im = 0
-    for p in range(x.shape[1]):
-        x_re, x_im = np.int64(x[0, p]), np.int64(x[1, p])
-        re += x_re * y[0, p] + x_im * y[1, p]
-        im += x_re * y[1, p] - x_im * y[0, p]
-    return re, im
+    x_re, x_im = read(x, at)
+    y_re, y_im = read(y, at)
+    return x_re * y_re + x_im * y_im, x_re * y_im - x_im * y_re
 
 
-@inlined
-def load(acc: Wide, x: Words, gain: int) -> None:
+@elementwise
+def load(at: Span, acc: Wide, x: Words, gain: int) -> None:
     """acc = x * gain, for a real gain."""
-    for p in range(x.shape[1]):
-        acc[0, p] = x[0, p] * gain
-        acc[1, p] = x[1, p] * gain
+    x_re, x_im = read(x, at)
+    write(acc, at, x_re * gain, x_im * gain)
 
 
-@inlined
-def accumulate(acc: Wide, x: Words, re: int, im: int) -> None:
+@elementwise
+def accumulate(at: Span, acc: Wide, x: Words, re: int, im: int) -> None:
     """acc += x * (re + j im)."""
-    for p in range(x.shape[1]):
-        acc[0, p] += x[0, p] * re - x[1, p] * im
-        acc[1, p] += x[0, p] * im + x[1, p] * re
+    acc_re, acc_im = read(acc, at)
+    x_re, x_im = read(x, at)
+    write(acc, at, acc_re + x_re * re - x_im * im, acc_im + x_re * im + x_im * re)
 
 
-@inlined
-def accumulate_pair(acc: Wide, x: Words, g: Wide, shift: int) -> None:
-    """acc += (x[0] g[0] + x[1] g[1]) << shift. Two terms a pass halve the traffic in `acc`."""
-    g0_re, g0_im, g1_re, g1_im = g[0, 0], g[0, 1], g[1, 0], g[1, 1]
-    for p in range(x.shape[2]):
-        x0_re, x0_im, x1_re, x1_im = x[0, 0, p], x[0, 1, p], x[1, 0, p], x[1, 1, p]
-        acc[0, p] += (x0_re * g0_re - x0_im * g0_im + x1_re * g1_re - x1_im * g1_im) << shift
-        acc[1, p] += (x0_re * g0_im + x0_im * g0_re + x1_re * g1_im + x1_im * g1_re) << shift
+@elementwise
+def accumulate_all(at: Span, acc: Wide, x: Words, g: Wide, shift: int) -> None:
+    """acc += (x[0] g[0] + x[1] g[1] + ...) << shift, for words g shaped [term, re/im]."""
+    re = im = spread(0)
+    for k in range(len(x)):
+        x_re, x_im = read(x[k], at)
+        g_re, g_im = g[k, 0], g[k, 1]
+        re += x_re * g_re - x_im * g_im
+        im += x_re * g_im + x_im * g_re
+    acc_re, acc_im = read(acc, at)
+    write(acc, at, acc_re + (re << shift), acc_im + (im << shift))
 
 
-@inlined
-def deduct(acc: Wide, w: Words, shift: int, x: Words, re: int, im: int) -> None:
+@elementwise
+def deduct(at: Span, acc: Wide, w: Words, shift: int, x: Words, re: int, im: int) -> None:
     """acc = (w << shift) - x * (re + j im)."""
-    for p in range(x.shape[1]):
-        acc[0, p] = (np.int64(w[0, p]) << shift) - (x[0, p] * re - x[1, p] * im)
-        acc[1, p] = (np.int64(w[1, p]) << shift) - (x[0, p] * im + x[1, p] * re)
+    w_re, w_im = read(w, at)
+    x_re, x_im = read(x, at)
+    product_re, product_im = x_re * re - x_im * im, x_re * im + x_im * re
+    write(acc, at, (w_re << shift) - product_re, (w_im << shift) - product_im)
 
 
-@inlined
-def any_bits(acc: Wide) -> int:
+@greatest
+def any_bits(at: Span, acc: Wide) -> Lanes:
     """A value as long in bits as the largest part of acc."""
-    bits = 0
-    for p in range(acc.shape[1]):
-        bits |= magnitude(acc[0, p]) | magnitude(acc[1, p])
-    return bits
+    re, im = read(acc, at)
+    return magnitude(re) | magnitude(im)
 
 
 @inlined
 def store(acc: Wide, shift: int, to: Format, out: Words, site: Site) -> None:
     """out = acc / 2**shift, rounded and then saturated."""
-    r = rounder(shift, site[ROUNDING])
-    peak = 0
-    for p in range(acc.shape[1]):
-        re, im = rounded(acc[0, p], r), rounded(acc[1, p], r)
-        peak = max(peak, max(magnitude(re), magnitude(im)))
-        out[0, p], out[1, p] = re, im
+    peak = _store_unchecked(acc, rounder(max(shift, 0), site[ROUNDING]), out)
     site[PEAK] = max(site[PEAK], peak)
-    if clamp(peak, to) != peak or site[WATCHED]:  # rare, so the loop above goes without the checks
+    if rarely(shift < 0 or clamp(peak, to) != peak or site[WATCHED] != 0):
         _store_checked(acc, shift, to, out, site)
+
+
+@greatest
+def _store_unchecked(at: Span, acc: Wide, r: Rounder, out: Words) -> Lanes:
+    """The usual case: round to the right without saturating. Return the largest magnitude."""
+    re, im = read(acc, at)
+    re, im = rounded(re, r), rounded(im, r)
+    write(out, at, re, im)
+    return larger(larger(re, im), larger(re ^ -1, im ^ -1))  # as magnitude(x) is x or x ^ -1
 
 
 @rarely_called

@@ -17,14 +17,18 @@ from .arith import (
     clamp,
     limit,
     magnitude,
-    requantize,
+    requantized,
+    requantizer,
     round_at,
+    rounded,
+    rounder,
     saturate,
 )
 from .jit import inlined
-from .lanes import accumulate, accumulate_pair, any_bits, deduct, dot, load, store
+from .lanes import accumulate, accumulate_all, any_bits, deduct, dot, load, store
 from .parameters import Parameters
-from .sites import SATURATIONS, SITE, Site, Sites
+from .simd import aligned_zeros, rarely
+from .sites import ROUNDING, SATURATIONS, SITE, WATCHED, Site, Sites
 from .tables import lookup
 
 
@@ -47,21 +51,21 @@ class Subspace(NamedTuple):
 
 def new_subspace(config: Config) -> Subspace:
     rank, pilots, f = config.max_rank, config.pilots, config.formats
-    q = np.zeros((2, rank, 2, pilots), np.int32)
+    q = aligned_zeros((2, rank, 2, pilots), np.int32)
     q[:, range(rank), 0, range(rank)] = min(1 << f.q.frac, f.q.max)
     return Subspace(
         q=q,
-        a=np.zeros_like(q),
+        a=aligned_zeros(q.shape, np.int32),
         exponent=np.full((2, rank), f.exponent.min, np.int64),
-        turn=np.zeros((2, pilots), np.int32),
+        turn=aligned_zeros((2, pilots), np.int32),
         z=np.zeros((rank, 2), np.int64),
         c=np.zeros((rank, rank, 2), np.int64),
         coef=np.zeros((rank, rank + 2, 2), np.int64),
-        work=np.zeros_like(q[0]),
+        work=aligned_zeros(q.shape[1:], np.int32),
         proj=np.zeros((rank, rank, 2), np.int64),
         rsqrt=np.zeros(rank, np.int64),
         scale=np.zeros(rank + 2, np.int64),
-        acc=np.zeros((2, pilots), np.int64),
+        acc=aligned_zeros((2, pilots), np.int64),
     )
 
 
@@ -88,8 +92,9 @@ def qr_update(
 def mode(params: Parameters, q_j: Words, h: Words, z: Wide, site: Site) -> None:
     """z = q_j^H h."""
     f, total = params.formats, dot(q_j, h)
+    to_z = requantizer(f.q.frac + f.h.frac, f.z, site)
     for part in range(2):
-        z[part] = requantize(total[part], f.q.frac + f.h.frac, f.z, site)
+        z[part] = requantized(total[part], to_z, site)
 
 
 @inlined
@@ -111,11 +116,12 @@ def _weigh(
     errors in Q^H Q = I, which A then sums over its time constant until Q loses its orthogonality.
     """
     f, rank, coef = params.formats, len(s.z), s.coef[j]
+    to_c = requantizer(2 * f.q.frac, f.c, sites[SITE.c])
     for k in range(rank):
         re, im = dot(s.q[1 - old, k], s.turn)
         total = re + (int(k == j) << (2 * f.q.frac)), im
         for part in range(2):
-            s.c[j, k, part] = requantize(total[part], 2 * f.q.frac, f.c, sites[SITE.c])
+            s.c[j, k, part] = requantized(total[part], to_c, sites[SITE.c])
             coef[k, part] = params.alpha * s.c[j, k, part]
         s.scale[k] = s.exponent[old, k] - f.alpha.frac - f.c.frac
 
@@ -137,8 +143,14 @@ def _align(params: Parameters, coef: Wide, scale: Wide, sites: Sites) -> int:
     for k in range(len(coef)):
         top = max(top, scale[k] + bit_length(magnitude(coef[k, 0]) | magnitude(coef[k, 1])))
     for k in range(len(coef)):
-        for part in range(2):
-            coef[k, part] = limit(round_at(coef[k, part], top - scale[k] - to.frac, site), to, site)
+        shift = top - scale[k] - to.frac
+        if rarely(site[WATCHED] != 0):
+            for part in range(2):
+                coef[k, part] = limit(round_at(coef[k, part], shift, site), to, site)
+        else:
+            r = rounder(shift, site[ROUNDING])
+            for part in range(2):
+                coef[k, part] = clamp(rounded(coef[k, part], r), to)
     return top
 
 
@@ -149,11 +161,7 @@ def _combine(params: Parameters, s: Subspace, old: int, j: int, h: Words) -> Non
     load(s.acc, s.q[old, j], coef[rank + 1, 0] << (width - f.q.word))
     up = width - f.h.word
     accumulate(s.acc, h, coef[rank, 0] << up, coef[rank, 1] << up)
-    up = width - f.a.word
-    if rank % 2:
-        accumulate(s.acc, s.a[old, 0], coef[0, 0] << up, coef[0, 1] << up)
-    for k in range(rank % 2, rank, 2):
-        accumulate_pair(s.acc, s.a[old, k : k + 2], coef[k : k + 2], up)
+    accumulate_all(s.acc, s.a[old], coef, width - f.a.word)
 
 
 @inlined
@@ -198,10 +206,11 @@ def _project(params: Parameters, s: Subspace, new: int, j: int, sites: Sites) ->
     """PROJECT: row j of R, which is q_j^H w_k. Return R[j, j], back on an absolute scale."""
     f, q_j = params.formats, s.q[new, j]
     frac = f.q.frac + f.work.frac
+    to_proj = requantizer(frac, f.proj, sites[SITE.proj])
     for k in range(j + 1, len(s.z)):
         total = dot(q_j, s.work[k])
         for part in range(2):
-            s.proj[k, j, part] = requantize(total[part], frac, f.proj, sites[SITE.proj])
+            s.proj[k, j, part] = requantized(total[part], to_proj, sites[SITE.proj])
     diagonal = dot(q_j, s.work[j])[0]
     shift = frac - f.diag.frac - s.exponent[new, j]
     shift = max(shift, min(bit_length(diagonal) - f.diag.word - 1, 0))  # far enough to saturate

@@ -31,7 +31,9 @@ class Table(NamedTuple):
 @compiled
 def lookup(table: Table, x: int, site: Site) -> int:
     """The function at x >= 1, rounded. The table's octaves repeat."""
-    octave = (bit_length(x) - 1) % (len(table.rows) >> table.index_bits)
+    octave, octaves = bit_length(x) - 1, len(table.rows) >> table.index_bits
+    is_power_of_two = octaves & (octaves - 1) == 0  # as it is for the busy tables; % is slow
+    octave = octave & (octaves - 1) if is_power_of_two else octave % octaves
     bits = table.index_bits + table.step_bits
     drop = bit_length(x) - 1 - bits
     mantissa = (x >> drop if drop > 0 else x << -drop) - (1 << bits)

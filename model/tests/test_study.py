@@ -12,10 +12,12 @@ import pytest
 from dopplerfx import Config, DopplerfxError, Model
 from dopplerfx.api.engines import float_estimator
 from dopplerfx.channel import Scenario, draw_pilots
+from dopplerfx.config import METHODS
 from dopplerfx.study import Study, Workers, open_result, run_study
 from dopplerfx.study.limits import judge
-from dopplerfx.study.probe import Probe
+from dopplerfx.study.probe import Probe, Stimulus
 from dopplerfx.study.report import write_report
+from dopplerfx.study.signals import BEHIND_TRACKER, Isolation
 from dopplerfx.study.summary import estimate
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
@@ -128,9 +130,25 @@ def test_sqnr_and_range_agree_with_theory(table, result):
 def test_tracing_only_the_end_changes_no_bit():
     config = Config.load("odd")
     pilots = 0.2 * draw_pilots(config, Scenario(), 80, 1)
-    probe, whole = Probe(config, pilots, None, 5), Model(config, trace=True).process(pilots)
+    probe, whole = (
+        Probe(config, Stimulus(pilots, None), 5),
+        Model(config, trace=True).process(pilots),
+    )
     assert np.array_equal(probe.output("doppler"), whole.values("doppler"))
     assert np.array_equal(probe.inside("q"), whole.values("q")[-5:])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_sharing_the_tracker_changes_no_bit(method):
+    isolation = Isolation.of(Config.load("small").replace(method=method))
+    stimulus = Stimulus(0.2 * draw_pilots(isolation.config, Scenario(), 150, 1), None)
+    wide = Probe(isolation.wide, stimulus, 5)
+    shared = [config for name, config in isolation.alone.items() if name in BEHIND_TRACKER]
+    assert len(shared) >= 6
+    for config in shared:
+        whole = Model(config).process(stimulus.received)
+        for field, words in wide.result_with(config).items():
+            assert np.array_equal(words, whole.words(field)), field
 
 
 def test_intervals_cover_the_truth_95_times_in_100():

@@ -4,6 +4,7 @@ from collections import deque
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import zgeqrf, zungqr
 from scipy.special import j0, jn_zeros
 
 from ..config import Config
@@ -12,11 +13,13 @@ from ..words.readings import Readings
 
 Complex = NDArray[np.complex128]
 Real = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 J0_FIRST_ZERO = float(jn_zeros(0, 1)[0])
 # x is smooth in sqrt(1 - J0(x)), so interpolating there is good to 1e-8 right up to eta = 1.
 _X = np.linspace(0, J0_FIRST_ZERO, 8193)
 _ROOT = np.sqrt(1 - j0(_X))
+_TINY = np.finfo(float).tiny
 
 
 def inverse_j0(eta: Real | float) -> Real:
@@ -26,13 +29,18 @@ def inverse_j0(eta: Real | float) -> Real:
 
 def mdl(diag: Real, snapshots: int) -> int:
     """Wax and Kailath's rank: how many leading values to set aside so that the rest look equal."""
-    size = len(diag)
+    return int(mdl_of_each(diag[None], np.array([snapshots]))[0])
+
+
+def mdl_of_each(diag: Real, snapshots: Integers) -> Integers:
+    """For `diag` shaped [symbol, column]."""
+    size = diag.shape[1]
     rank = np.arange(size)
-    tail = np.maximum(diag[::-1], np.finfo(float).tiny)
+    tail = np.maximum(diag[:, ::-1], _TINY)
     count = rank + 1
-    spread = count * np.log(np.cumsum(tail) / count) - np.cumsum(np.log(tail))
-    penalty = rank * (2 * size - rank) * np.log(snapshots) / 2
-    return int(np.argmin(snapshots * spread[::-1] + penalty))
+    spread = count * np.log(tail.cumsum(axis=1) / count) - np.log(tail).cumsum(axis=1)
+    penalty = rank * (2 * size - rank) * np.log(snapshots[:, None]) / 2
+    return (snapshots[:, None] * spread[:, ::-1] + penalty).argmin(axis=1)
 
 
 class Tracker:
@@ -51,11 +59,13 @@ class Tracker:
         Z = Q_h @ H_lagged
         eps = self.loading * np.vdot(H, H).real
         self.A = self.alpha * self.A @ self.C + (1 - self.alpha) * (
-            np.outer(H, Z.conj()) + eps * self.Q
+            H[:, None] * Z.conj() + eps * self.Q
         )
-        self.Q, R = np.linalg.qr(self.A)
+        # This is numpy.linalg.qr without its checks, which take as long as the work at this size.
+        R_and_reflectors, scales, *_ = zgeqrf(self.A)
+        self.Q = zungqr(R_and_reflectors, scales)[0]
         self.C = Q_h @ self.Q
-        return np.abs(R.diagonal())
+        return np.abs(R_and_reflectors.diagonal())
 
 
 class Paper:
@@ -72,26 +82,29 @@ class Paper:
     def process(self, pilots: Complex) -> Readings:
         config, out = self.config, Readings.zeros(len(pilots))
         out.lag[:] = config.beta
+        r_0, r_beta = np.zeros((2, len(pilots), config.max_rank))
+        updates = np.zeros(len(pilots), np.int64)  # so far; 0 for a held symbol
         for i, H in enumerate(np.array(pilots, complex)):
             self.history.append(H)
             if not H.any():
                 self.refill, out.flags[i] = config.beta, Flag.HELD | Flag.SILENCE
-                continue
-            if self.refill:
+            elif self.refill:
                 self.refill, out.flags[i] = self.refill - 1, Flag.HELD | Flag.WARMUP
-                continue
-            self.n += 1
-            r_0 = self.tracker_0.update(H, H)
-            r_beta = self.tracker_beta.update(H, self.history[0])
-            rank = out.rank[i] = mdl(r_0, min(self.n, config.memory))
-            if self.n <= config.warmup:
-                out.flags[i] |= Flag.WARMUP
-            if rank == 0:
-                out.flags[i] |= Flag.NO_SIGNAL
-                continue
-            eta = float(np.linalg.norm(r_beta[:rank]) / np.linalg.norm(r_0[:rank]))
-            if not 0 < eta < 1:
-                out.flags[i] |= Flag.ETA_RANGE
-            out.eta[i] = min(eta, 1)
-            out.doppler[i] = inverse_j0(eta) / (2 * np.pi * config.beta)
+            else:
+                updates[i] = self.n = self.n + 1
+                r_0[i] = self.tracker_0.update(H, H)
+                r_beta[i] = self.tracker_beta.update(H, self.history[0])
+
+        live = updates > 0
+        out.rank[live] = mdl_of_each(r_0[live], np.minimum(updates[live], config.memory))
+        out.flags[live & (updates <= config.warmup)] |= Flag.WARMUP
+        out.flags[live & (out.rank == 0)] |= Flag.NO_SIGNAL
+
+        found = np.flatnonzero(out.rank)
+        signal = np.arange(config.max_rank) < out.rank[found, None]
+        norm_0, norm_beta = (np.linalg.norm(r[found] * signal, axis=1) for r in (r_0, r_beta))
+        eta = norm_beta / norm_0
+        out.flags[found[~((eta > 0) & (eta < 1))]] |= Flag.ETA_RANGE
+        out.eta[found] = np.minimum(eta, 1)
+        out.doppler[found] = inverse_j0(eta) / (2 * np.pi * config.beta)
         return out

@@ -1,35 +1,82 @@
 """A run of the bit-true model that looks inside the trackers only where it has to."""
 
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..api.model import Model
+from ..api.stages import Signal
 from ..config import Config
+from ..fixed.arith import Words
+from ..fixed.core import Wires
+from ..fixed.history import BANK
+from ..methods import method_of
 from ..words.flags import Flag
+from ..words.quantize import quantize
 from .cases import Complex
+
+_KEPT_FORMATS = 2  # the base's, and one other
+
+
+class Stimulus:
+    """A draw's pilots. Most configurations take them in the same formats, so it keeps the words."""
+
+    def __init__(self, received: Complex, known: Complex | None) -> None:
+        self.received, self.known = received, known
+        sent = np.broadcast_to(1 + 0j if known is None else known, received.shape)
+        self.rx_words = lru_cache(_KEPT_FORMATS)(lambda form: quantize(received, form))
+        self.pilot_words = lru_cache(_KEPT_FORMATS)(lambda form: quantize(sent, form))
+
+    @property
+    def estimates(self) -> Complex:
+        return self.received if self.known is None else self.received * self.known.conj()
 
 
 class Probe(Model):
-    """Runs a whole draw, but traces only its last symbols: tracing is ten times slower."""
+    """Runs a whole draw, but traces only its last symbols: tracing is many times slower."""
 
-    def __init__(
-        self, config: Config, received: Complex, known: Complex | None, traced: int = 1
-    ) -> None:
+    def __init__(self, config: Config, stimulus: Stimulus, traced: int = 0) -> None:
         super().__init__(config)
-        cut = max(len(received) - traced, 1)
-        self._head = self.process(received[:cut], None if known is None else known[:cut])
-        self._trace = True
-        self._tail = self.process(received[cut:], None if known is None else known[cut:])
+        self._wires: list[Wires] = []
+        rx, self._clipped_inputs["rx"] = stimulus.rx_words(config.formats.rx)
+        pilot, self._clipped_inputs["pilot"] = stimulus.pilot_words(config.formats.pilot)
+        cut = max(len(rx) - traced, 1)
+        self._parts = [self._run(rx[:cut], pilot[:cut])]
+        if traced:
+            self._trace = True
+            self._parts.append(self._run(rx[cut:], pilot[cut:]))
+
+    def _signals(self, rx: Words, pilot: Words, wires: Wires) -> dict[str, Signal]:
+        self._wires.append(wires)
+        return super()._signals(rx, pilot, wires)
+
+    def result_with(self, config: Config) -> dict[str, NDArray[np.integer]]:
+        """The result's words for a configuration that differs only behind the tracker."""
+        method = method_of(config)
+        core, wires = method.model(), dict(self._tracked)
+        for block in method.blocks[method.blocks.index("tracker") + 1 :]:
+            wires |= getattr(core, block)(wires)
+        return wires["result"]
+
+    @cached_property
+    def _tracked(self) -> Wires:
+        def joined(stream: str, field: str) -> NDArray[np.integer]:
+            return np.concatenate([wires[stream][field] for wires in self._wires])
+
+        return {
+            s: {field: joined(s, field) for field in self._wires[0][s]} for s in ("diag", "modes")
+        }
 
     def output(self, name: str) -> NDArray[Any]:
         """A stream's values for every symbol."""
-        return np.concatenate([self._head.values(name), self._tail.values(name)])
+        return np.concatenate([part.values(name) for part in self._parts])
 
     def inside(self, name: str) -> NDArray[Any]:
         """A tracker signal's values at the traced symbols that updated it."""
-        return self._tail.values(name)[self._tail.words("flags") & int(Flag.HELD) == 0]
+        traced = self._parts[-1]
+        return traced.values(name)[traced.words("flags") & int(Flag.HELD) == 0]
 
     @property
     def core(self) -> Any:
@@ -38,16 +85,18 @@ class Probe(Model):
 
     @property
     def orthogonality_loss(self) -> float:
-        """The largest magnitude in Q^H Q - I."""
-        q = self.inside("q")
-        gram = q.conj().swapaxes(-1, -2) @ q
-        return float(np.abs(gram - np.eye(self.config.max_rank)).max(initial=0))
+        """The largest magnitude in Q^H Q - I, after the last symbol."""
+        words = np.stack([s.q[self.core.history.counters[BANK]] for s in self.core.subspaces])
+        columns = (words[:, :, 0] + 1j * words[:, :, 1]) * 2.0**-self.config.formats.q.frac
+        gram = columns.conj() @ columns.swapaxes(-1, -2)
+        return float(np.abs(gram - np.eye(self.config.max_rank)).max())
 
     @property
     def diverged(self) -> bool:
         """A stable A is a mean of H H^H, so nothing in diag R can pass the largest |H|**2."""
-        if self.saturations["diag"] and self.saturations["exponent"]:
+        saturations, peaks = self.saturations, self.peaks
+        if saturations["diag"] and saturations["exponent"]:
             return True
-        words = np.concatenate([self._head.words("h"), self._tail.words("h")]).astype(float)
+        words = np.concatenate([part.words("h") for part in self._parts])
         energy = np.einsum("npk,npk->n", words, words).max() / 4**self.config.formats.h.frac
-        return bool(self.peaks["diag"] > 2 * energy)
+        return bool(peaks["diag"] > 2 * energy)

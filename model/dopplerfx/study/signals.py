@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from ..config import Config
 from ..methods import method_of
 from ..words.format import Format
-from .cases import Complex, Draw
+from .cases import Draw
 from .knobs import SIGNALS, TABLE_SIZES, narrowed_alone, unused, widened
-from .probe import Probe
+from .probe import Probe, Stimulus
 from .summary import estimate
-from .trial import Scores, float_readings, scored_symbols
+from .trial import Scores, float_readings, scored_symbols, stimulus_of
 
 Real = NDArray[np.float64]
 
@@ -23,6 +23,11 @@ EXTRA_BITS = 8
 _LEAST_EXTRA_BITS = 2  # with fewer, the wide run cannot show a signal's rounding error
 _TRACED_SYMBOLS = 16
 _NORMALISED = ("coef", "a", "rsqrt", "corr", "fft", "pool")  # they touch full scale by design
+# These leave the tracker as it is, so their runs share the wide one's, which is most of the work.
+BEHIND_TRACKER = (
+    "log", "mean", "corr", "eta", "doppler", "fft", "twiddle", "power", "pool", "log table",
+    "j0 table",
+)  # fmt: skip
 _SOURCES = {name: (f"formats.{name}",) for name in SIGNALS} | {
     f"{table} table": tuple(size for size in TABLE_SIZES if size.startswith(f"tables.{table}_"))
     for table in ("rsqrt", "log", "j0")
@@ -56,12 +61,13 @@ class SignalTrial:
     isolation: Isolation
 
     def __call__(self) -> Scores | None:
-        config, (received, known) = self.isolation.config, self.draw.pilots()
+        config = self.isolation.config
+        stimulus = stimulus_of(self.draw, config.pilots)
         exact = float_readings(self.draw, config)
         scored = scored_symbols(exact, self.settle)
         if not scored.any():
             return None
-        wide = Probe(self.isolation.wide, received, known, _TRACED_SYMBOLS)
+        wide = Probe(self.isolation.wide, stimulus, _TRACED_SYMBOLS)
         doppler, rank = wide.output("doppler")[scored], wide.output("rank")[scored]
 
         def square_hz(other: Real) -> float:
@@ -69,27 +75,31 @@ class SignalTrial:
 
         alone = {}
         for name, narrow in self.isolation.alone.items():
-            probe = wide if narrow == wide.config else Probe(narrow, received, known)
-            changes = float(np.mean(probe.output("rank")[scored] != rank))
-            alone[name] = square_hz(probe.output("doppler")), changes
+            if name in BEHIND_TRACKER:
+                words = wide.result_with(narrow)
+                its_doppler = words["doppler"] * 2.0**-narrow.formats.doppler.frac
+                its_rank = words["rank"]
+            else:
+                probe = wide if narrow == wide.config else Probe(narrow, stimulus)
+                its_doppler, its_rank = probe.output("doppler"), probe.output("rank")
+            alone[name] = square_hz(its_doppler), float(np.mean(its_rank[scored] != rank))
         levels = {
             name: _levels(values, getattr(config.formats, name), config.rounding)
-            for name, values in _values(config, wide, received, known, scored).items()
+            for name, values in _values(config, wide, stimulus, scored).items()
         }
         return {"alone": alone, "levels": levels, "floor": square_hz(exact.doppler)}
 
 
 def _values(
-    config: Config, wide: Probe, received: Complex, known: Complex | None,
-    scored: NDArray[np.bool_],
-) -> dict[str, NDArray[Any]]:  # fmt: skip
+    config: Config, wide: Probe, stimulus: Stimulus, scored: NDArray[np.bool_]
+) -> dict[str, NDArray[Any]]:
     """What each signal would hold before its own rounding."""
     values = {name: wide.inside(name) for name in ("z", "c", "coef", "a", "work", "rsqrt", "q")}
     values |= {name: wide.output(name)[scored] for name in ("h", "doppler")}
     row, column = np.triu_indices(config.max_rank, 1)
     values["proj"] = wide.inside("proj")[..., row, column]
-    values |= {"rx": received, "alpha": np.array([config.alpha])}
-    values["pilot"] = np.ones(1, complex) if known is None else known
+    values |= {"rx": stimulus.received, "alpha": np.array([config.alpha])}
+    values["pilot"] = np.ones(1, complex) if stimulus.known is None else stimulus.known
     diag = values["diag"] = wide.output("diag")[scored]
     values["log"] = np.log2(np.maximum(diag * 2.0**config.formats.diag.frac, 1))
     return values | method_of(config).unrounded(wide, scored)

@@ -13,9 +13,10 @@ from ..config.formats import Formats, Tables
 from ..methods import method_of
 from ..words.flags import INVALID, Flag
 from ..words.readings import Readings
-from .cases import Complex, Draw
-from .probe import Probe
+from .cases import Draw
+from .probe import Probe, Stimulus
 
+Real = NDArray[np.float64]
 Scores = dict[str, Any]
 
 SNR_RANGE_DB = (-10, 50)  # outside it, both engines divide by next to nothing
@@ -33,15 +34,15 @@ class Trial:
     configs: tuple[Config, ...]
 
     def __call__(self) -> list[Scores | None]:
-        received, known = _pilots(self.draw, self.configs[0].pilots)
-        return [self._score(config, received, known) for config in self.configs]
+        stimulus, truth = stimulus_of(self.draw, self.configs[0].pilots), self.draw.truth_hz()
+        return [self._score(config, stimulus, truth) for config in self.configs]
 
-    def _score(self, config: Config, received: Complex, known: Complex | None) -> Scores | None:
+    def _score(self, config: Config, stimulus: Stimulus, truth: Real | None) -> Scores | None:
         exact = float_readings(self.draw, config)
         scored = scored_symbols(exact, self.settle)
         if not scored.any():
             return None
-        probe = Probe(config, received, known)
+        probe = Probe(config, stimulus)
         fixed_hz = probe.output("doppler")[scored] / self.symbol_period
         float_hz = exact.doppler[scored] / self.symbol_period
         samples = {
@@ -50,7 +51,7 @@ class Trial:
             "same_rank": probe.output("rank")[scored] == exact.rank[scored],
             "valid": probe.output("flags")[scored].astype(int) & int(INVALID) == 0,
         }
-        if (truth := self.draw.truth_hz()) is not None:
+        if truth is not None:
             samples |= {
                 "scale": truth[scored] ** 2,
                 "bias": fixed_hz - truth[scored],
@@ -78,8 +79,8 @@ class StressTrial:
     configs: tuple[Config, ...]
 
     def __call__(self) -> list[str | None]:
-        received, known = _pilots(self.draw, self.configs[0].pilots)
-        return [_fault(Probe(config, received, known)) for config in self.configs]
+        stimulus = stimulus_of(self.draw, self.configs[0].pilots)
+        return [_fault(Probe(config, stimulus)) for config in self.configs]
 
 
 def _fault(probe: Probe) -> str | None:
@@ -96,21 +97,28 @@ def scored_symbols(exact: Readings, settle: int) -> NDArray[np.bool_]:
 
 def float_readings(draw: Draw, config: Config) -> Readings:
     """Shared by every configuration that differs only in its arithmetic."""
-    plain = config.replace(formats=Formats(), tables=Tables(), rounding="half_even")
-    return (_float_small if draw.symbols <= 2048 else _float_large)(draw, plain)
+    return (_float_small if draw.symbols <= 2048 else _float_large)(draw, _plain(config))
+
+
+@lru_cache(maxsize=1024)
+def _plain(config: Config) -> Config:
+    return config.replace(formats=Formats(), tables=Tables(), rounding="half_even")
 
 
 def _float(draw: Draw, config: Config) -> Readings:
-    received, known = _pilots(draw, config.pilots)
-    estimates = received if known is None else received * known.conj()
+    estimates = stimulus_of(draw, config.pilots).estimates
     return float_estimator(config.method, config).process(estimates)
 
 
-def _pilots(draw: Draw, pilots: int) -> tuple[Complex, Complex | None]:
-    return _kept_pilots(draw) if draw.symbols * pilots <= _SMALL_DRAW else draw.pilots()
+def stimulus_of(draw: Draw, pilots: int) -> Stimulus:
+    return (_kept_stimulus if draw.symbols * pilots <= _SMALL_DRAW else _stimulus)(draw)
+
+
+def _stimulus(draw: Draw) -> Stimulus:
+    return Stimulus(*draw.pilots())
 
 
 # A search comes back to the same few draws hundreds of times.
-_kept_pilots = lru_cache(maxsize=64)(lambda draw: draw.pilots())
+_kept_stimulus = lru_cache(maxsize=64)(_stimulus)
 _float_small = lru_cache(maxsize=1024)(_float)
 _float_large = lru_cache(maxsize=64)(_float)

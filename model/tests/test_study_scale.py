@@ -1,15 +1,19 @@
+import itertools
 import json
 import os
+import re
 import subprocess
 import sys
+import sysconfig
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from dopplerfx import DopplerfxError
-from dopplerfx.study import Study, Workers, journal, run_study, workers
+from dopplerfx.study import Study, Workers, cluster, journal, run_study
 from dopplerfx.study.journal import Journal, key_of
 from dopplerfx.study.trial import Trial
 
@@ -60,48 +64,151 @@ def test_two_processes_give_the_same_numbers_and_a_killed_one_loses_nothing(
     assert again.results == kept.results != {}
 
 
-def test_a_dask_cluster_gives_the_same_numbers(cli, path, expected, tmp_path, monkeypatch):
+class Dask:
+    """A scheduler and workers on loopback, each a process. A bare one cannot import dopplerfx."""
+
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        self.contact = folder / "scheduler.json"
+
+    def start(self, *role, bare=False):
+        shared = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", self.contact]
+        shared += ["--dashboard-address", "127.0.0.1:0"]  # Dask serves /health even without one
+        python, environment = [sys.executable], dict(os.environ)
+        if bare:
+            python.append("-S")
+            environment["PYTHONPATH"] = str(self._other_packages())
+        command = [*python, "-m", "dask", *role, *shared]
+        where = {"cwd": self.folder, "env": environment, "stderr": subprocess.DEVNULL}
+        self.processes.append(subprocess.Popen(command, **where))
+        return self.processes[-1]
+
+    def _other_packages(self):
+        packages = self.folder / "packages"
+        if not packages.exists():
+            packages.mkdir()
+            for entry in Path(sysconfig.get_path("purelib")).iterdir():
+                if "dopplerfx" not in entry.name:
+                    (packages / entry.name).symlink_to(entry)
+        return packages
+
+    def scheduler(self, bare=False):
+        process = self.start("scheduler", "--port", "0", bare=bare)
+        for _ in range(1200):
+            if self.contact.exists() and self.contact.read_text().endswith("}"):
+                break
+            assert process.poll() is None
+            time.sleep(0.1)
+        self.address = json.loads(self.contact.read_text())["address"]
+        return process
+
+    def workers(self, count, bare=False):
+        role = ["worker", "--no-nanny", "--nthreads", "1", "--local-directory", self.folder]
+        with cluster._connect(self.address) as client:
+            before = len(client.nthreads())
+            started = [self.start(*role, bare=bare) for _ in range(count)]
+            client.wait_for_workers(before + count, timeout=120)
+        return started
+
+    def trials_run(self):
+        with cluster._connect(self.address) as client:
+            return list(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    def study(self, cli, path):
+        places = ["--out", self.folder / "out", "--journal", self.folder / "journal"]
+        return cli("study", path, *places, "--scheduler", self.address)
+
+
+@pytest.fixture
+def dask(tmp_path):
     pytest.importorskip("distributed", reason="the dask extra is not installed")
+    started = Dask(tmp_path)
+    yield started
+    for process in started.processes:
+        process.kill()
+        process.wait()
+
+
+def refusal(done):
+    assert (done.status, done.err.count("\n")) == (2, 1), done.err
+    return done.err
+
+
+def after_trials(count, action, monkeypatch):
+    """Call `action` once, when so many results are in the journal."""
+    added, add = itertools.count(1), Journal.add
+
+    def add_then_act(*arguments):
+        add(*arguments)
+        if next(added) == count:
+            action()
+
+    monkeypatch.setattr(Journal, "add", add_then_act)
+
+
+def test_a_dask_cluster_gives_the_same_numbers_and_losing_it_loses_no_trial(
+    cli, path, expected, dask, monkeypatch
+):
     import psutil  # comes with Dask
 
-    contact = tmp_path / "scheduler.json"
-    shared = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", contact]
-    shared += ["--dashboard-address", "127.0.0.1:0"]  # Dask serves /health even with no dashboard
-    worker = ["worker", "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path]
-    processes = []
-    try:
-        for role in (["scheduler", "--port", "0"], worker, worker):
-            command = [sys.executable, "-m", "dask", *role, *shared]
-            processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
-        for _ in range(1200):
-            if contact.exists() and contact.read_text().endswith("}"):
-                break
-            assert processes[0].poll() is None
-            time.sleep(0.1)
-        address = json.loads(contact.read_text())["address"]
-        with workers._connect(address) as client:
-            client.wait_for_workers(2, timeout=120)
-            arguments = ["--out", tmp_path / "out", "--journal", tmp_path, "--scheduler", address]
-            done = cli("study", path, *arguments)
-            assert done.status == 0, done.err
-            counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
-        listening = [
-            connection.laddr.ip
-            for process in processes
-            for connection in psutil.Process(process.pid).net_connections()
-            if connection.status == psutil.CONN_LISTEN
-        ]
-        assert set(listening) == {"127.0.0.1"}
-        assert len(counts) == 2
-        assert min(counts.values()) > 0
-        assert json.loads((tmp_path / "out" / "study.json").read_text()) == expected
+    dask.scheduler()
+    two = dask.workers(2)
+    done = dask.study(cli, path)
+    assert done.status == 0, done.err
+    assert min(dask.trials_run()) > 0
+    assert json.loads((dask.folder / "out" / "study.json").read_text()) == expected
+    listening = [
+        connection.laddr.ip
+        for process in dask.processes
+        for connection in psutil.Process(process.pid).net_connections()
+        if connection.status == psutil.CONN_LISTEN
+    ]
+    assert set(listening) == {"127.0.0.1"}
 
-        monkeypatch.setattr(workers, "code_digest", lambda: "of another release")
-        assert "another version of dopplerfx" in cli("study", path, *arguments).err
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster, "code_digest", lambda: "of another release")
+        assert "another version of dopplerfx; 2 of the 2" in refusal(dask.study(cli, path))
+
+    def kill_both():
+        monkeypatch.setattr(cluster, "TIMEOUT", 0.5)
+        for worker in two:
+            worker.kill()
+
+    after_trials(1, kill_both, monkeypatch)
+    assert "no Dask worker is left" in refusal(dask.study(cli, path))
+    places = ["--out", dask.folder / "again", "--journal", dask.folder / "journal"]
+    assert cli("study", path, *places, "--jobs", 1).err.startswith("resuming")
+    assert json.loads((dask.folder / "again" / "study.json").read_text()) == expected
+
+
+def test_a_scheduler_without_the_package_is_refused(cli, path, dask):
+    scheduler = dask.scheduler(bare=True)
+    assert f"scheduler at {dask.address} does not have dopplerfx" in refusal(dask.study(cli, path))
+    assert scheduler.poll() is None
+
+
+def test_a_worker_without_the_package_is_refused_and_lives_on(cli, path, dask, monkeypatch):
+    dask.scheduler()
+    (worker,) = dask.workers(1, bare=True)
+    assert re.search(r"worker at \S+ does not have dopplerfx", refusal(dask.study(cli, path)))
+    assert dask.trials_run() == [0]
+
+    # As if it had joined after the check at the start
+    checks = iter([lambda _: None, cluster.Cluster._check_workers])
+    monkeypatch.setattr(cluster.Cluster, "_check_workers", lambda self: next(checks)(self))
+    assert "does not have dopplerfx" in refusal(dask.study(cli, path))
+    assert dask.trials_run()[0] > 0
+    assert worker.poll() is None
+
+
+@pytest.mark.long
+def test_a_scheduler_that_dies_ends_the_study_with_a_message(cli, path, dask, monkeypatch):
+    scheduler = dask.scheduler()
+    dask.workers(1)
+    monkeypatch.setattr(cluster, "TIMEOUT", 5)
+    after_trials(1, scheduler.kill, monkeypatch)
+    assert "lost the Dask cluster" in refusal(dask.study(cli, path))
+    assert len(list((dask.folder / "journal").iterdir())) == 1
 
 
 def test_the_same_command_resumes_after_ctrl_c(cli, path, expected, tmp_path, monkeypatch):

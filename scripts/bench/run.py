@@ -19,15 +19,16 @@ import numpy as np
 import peers
 
 from dopplerfx import Config, Model
-from dopplerfx.api.engines import open_engine
+from dopplerfx.api.engines import float_estimator, open_engine
 from dopplerfx.channel import Scenario, draw_pilots
+from dopplerfx.config import METHODS
 from dopplerfx.hdl.export import export, verilate_bench
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
 from dopplerfx.words.quantize import NOMINAL_RMS
 
-PAPER = Config(method="paper")
+PAPER, SPECTRAL = Config(method="paper"), Config(method="spectral")
 
 
 def pilots(config: Config, symbols: int) -> Any:
@@ -48,27 +49,36 @@ def each_symbol(run: Callable[[], Any], symbols: int, repeats: int) -> float:
     return best / symbols * 1e6
 
 
-def against_peers() -> None:
-    h = pilots(PAPER, 2000)
-    expected = model(PAPER, h)
-    ours = each_symbol(partial(model, PAPER, h), len(h), 9)
-    print(f"{'`paper` at full size':26} {'us a symbol':>12} {'the model is':>14}")
+def start_table(config: Config, ours: float) -> Callable[[str, float], None]:
+    """Print the model's row, and return what prints a peer's."""
+    print(f"{f'`{config.method}` at full size':26} {'us a symbol':>12} {'the model is':>14}")
     print(
-        f"{'bit-true model':26} {ours:12,.1f} {PAPER.symbol_period * 1e6 / ours:13.1f}x real time"
+        f"{'bit-true model':26} {ours:12,.1f} {config.symbol_period * 1e6 / ours:13.1f}x real time"
     )
 
     def row(name: str, cost: float) -> None:
         print(f"{name:26} {cost:12,.1f} {cost / ours:13,.1f}x faster", flush=True)
 
+    return row
+
+
+def require_same(name: str, theirs: Any, ours: Any) -> None:
+    error = np.median(np.abs(theirs / ours - 1))
+    if not error < 0.02:
+        sys.exit(f"{name} is not the same algorithm: it differs by {error:.1%}")
+
+
+def against_peers() -> None:
+    h = pilots(PAPER, 2000)
+    expected = model(PAPER, h)
+    row = start_table(PAPER, each_symbol(partial(model, PAPER, h), len(h), 9))
     for name, peer, symbols, repeats in (
         ("NumPy floating point", peers.numpy_float, 2000, 9),
         ("APyTypes arrays", partial(peers.in_library, peers.Apy()), 300, 3),
         ("fxpmath arrays", partial(peers.in_library, peers.Fxpmath()), 60, 1),
     ):
         run = partial(peer, PAPER, h[:symbols])
-        error = np.median(np.abs(run()[40:] / expected[40:symbols] - 1))
-        if not error < 0.02:
-            sys.exit(f"{name} is not the same algorithm: it differs by {error:.1%}")
+        require_same(name, run()[40:], expected[40:symbols])
         row(name, each_symbol(run, symbols, repeats))
 
     with open_engine(PAPER, "paper", "rtl") as icarus:
@@ -80,14 +90,26 @@ def against_peers() -> None:
         row("RTL in Verilator", each_symbol(verilate_bench(folder, "bench"), 500, 1))
 
 
+def spectral_against_numpy() -> None:
+    """The peer is the method's floating-point reference: a matrix product, an FFT and a QR."""
+    h, first = pilots(SPECTRAL, 2000), SPECTRAL.first_valid_symbol
+
+    def peer() -> Any:
+        return float_estimator(SPECTRAL.method, SPECTRAL).process(h).doppler
+
+    require_same("NumPy floating point", peer()[first:], model(SPECTRAL, h)[first:])
+    row = start_table(SPECTRAL, each_symbol(partial(model, SPECTRAL, h), len(h), 9))
+    row("NumPy floating point", each_symbol(peer, len(h), 9))
+
+
 def against_size() -> None:
-    print(f"\n{'us a symbol':12} {'pilots':>6} {'max_rank':>8} {'paper':>8} {'refined':>8}")
+    print(f"\n{'us a symbol':12} {'pilots':>6} {'max_rank':>8}", *(f"{m:>8}" for m in METHODS))
     for size, rank in [(p, 10) for p in (16, 32, 64, 128, 256, 512)] + [(64, 2), (64, 5), (64, 16)]:
         config, costs = Config(pilots=size, max_rank=rank), []
         h = pilots(config, 2000)
-        for method in ("paper", "refined"):
+        for method in METHODS:
             costs.append(each_symbol(partial(model, config.replace(method=method), h), len(h), 3))
-        print(f"{'':12} {size:6} {rank:8} {costs[0]:8.1f} {costs[1]:8.1f}", flush=True)
+        print(f"{'':12} {size:6} {rank:8}", *(f"{cost:8.1f}" for cost in costs), flush=True)
 
 
 def stream(symbols: int) -> None:
@@ -105,6 +127,8 @@ def main() -> None:
         return stream(int(sys.argv[1]))
     apytypes.reset_thread_pool(1)
     against_peers()
+    print()
+    spectral_against_numpy()
     against_size()
     print(flush=True)
     for symbols in (30_000, 300_000):  # each in a process of its own, for its peak memory

@@ -19,18 +19,18 @@ class SpectralCore(Core):
         self.pool, self.band = new_pool(config), new_edges(config, average_shift, shift_frac)
 
     def track(self, h: Words, diag: Wide, flags: Wide) -> dict[str, NDArray[np.integer]]:
-        z = np.zeros((len(h), 2, self.config.window), np.int32)
+        z = np.zeros((2, len(h), self.config.window), np.int32)
         length, column = zeros(2, len(h))
         state = self.params, self.history, self.subspaces[0], self.window
         track_and_project(*state, h, diag, z, length, column, flags, self.sites)
-        return {"mode_re": z[:, 0], "mode_im": z[:, 1], "length": length, "column": column}
+        return {"mode_re": z[0], "mode_im": z[1], "length": length, "column": column}
 
     def spectrum(self, wires: Wires) -> Wires:
         modes = wires["modes"]
-        z = np.stack([modes["mode_re"], modes["mode_im"]], axis=1, dtype=np.int32)
-        length, flags = copy(modes["length"]), zeros(len(z))
-        power = zeros(len(z), 2 * self.config.window)
-        spectrum(self.params, self.transform, z, length, power, flags, self.sites)
+        re, im = (np.ascontiguousarray(modes[name], np.int32) for name in ("mode_re", "mode_im"))
+        length, flags = copy(modes["length"]), zeros(len(re))
+        power = zeros(len(re), 2 * self.config.window)
+        spectrum(self.params, self.transform, re, im, length, power, flags, self.sites)
         out = {"power": power, "length": length, "column": copy(modes["column"]), "flags": flags}
         return {"power": dict(out)}
 

@@ -49,13 +49,20 @@ def new_transform(config: Config) -> Transform:
 
 @compiled
 def spectrum(
-    params: Parameters, t: Transform, z: Words, length: Wide, power: Wide, flags: Wide, sites: Sites
+    params: Parameters,
+    t: Transform,
+    re: Words,
+    im: Words,
+    length: Wide,
+    power: Wide,
+    flags: Wide,
+    sites: Sites,
 ) -> None:
-    """`power` is [symbol, point], from the lowest frequency: |sum / window|**2."""
-    for n in range(len(z)):
+    """The modes are [symbol, lag]. `power` is |sum / window|**2, from the lowest frequency."""
+    for n in range(len(re)):
         if length[n] == 0:
             continue
-        up = _taper(params, t, z[n], length[n], sites)
+        up = _taper(params, t, re[n], im[n], length[n], sites)
         for stage in range(len(t.twiddles)):
             _butterflies(params, t, t.twiddles[stage], sites)
         before = sites[SITE.power, SATURATIONS]
@@ -65,21 +72,23 @@ def spectrum(
 
 
 @inlined
-def _taper(params: Parameters, t: Transform, z: Words, length: int, sites: Sites) -> int:
+def _taper(
+    params: Parameters, t: Transform, re: Words, im: Words, length: int, sites: Sites
+) -> int:
     """TAPER: stretch it over `length` symbols, and scale by 2**up. Return `up`.
 
     The first stage of the transform would add and subtract the padding, so it is only a copy.
     """
     f, window, any_bits = params.formats, len(t.taper), 0
     for lag in range(window):
-        any_bits |= magnitude(z[0, lag]) | magnitude(z[1, lag])
+        any_bits |= magnitude(re[lag]) | magnitude(im[lag])
     up = f.fft.word - 2 - bit_length(any_bits)
     step, below_index = (1 << PHASE_BITS) // length, PHASE_BITS - bit_length(window)
     for lag in range(window):
         index = (((step >> 1) + lag * step) >> below_index) & (2 * window - 1)
         gain, at = np.int64(t.taper[min(index, 2 * window - 1 - index)]), t.bit_reversed[lag]
-        for part in range(2):
-            t.acc[part, at] = t.acc[part, window + at] = gain * z[part, lag]
+        t.acc[0, at] = t.acc[0, window + at] = gain * re[lag]
+        t.acc[1, at] = t.acc[1, window + at] = gain * im[lag]
     store(t.acc, f.twiddle.frac - up, f.fft, t.data, sites[SITE.taper])
     return up
 

@@ -24,11 +24,13 @@ class Window(NamedTuple):
     sums: Wide  # [re/im, pilot], of the present group
     mean: Words  # [re/im, pilot]
     acc: Wide  # [re/im, lag]
+    mode: Words  # [re/im, lag], also past the round's length
 
 
 def new_window(config: Config) -> Window:
     sums, acc = (np.zeros((2, size), np.int64) for size in (config.pilots, config.window))
-    return Window(config.decimation, np.zeros(4, np.int64), sums, sums.astype(np.int32), acc)
+    mean, mode = (exact.astype(np.int32) for exact in (sums, acc))
+    return Window(config.decimation, np.zeros(4, np.int64), sums, mean, acc, mode)
 
 
 @compiled
@@ -45,7 +47,7 @@ def track_and_project(
     flags: Wide,
     sites: Sites,
 ) -> None:
-    """z is [symbol, re/im, lag]. A held symbol leaves it, its length and its column at zero."""
+    """z is [re/im, symbol, lag]. A held symbol leaves it, its length and its column at zero."""
     counters = w.counters
     for n in range(len(h)):
         if flags[n] & UNUSABLE:
@@ -63,13 +65,14 @@ def track_and_project(
         counters[COLUMN] = (counters[COLUMN] + 1) % len(s.z)
 
         before, old = saturations(sites), history.counters[BANK]
-        _window(params, history, s.q[old, column[n]], w.acc, z[n], sites)
+        _window(params, history, s.q[old, column[n]], w.acc, w.mode, sites)
         qr_update(params, s, old, w.mean, w.mean, diag[n], sites)
         history.counters[BANK] = 1 - old
         if saturations(sites) != before:
             flags[n] |= Flag.SATURATED.value
-        for lag in range(length[n], len(history.ring)):
-            z[n, 0, lag] = z[n, 1, lag] = 0
+        for part in range(2):
+            for lag in range(length[n]):
+                z[part, n, lag] = w.mode[part, lag]
 
 
 @inlined

@@ -8,6 +8,7 @@ from ..methods import Method
 from ..words.flags import Flag
 from .arith import Wide, Words
 from .jit import inlined
+from .simd import aligned_zeros
 
 HEAD, BANK, REFILL = range(3)  # BANK is the trackers' bank that holds Q(n-1) and A(n-1)
 UNUSABLE = int(Flag.SILENCE | Flag.FRAMING)
@@ -21,7 +22,7 @@ class History(NamedTuple):
 def new_history(method: Method) -> History:
     counters = np.zeros(3, np.int64)
     counters[REFILL] = method.refill
-    return History(np.zeros((method.history, 2, method.config.pilots), np.int32), counters)
+    return History(aligned_zeros((method.history, 2, method.config.pilots), np.int32), counters)
 
 
 @inlined

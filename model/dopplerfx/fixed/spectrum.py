@@ -17,6 +17,7 @@ from .arith import Wide, Words, bit_length, clamp, magnitude, requantize, rounde
 from .jit import compiled, inlined
 from .lanes import store
 from .parameters import Parameters
+from .simd import aligned_zeros
 from .sites import PEAK, ROUNDING, SATURATIONS, SITE, WATCHED, Sites
 
 
@@ -42,9 +43,9 @@ def new_transform(config: Config) -> Transform:
     stages, index = config.window.bit_length() - 1, np.arange(config.window)
     twiddles = np.stack([circle[:, index >> low << low] for low in reversed(range(stages))])
     bit_reversed = sum((index >> bit & 1) << (stages - 1 - bit) for bit in range(stages))
-    acc = np.zeros((2, 2 * config.window), np.int64)
+    acc, data = (aligned_zeros((2, 2 * config.window), kind) for kind in (np.int64, np.int32))
     twiddles = np.ascontiguousarray(twiddles)
-    return Transform(taper, twiddles, np.asarray(bit_reversed, np.int64), acc, acc.astype(np.int32))
+    return Transform(taper, twiddles, np.asarray(bit_reversed, np.int64), acc, data)
 
 
 @compiled

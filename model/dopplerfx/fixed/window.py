@@ -12,6 +12,7 @@ from .jit import compiled, inlined
 from .lanes import dot, store
 from .parameters import Parameters
 from .qr_update import Subspace, qr_update
+from .simd import aligned_zeros
 from .sites import SITE, Sites
 
 # The symbols in the present group and in the history, and the round's length and next column
@@ -28,8 +29,8 @@ class Window(NamedTuple):
 
 
 def new_window(config: Config) -> Window:
-    sums, acc = (np.zeros((2, size), np.int64) for size in (config.pilots, config.window))
-    mean, mode = (exact.astype(np.int32) for exact in (sums, acc))
+    sums, acc = (aligned_zeros((2, size), np.int64) for size in (config.pilots, config.window))
+    mean, mode = (aligned_zeros(exact.shape, np.int32) for exact in (sums, acc))
     return Window(config.decimation, np.zeros(4, np.int64), sums, mean, acc, mode)
 
 

@@ -167,6 +167,6 @@ def some_report(count):
     return {
         "rank": RNG.integers(0, CONFIG.max_rank, count),
         "flags": some_flags(count, "WARMUP", "HELD", "NO_SIGNAL", "SATURATED"),
-        "lag": RNG.choice(METHOD.lags, count),
+        "lag": RNG.choice(METHOD.lag_words, count),
         "snr": RNG.integers(-(1 << 15), 1 << 15, count),
     }

@@ -3,9 +3,21 @@ import itertools
 import cocotb
 import numpy as np
 
+from dopplerfx.config.timed import TIME_BITS
 from dopplerfx.fixed.framer import frame
 
-from .harness import CONFIG, JOB, METHOD, RNG, STREAMS, golden, new_bench, reset_in_mid_symbol, tell
+from .harness import (
+    CONFIG,
+    JOB,
+    METHOD,
+    RNG,
+    STREAMS,
+    any_size,
+    golden,
+    new_bench,
+    reset_in_mid_symbol,
+    tell,
+)
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
@@ -19,19 +31,22 @@ async def against_ls(dut, words):
 async def extreme_words(dut):
     """Every mix of the extremes, zero, one LSB and the halves that make ties."""
     stream = STREAMS["input"]
-    choices = [[f.min, f.min // 2, -1, 0, 1, -f.min // 4, f.max] for _, f, _ in stream.fields]
+    choices = [[f.min, f.min // 2, -1, 0, 1, -f.min // 4, f.max] for _, f, _ in stream.fields[:4]]
     rows = np.resize(list(itertools.product(*choices)), (2401 // stream.beats + 1, stream.beats, 4))
-    await against_ls(dut, stream.pack({f.name: rows[..., i] for i, f in enumerate(stream.fields)}))
+    values = {f.name: rows[..., i] for i, f in enumerate(stream.fields[:4])}
+    await against_ls(dut, stream.pack(values | {"time": any_size(TIME_BITS, len(rows))}))
 
 
 @cocotb.test
 async def wrong_lengths(dut):
     """Each is followed by a good symbol. The random words fill the padding bits too."""
-    size, width, words = CONFIG.pilots, STREAMS["input"].width, []
+    size, stream, words = CONFIG.pilots, STREAMS["input"], []
     for length in (1, 2, size - 1, size + 1, size + 2, 2 * size, 3 * size + 1):
         for count in (length, size):
-            words += [int.from_bytes(RNG.bytes(width // 8), "little") for _ in range(count)]
-            words[-1] |= 1 << width
+            time = int.from_bytes(RNG.bytes(stream.user_bits // 8), "little") << stream.data_bits
+            for _ in range(count):
+                words.append(time | int.from_bytes(RNG.bytes(stream.data_bits // 8), "little"))
+            words[-1] |= 1 << stream.width
     await against_ls(dut, words)
 
 

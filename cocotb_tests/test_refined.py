@@ -2,6 +2,7 @@ import cocotb
 import numpy as np
 
 from dopplerfx import Flag
+from dopplerfx.config.timed import LEAST_PAIRS, STALE_ROWS, STEP_FRAC
 
 from .harness import (
     CONFIG,
@@ -26,14 +27,20 @@ __all__ = ["golden", "reset_in_mid_symbol"]
 
 Z, MODES, LAGS = CONFIG.formats.z, CONFIG.max_rank, np.arange(1 + len(METHOD.lags))
 ENERGY = STREAMS["modes"].fields[2].format
+ALL_PAIRED = 2 ** len(METHOD.lags) - 1
 
 
-def wires(probes, power, change, flags):
+def wires(probes, power, change, flags, paired=ALL_PAIRED):
     """`probes` is [symbol, mode, lag index]. A held symbol carries zeros, as from the tracker."""
     live = flags & Flag.HELD == 0
     probes = probes * live[:, None, None]
     modes = {"probe_re": probes.real.astype(int), "probe_im": probes.imag.astype(int)}
-    modes |= {"power": power * live, "change": change * live, "held": ~live}
+    modes |= {
+        "power": power * live,
+        "change": change * live,
+        "held": ~live,
+        "paired": paired * live,
+    }
     return {"modes": modes, "rank": {"rank": RNG.integers(0, MODES, len(flags)), "flags": flags}}
 
 
@@ -100,6 +107,35 @@ async def thresholds(dut):
     )
 
 
+if CONFIG.lags:
+
+    @cocotb.test
+    async def pairs_come_and_go(dut):
+        """Each lag gets enough pairs on its own symbol. Later the second and the first go stale."""
+        count, lags = 3 * STALE_ROWS, np.arange(len(METHOD.lags))
+        row = np.arange(count)[:, None]
+        paired = (row >= lags) & (RNG.random((count, len(lags))) < 0.9)
+        paired[-STALE_ROWS - 8 : -8, 1:2] = paired[-STALE_ROWS - 4 : -4, 0] = False
+        probes = np.full((count, MODES, len(LAGS)), Z.max // 4, complex)
+        probes += RNG.integers(-2, 3, probes.shape)
+        probes[..., 1:] = np.where(paired[:, None], probes[..., 1:], complex(Z.min, Z.min))
+        power, change = any_size(ENERGY.word // 2, (2, count))
+        flags = np.where(row[:, 0] == LEAST_PAIRS // 2, int(Flag.HELD), 0)
+        await against_model(dut, wires(probes, power, change, flags, paired @ (1 << lags)))
+
+    @cocotb.test
+    async def every_limit_is_crossed(dut):
+        """The correlation falls slowly, so each lag in turn becomes the one to stop at."""
+        count, limits = LEAST_PAIRS + 8 * len(LAGS), np.array(METHOD.step_limits) / 2**STEP_FRAC
+        overshoot = np.linspace(0, 1.5, count)[:, None] * (1 + LAGS[1:] / 4)
+        turns = np.arcsin(np.sqrt(np.minimum(limits * overshoot**2, 0.7)))
+        probes = np.zeros((count, MODES, len(LAGS)), complex)
+        probes[:, :2, 0] = Z.max // 4
+        probes[:, :2, 1:] = Z.max // 4 * np.exp(1j * np.stack([turns, -turns], axis=1))
+        zeros = np.zeros(count, int)
+        await against_model(dut, wires(probes, zeros, zeros, zeros))
+
+
 if JOB.ours:
 
     @cocotb.test
@@ -115,6 +151,6 @@ if JOB.ours:
         await modes.send(words["modes"])
         free = await cycle_of_next(modes.port, modes.port.tready) - start
         done = await cycle_of_next(sink.port, sink.port.tvalid) - start
-        formula = METHOD.correlation_cycles()
-        assert (free, done) == (formula - 2, formula + 1), f"{free, done} cycles, for {formula}"
+        formula = METHOD.correlation_period(), METHOD.correlation_cycles() + 1
+        assert (free, done) == formula, f"{free, done} cycles, not {formula}"
         tell("compared", 2)

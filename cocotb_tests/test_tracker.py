@@ -2,16 +2,19 @@ import cocotb
 import numpy as np
 
 from dopplerfx import Flag
+from dopplerfx.config.timed import FAR, TIME_BITS
+from dopplerfx.vectors.suite import usual_times
 
 from .harness import CONFIG, RNG, against_model, golden, reset_in_mid_symbol
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
 
-def wires(words):
+def wires(words, time=None):
     flags = np.zeros(words.shape[1], int)
     flags[-1] = Flag.SATURATED
-    return {"ls": {"h_re": words[0], "h_im": words[1], "flags": flags}}
+    time = usual_times(CONFIG, len(flags)) if time is None else time
+    return {"ls": {"h_re": words[0], "h_im": words[1], "flags": flags, "time": time}}
 
 
 @cocotb.test
@@ -50,4 +53,20 @@ if "decimation" not in CONFIG.foreign_settings:
         first = group * (CONFIG.max_rank + 1) + group // 2
         run = wires(RNG.integers(h.min, h.max, (2, first + 3 * group + 3, CONFIG.pilots)))
         run["ls"]["flags"][[first, first + group + 1]] = Flag.SILENCE, Flag.FRAMING
+        await against_model(dut, run)
+
+
+if CONFIG.lags:
+
+    @cocotb.test
+    async def any_steps_in_time(dut):
+        """Steps of a lag, of nothing and of a lag too far to count, and unusable symbols."""
+        h, count, lags = CONFIG.formats.h, CONFIG.longest_lag + 32, np.array(CONFIG.lags)
+        steps = RNG.choice([*lags, *np.diff(lags), 1], count)
+        far = lags[0] + np.array([FAR + 1, 2 * (FAR + 1), 2 ** (TIME_BITS - 1)])
+        steps[-16::2] = [0, *far, FAR - lags[0], FAR, 0, -1]
+        steps[0], steps[5] = 0, 0  # the first of these follows no symbol, so it repeats none
+        words = RNG.integers(h.min // 4, h.max // 4, (2, count, CONFIG.pilots))
+        run = wires(words, np.cumsum(steps) % 2**TIME_BITS)
+        run["ls"]["flags"][[3, -20, -18, -4]] = [Flag.SILENCE, Flag.FRAMING] * 2
         await against_model(dut, run)

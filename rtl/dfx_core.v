@@ -76,12 +76,17 @@ module dfx_core #(
     parameter POWER_FRAC = 8,  // its fraction bits
     parameter POOL_WORD = 4,  // fraction bits of a point of the pooled spectrum
     parameter DOPPLER_FRAC = 8,  // fraction bits of fd Ts
-    parameter TWIDDLE_TABLE = 0  // the rows, as dfx_spectrum takes them
+    parameter TWIDDLE_TABLE = 0,  // the rows, as dfx_spectrum takes them
+    // 1 for `refined` on uneven symbols, to which the rest belong. LAGS then counts from 1 by 1.
+    parameter TIMED = 0,
+    parameter [`DFX_TIMED_LAG_BITS*LAG_COUNT-1:0] TIMED_LAGS = 1,  // in symbols, the first lowest
+    parameter [`DFX_STEP_FRAC*LAG_COUNT-1:0] STEP_LIMITS = 0  // each lag's for dfx_lag_step
 ) (
     input wire clk,
     input wire rst,  // synchronous; one cycle is enough
-    // {pilot_im, pilot_re, rx_im, rx_re}, each at the bottom of whole bytes; tlast ends a symbol
-    input wire [2*(`DFX_WHOLE_BYTES(RX_WORD)+`DFX_WHOLE_BYTES(PILOT_WORD))-1:0] s_axis_tdata,
+    // {pilot_im, pilot_re, rx_im, rx_re}, each at the bottom of whole bytes; tlast ends a symbol.
+    // With TIMED, the symbol's number is on top, where the exported wrapper puts s_axis_tuser.
+    input wire [`DFX_INPUT_BITS(RX_WORD, PILOT_WORD, TIMED)-1:0] s_axis_tdata,
     input wire s_axis_tlast,
     input wire s_axis_tvalid,
     output wire s_axis_tready,
@@ -100,6 +105,9 @@ module dfx_core #(
     end
     if ((SPECTRAL != 0) && ((SPECTRAL != 1) || (REFINED != 0))) begin : bad_spectral
       dfx_error_SPECTRAL_must_be_0_or_1_and_not_go_with_REFINED error ();
+    end
+    if ((TIMED != 0) && ((TIMED != 1) || (REFINED != 1))) begin : bad_timed
+      dfx_error_TIMED_must_be_0_or_1_and_needs_REFINED error ();
     end
     if ((WINDOW < 64) || (WINDOW > 512) || (WINDOW != (1 << $clog2(WINDOW)))) begin : bad_window
       dfx_error_WINDOW_must_be_64_128_256_or_512 error ();
@@ -161,18 +169,25 @@ module dfx_core #(
     end
     for (i = 1; i < LAG_COUNT; i = i + 1) begin : each_lag
       localparam LAG = `DFX_LAG_AT(LAGS, i);
-      if ((LAG <= `DFX_LAG_AT(LAGS, i - 1)) || (LAG != (1 << $clog2(LAG)))) begin : bad_lag
+      localparam DOUBLES = (LAG > `DFX_LAG_AT(LAGS, i - 1)) && (LAG == (1 << $clog2(LAG)));
+      localparam BITS = `DFX_TIMED_LAG_BITS;
+      localparam RISES = TIMED_LAGS[i*BITS+:BITS] > TIMED_LAGS[(i-1)*BITS+:BITS];
+      if ((TIMED == 0) && !DOUBLES) begin : bad_lag
         dfx_error_LAGS_must_be_rising_powers_of_two error ();
+      end
+      if ((TIMED != 0) && !(RISES && (LAG == (i + 1)))) begin : bad_timed_lag
+        dfx_error_TIMED_LAGS_must_rise_and_LAGS_count_them error ();
       end
     end
   endgenerate
 
   localparam MODES_BITS = (SPECTRAL != 0) ? (`DFX_ROUND_BITS(WINDOW) + 2 * Z_WORD)
-                        : (REFINED != 0) ? `DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD)
+                        : (REFINED != 0)
+                        ? `DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD, TIMED * LAG_COUNT)
                         : `DFX_PAPER_MODES_BITS(DIAG_WORD);
 
   // The benches watch these streams by name. A method leaves those that it lacks at zero.
-  wire [`DFX_FLAG_BITS+2*H_WORD-1:0] ls_tdata;
+  wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] ls_tdata;
   wire [`DFX_FLAG_BITS+DIAG_WORD-1:0] diag_tdata;
   wire [MODES_BITS-1:0] modes_tdata;
   wire [`DFX_FLAG_BITS+`DFX_RANK_BITS-1:0] rank_tdata;
@@ -185,7 +200,8 @@ module dfx_core #(
 
   dfx_ls #(
       .PILOTS(PILOTS), .ROUNDING(ROUNDING), .RX_WORD(RX_WORD), .RX_FRAC(RX_FRAC),
-      .PILOT_WORD(PILOT_WORD), .PILOT_FRAC(PILOT_FRAC), .H_WORD(H_WORD), .H_FRAC(H_FRAC)
+      .PILOT_WORD(PILOT_WORD), .PILOT_FRAC(PILOT_FRAC), .H_WORD(H_WORD), .H_FRAC(H_FRAC),
+      .TIMED(TIMED)
   ) ls (
       .clk(clk), .rst(rst),
       .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
@@ -261,6 +277,7 @@ module dfx_core #(
     end else if (REFINED != 0) begin : refined
       dfx_refined_tracker #(
           .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .LAG_COUNT(LAG_COUNT), .LAGS(LAGS),
+          .TIMED(TIMED), .TIMED_LAGS(TIMED_LAGS),
           .ALPHA(ALPHA), .GAIN_SHIFT(GAIN_SHIFT), .LOADING_SHIFT(LOADING_SHIFT),
           .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC),
           .C_WORD(C_WORD), .C_FRAC(C_FRAC), .ALPHA_WORD(ALPHA_WORD), .COEF_WORD(COEF_WORD),
@@ -281,6 +298,7 @@ module dfx_core #(
       );
       dfx_refined #(
           .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LAG_COUNT(LAG_COUNT), .LAGS(LAGS),
+          .TIMED(TIMED), .STEP_LIMITS(STEP_LIMITS),
           .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC),
           .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .MEAN_WORD(MEAN_WORD), .MEAN_FRAC(MEAN_FRAC),
           .CORR_WORD(CORR_WORD), .LOG_WORD(LOG_WORD), .LOG_FRAC(LOG_FRAC),
@@ -357,7 +375,8 @@ module dfx_core #(
       dfx_inverse_j0 #(
           .SCALE_BY_LAG(REFINED), .MEAN_SHIFT(MEAN_SHIFT), .ROUNDING(ROUNDING), .ETA_WORD(ETA_WORD),
           .DOPPLER_WORD(DOPPLER_WORD), .J0_INDEX_BITS(J0_INDEX_BITS), .J0_STEP_BITS(J0_STEP_BITS),
-          .J0_SLOPE_BITS(J0_SLOPE_BITS), .J0_TABLE(J0_TABLE)
+          .J0_SLOPE_BITS(J0_SLOPE_BITS), .J0_TABLE(J0_TABLE),
+          .TIMED(TIMED), .LAG_COUNT(LAG_COUNT), .TIMED_LAGS(TIMED_LAGS)
       ) inverse_j0 (
           .clk(clk), .rst(rst),
           .s_axis_tdata(eta_tdata), .s_axis_tlast(eta_tlast),

@@ -29,6 +29,16 @@
 `define DFX_LAG_AT(lags, index) \
     {{(32 - `DFX_LAG_BITS) {1'b0}}, lags[(index)*`DFX_LAG_BITS+:`DFX_LAG_BITS]}
 
+// A TIMED core takes each symbol's number; docs/blocks/timed.md has the reasons.
+`define DFX_TIME_BITS 32
+`define DFX_ROWS_BACK 32
+`define DFX_TIMED_LAG_BITS 16
+`define DFX_LEAST_PAIRS 32
+`define DFX_STALE_ROWS 64
+`define DFX_STEP_FRAC 24
+`define DFX_RECIPROCAL_FRAC 28
+`define DFX_IF_TIMED(timed, bits) (((timed) != 0) ? (bits) : 0)
+
 // Values of ROUNDING
 `define DFX_HALF_EVEN 0
 `define DFX_HALF_UP 1
@@ -75,6 +85,12 @@
 // dfx_inverse_j0: u, doppler; and with SCALE_BY_LAG also over_lag, exact
 `define DFX_J0_LATENCY (`DFX_TABLE_LATENCY + 2)
 `define DFX_J0_SCALE_LATENCY (`DFX_REQUANTIZE_LATENCY + 2)
+// dfx_inverse_j0 with TIMED: a cycle to load, and one for each bit of the reciprocal
+`define DFX_J0_DIVIDE_LATENCY (`DFX_RECIPROCAL_FRAC + `DFX_REQUANTIZE_LATENCY + 2)
+// dfx_pairs, for a symbol's last beat: PASS, STEP, and WALK for each row
+`define DFX_PAIRS_LATENCY (`DFX_ROWS_BACK + 2)
+// dfx_lag_step: a cycle to load, one for each digit, and stop
+`define DFX_STEP_LATENCY (`DFX_STEP_FRAC + 2)
 // dfx_decibels: the multiplication by a constant of DFX_DB_BITS bits
 `define DFX_DB_BITS 14
 `define DFX_DECIBELS_LATENCY (`DFX_MULTIPLY_LATENCY(`DFX_DB_BITS) + `DFX_REQUANTIZE_LATENCY)
@@ -151,12 +167,17 @@
 `define DFX_PLACE_BITS(window) ($clog2(window) + 2 + `DFX_PLACE_FRAC)
 
 // Widths on the streams
+`define DFX_INPUT_BITS(rx_word, pilot_word, timed) \
+    (2 * (`DFX_WHOLE_BYTES(rx_word) + `DFX_WHOLE_BYTES(pilot_word)) \
+     + `DFX_IF_TIMED(timed, `DFX_TIME_BITS))
+`define DFX_LS_BITS(h_word, timed) \
+    (2 * (h_word) + `DFX_FLAG_BITS + `DFX_IF_TIMED(timed, `DFX_TIME_BITS))
 `define DFX_COLUMN_BITS 4
 `define DFX_ROUND_BITS(window) (`DFX_COLUMN_BITS + $clog2(window) + 1)
 `define DFX_ENERGY_BITS(pilots, h_word) (2 * (h_word) + $clog2(pilots) + 2)
 `define DFX_PAPER_MODES_BITS(diag_word) (2 * (diag_word))
-`define DFX_REFINED_MODES_BITS(pilots, h_word, z_word) \
-    (2 * (z_word) + 2 * `DFX_ENERGY_BITS(pilots, h_word) + 1)
+`define DFX_REFINED_MODES_BITS(pilots, h_word, z_word, timed_lags) \
+    (2 * (z_word) + 2 * `DFX_ENERGY_BITS(pilots, h_word) + 1 + (timed_lags))
 `define DFX_SQUARE_BITS(corr_word) (2 * (corr_word) + 4)
 
 `endif

@@ -10,8 +10,8 @@ module dfx_history #(
     parameter ROW_BITS = 3,  // of a row's number
     parameter SLOTS = 3,  // of the history: the longest lag, the present symbol and the next
     parameter REFILL = 0,  // symbols to hold after a reset
-    // With this, a symbol may also come flagged as held. No held symbol stays in the ring, and so
-    // none is held after it.
+    // With this, a symbol may also come flagged as held. Neither that nor an unusable one stays in
+    // the ring, and so none is held after it.
     parameter SKIPS_HELD = 0,
     parameter H_WORD = 8  // bits of an LS estimate
 ) (
@@ -54,7 +54,7 @@ module dfx_history #(
   wire last_row = row == LAST_ROW;
   wire [SLOT_BITS-1:0] next_slot = (slot == LAST_SLOT) ? 0 : (slot + 1'b1);
   wire unusable = next_flags[`DFX_SILENCE] || next_flags[`DFX_FRAMING];
-  wire refilling = (SKIPS_HELD == 0) && (refill != 0);
+  wire refilling = refill != 0;
   wire skipped = (SKIPS_HELD != 0) && (unusable || next_flags[`DFX_HELD]);
 
   always @(posedge clk) begin
@@ -88,12 +88,14 @@ module dfx_history #(
       end
     end else if (start) begin
       head <= slot;
-      if (!skipped) slot <= next_slot;
       pending <= 1'b0;
       flags <= next_flags | `DFX_FLAG(`DFX_HELD, unusable || refilling)
                           | `DFX_FLAG(`DFX_WARMUP, !unusable && refilling);
-      if (unusable) refill <= LONGEST_LAG;
-      else if (refilling) refill <= refill - 1'b1;
+      if (!skipped) begin
+        slot <= next_slot;
+        if (unusable) refill <= LONGEST_LAG;
+        else if (refilling) refill <= refill - 1'b1;
+      end
     end
   end
 

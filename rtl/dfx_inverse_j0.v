@@ -3,13 +3,17 @@
 //
 // A lag that never changes is part of the table. Otherwise the table is for lag 1, and SCALE_BY_LAG
 // multiplies what it gives by 1 / lag + 1 / (2 * 2**MEAN_SHIFT). The second term is there because
-// means with a finite time constant see the spectrum too narrow.
+// means with a finite time constant see the spectrum too narrow. With TIMED, a word's lag is a place
+// in TIMED_LAGS, from 1, and the factor is only that lag's reciprocal.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
 
 module dfx_inverse_j0 #(
     parameter SCALE_BY_LAG = 0,  // 1 to scale by each word's lag, which must be a power of two
+    parameter TIMED = 0,  // 1 if each symbol comes with its number, so that they may be uneven
+    parameter LAG_COUNT = 1,  // lags that it then measures
+    parameter [`DFX_TIMED_LAG_BITS*LAG_COUNT-1:0] TIMED_LAGS = 1,  // those lags, the first lowest
     parameter MEAN_SHIFT = 6,  // the means behind eta have a time constant of 2**MEAN_SHIFT
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
     parameter ETA_WORD = 9,  // bits of eta, of which all but one are fraction bits
@@ -33,7 +37,10 @@ module dfx_inverse_j0 #(
     input wire m_axis_tready
 );
   localparam ETA_FRAC = ETA_WORD - 1;
-  localparam CYCLES = `DFX_J0_LATENCY + ((SCALE_BY_LAG != 0) ? `DFX_J0_SCALE_LATENCY : 0);
+  localparam SCALE_CYCLES = (TIMED != 0) ? `DFX_J0_DIVIDE_LATENCY
+                          : (SCALE_BY_LAG != 0) ? `DFX_J0_SCALE_LATENCY
+                          : 0;
+  localparam CYCLES = `DFX_J0_LATENCY + SCALE_CYCLES;
   localparam TIMER_BITS = $clog2(CYCLES + 1);
 
   wire [`DFX_SNR_BITS-1:0] new_snr;
@@ -72,8 +79,38 @@ module dfx_inverse_j0 #(
       .STEP_BITS(J0_STEP_BITS), .SLOPE_BITS(J0_SLOPE_BITS), .TABLE(J0_TABLE), .ROUNDING(ROUNDING)
   ) inverse (.clk(clk), .enable(busy), .x(u), .octave(unused_octave), .y(per_lag));
 
+  wire unused_lags = &TIMED_LAGS;
+
+  genvar i;
   generate
-    if (SCALE_BY_LAG != 0) begin : by_lag
+    if (TIMED != 0) begin : by_listed_lag
+      localparam BITS = `DFX_RECIPROCAL_FRAC + 1;
+      localparam PLACES = 1 << `DFX_LAG_INDEX_BITS;
+      localparam LOOKED_UP = `DFX_J0_LATENCY;  // the cycle in which `per_lag` is ready
+      wire [PLACES*BITS-1:0] reciprocals;
+      for (i = 0; i < PLACES; i = i + 1) begin : each_place
+        localparam AT = ((i >= 1) && (i <= LAG_COUNT)) ? ((i - 1) * `DFX_TIMED_LAG_BITS) : 0;
+        localparam LAG = {{(32 - `DFX_TIMED_LAG_BITS) {1'b0}}, TIMED_LAGS[AT+:`DFX_TIMED_LAG_BITS]};
+        localparam RECIPROCAL = ((1 << `DFX_RECIPROCAL_FRAC) + (LAG >> 1)) / LAG;
+        assign reciprocals[i*BITS+:BITS] = RECIPROCAL[BITS-1:0];
+      end
+      wire [`DFX_LAG_INDEX_BITS-1:0] place = lag[`DFX_LAG_INDEX_BITS-1:0];
+      wire [DOPPLER_WORD+BITS:0] exact;
+      wire unused_sign, unused_clipped;
+
+      dfx_multiply #(
+          .A_BITS(DOPPLER_WORD + 1), .B_BITS(BITS)
+      ) over_lag (
+          .clk(clk), .start(timer == LOOKED_UP[TIMER_BITS-1:0]), .a({1'b0, per_lag}),
+          .b(reciprocals[place*BITS+:BITS]), .product(exact)
+      );
+      dfx_requantize #(
+          .WIDTH(DOPPLER_WORD + BITS + 1), .SHIFT(`DFX_RECIPROCAL_FRAC), .WORD(DOPPLER_WORD + 1),
+          .ROUNDING(ROUNDING)
+      ) scale (
+          .clk(clk), .enable(busy), .x(exact), .y({unused_sign, scaled}), .clipped(unused_clipped)
+      );
+    end else if (SCALE_BY_LAG != 0) begin : by_lag
       localparam EXTRA_FRAC = MEAN_SHIFT + 1;  // of `exact`, beyond those of `per_lag`
       localparam WIDTH = DOPPLER_WORD + EXTRA_FRAC + 1;
       wire [6:0] lag_length;  // log2(lag) + 1

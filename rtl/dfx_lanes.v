@@ -12,7 +12,6 @@ module dfx_lanes #(
     parameter [`DFX_LAGS_BITS(TRACKERS)-1:0] TRACKER_LAGS = 0,  // the lag that each correlates at
     parameter WINDOW = 0,  // symbols that are projected on one column of Q; 0 for no WINDOW
     parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
-    parameter [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] PROBE_LAGS = 0,  // how far back each of them is
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
     parameter H_WORD = 8,  // bits of an LS estimate
     parameter A_WORD = 8,  // bits of a mantissa of A
@@ -38,6 +37,7 @@ module dfx_lanes #(
     input wire [2*H_WORD-1:0] write_h_data,
     input wire [$clog2(SLOTS)-1:0] head,
     input wire held,
+    input wire [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] probe_lags,  // how far back each probe is
     // From dfx_sequencer
     input wire [3:0] phase,
     input wire dots,
@@ -132,10 +132,11 @@ module dfx_lanes #(
 
   dfx_operands #(
       .MAX_RANK(MAX_RANK), .TRACKERS(TRACKERS), .DELAY(DELAY), .TRACKER_LAGS(TRACKER_LAGS),
-      .PROBE_COUNT(PROBE_COUNT), .PROBE_LAGS(PROBE_LAGS), .SLOTS(SLOTS),
+      .PROBE_COUNT(PROBE_COUNT), .SLOTS(SLOTS),
       .WINDOW(WINDOW), .K_BITS(K_BITS)
   ) operands (
-      .clk(clk), .phase(phase), .tracker(tracker), .bank(bank), .head(head), .j(j), .k(k),
+      .clk(clk), .phase(phase), .tracker(tracker), .bank(bank), .head(head),
+      .probe_lags(probe_lags), .j(j), .k(k),
       .x_source(x_source), .y_source(y_source), .state_bank(state_bank),
       .state_column(state_column), .work_column(work_column), .h_slot(h_slot)
   );

@@ -11,23 +11,26 @@ module dfx_ls #(
     parameter PILOT_WORD = 8,  // bits of a known pilot
     parameter PILOT_FRAC = 6,  // its fraction bits
     parameter H_WORD = 8,  // bits of an LS estimate
-    parameter H_FRAC = 7  // its fraction bits
+    parameter H_FRAC = 7,  // its fraction bits
+    parameter TIMED = 0  // 1 if each word in and out has the symbol's number on top
 ) (
     input wire clk,
     input wire rst,
     // {pilot_im, pilot_re, rx_im, rx_re}, each at the bottom of whole bytes
-    input wire [2*(`DFX_WHOLE_BYTES(RX_WORD)+`DFX_WHOLE_BYTES(PILOT_WORD))-1:0] s_axis_tdata,
+    input wire [`DFX_INPUT_BITS(RX_WORD, PILOT_WORD, TIMED)-1:0] s_axis_tdata,
     input wire s_axis_tlast,
     input wire s_axis_tvalid,
     output wire s_axis_tready,
     // {flags, h_im, h_re}
-    output wire [`DFX_FLAG_BITS+2*H_WORD-1:0] m_axis_tdata,
+    output wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] m_axis_tdata,
     output wire m_axis_tlast,
     output wire m_axis_tvalid,
     input wire m_axis_tready
 );
   localparam PRODUCT = RX_WORD + PILOT_WORD;
   localparam STAGES = `DFX_LS_LATENCY;
+  localparam PILOT_BITS = `DFX_INPUT_BITS(RX_WORD, PILOT_WORD, 0);
+  localparam FRAMED_BITS = 2 * PRODUCT + `DFX_IF_TIMED(TIMED, `DFX_TIME_BITS);
 
   // The pipeline cannot stall, so the FIFO keeps a place for each beat that `level` does not show
   // yet: one in each stage, and one each behind the registers of `room`, the framer and `level`.
@@ -37,7 +40,7 @@ module dfx_ls #(
 
   wire [`DFX_WHOLE_BYTES(RX_WORD)-1:0] rx_re, rx_im;
   wire [`DFX_WHOLE_BYTES(PILOT_WORD)-1:0] pilot_re, pilot_im;
-  assign {pilot_im, pilot_re, rx_im, rx_re} = s_axis_tdata;
+  assign {pilot_im, pilot_re, rx_im, rx_re} = s_axis_tdata[PILOT_BITS-1:0];
   wire unused_padding = &{pilot_im, pilot_re, rx_im, rx_re};
 
   wire signed [RX_WORD-1:0] y_re, y_im;
@@ -45,15 +48,18 @@ module dfx_ls #(
   wire framed_valid, framed_last, framed_wrong;
   reg room;
 
+  wire [2*PRODUCT-1:0] factors = {
+    pilot_im[PILOT_WORD-1:0], pilot_re[PILOT_WORD-1:0], rx_im[RX_WORD-1:0], rx_re[RX_WORD-1:0]
+  };
+  wire [FRAMED_BITS-1:0] unframed, framed;
+  assign {x_im, x_re, y_im, y_re} = framed[2*PRODUCT-1:0];
+
   dfx_framer #(
-      .PILOTS(PILOTS), .WIDTH(2 * PRODUCT)
+      .PILOTS(PILOTS), .WIDTH(FRAMED_BITS)
   ) framer (
-      .clk(clk), .rst(rst),
-      .s_axis_tdata({
-        pilot_im[PILOT_WORD-1:0], pilot_re[PILOT_WORD-1:0], rx_im[RX_WORD-1:0], rx_re[RX_WORD-1:0]
-      }),
+      .clk(clk), .rst(rst), .s_axis_tdata(unframed),
       .s_axis_tlast(s_axis_tlast), .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready),
-      .room(room), .data({x_im, x_re, y_im, y_re}),
+      .room(room), .data(framed),
       .valid(framed_valid), .last(framed_last), .misframed(framed_wrong)
   );
 
@@ -101,11 +107,25 @@ module dfx_ls #(
       .WIDTH(PRODUCT + 1), .SHIFT(RX_FRAC + PILOT_FRAC - H_FRAC), .WORD(H_WORD), .ROUNDING(ROUNDING)
   ) to_h[1:0] (.clk(clk), .enable(busy), .x({acc_im, acc_re}), .y({h_im, h_re}), .clipped(clipped));
 
+  wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] estimate;
+  generate
+    if (TIMED != 0) begin : with_time
+      localparam BITS = `DFX_TIME_BITS;
+      reg [(STAGES+1)*BITS-1:BITS] times;  // with a place for each stage
+      always @(posedge clk) if (busy) times <= {times[STAGES*BITS-1:BITS], framed[2*PRODUCT+:BITS]};
+      assign unframed = {s_axis_tdata[PILOT_BITS+:BITS], factors};
+      assign estimate = {times[STAGES*BITS+:BITS], flags, h_im, h_re};
+    end else begin : without_time
+      assign unframed = factors;
+      assign estimate = {flags, h_im, h_re};
+    end
+  endgenerate
+
   dfx_fifo #(
-      .WIDTH(`DFX_FLAG_BITS + 2 * H_WORD), .ADDRESS_BITS(FIFO_BITS)
+      .WIDTH(`DFX_LS_BITS(H_WORD, TIMED)), .ADDRESS_BITS(FIFO_BITS)
   ) fifo (
       .clk(clk), .rst(rst),
-      .push(valid[STAGES]), .data({flags, h_im, h_re}), .last(last[STAGES]), .level(level),
+      .push(valid[STAGES]), .data(estimate), .last(last[STAGES]), .level(level),
       .m_axis_tdata(m_axis_tdata), .m_axis_tlast(m_axis_tlast),
       .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready)
   );

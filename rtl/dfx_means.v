@@ -10,6 +10,7 @@ module dfx_means #(
     parameter PILOTS = 8,  // in a symbol
     parameter MAX_RANK = 2,  // columns of Q
     parameter LAG_COUNT = 1,  // lags that `refined` measures
+    parameter TIMED = 0,  // 1 if a lag's means take only the symbols that have a partner for it
     parameter MEAN_SHIFT = 6,  // a new symbol weighs 2**-MEAN_SHIFT in the means of `refined`
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
     parameter H_WORD = 8,  // bits of an LS estimate
@@ -21,8 +22,9 @@ module dfx_means #(
 ) (
     input wire clk,
     input wire rst,
-    // {held, change, power, z_im, z_re}: for each mode, a beat for lag 0 and one for each other lag
-    input wire [`DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD)-1:0] s_axis_tdata,
+    // {held, change, power, z_im, z_re}: for each mode, a beat for lag 0 and one for each other lag.
+    // With TIMED, a bit for each lag is on top, which says that it has a partner.
+    input wire [`DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD, TIMED*LAG_COUNT)-1:0] s_axis_tdata,
     input wire s_axis_tlast,
     input wire s_axis_tvalid,
     output wire s_axis_tready,
@@ -33,10 +35,12 @@ module dfx_means #(
     input wire [1:0] read_part,  // DFX_RE, DFX_IM or DFX_ENERGY
     output wire [MEAN_WORD-1:0] mean,  // a cycle later
     output reg [MEAN_WORD-1:0] power,
-    output reg [MEAN_WORD-1:0] change,  // half the mean of |H(n) - H(n - 1)|**2
-    output reg clipped
+    output reg [MEAN_WORD-1:0] change,  // half the mean of |H(n) - H(n - the first lag)|**2
+    output reg clipped,
+    output wire [LAG_COUNT-1:0] enough  // pairs for each lag to be used
 );
   localparam ENERGY_BITS = `DFX_ENERGY_BITS(PILOTS, H_WORD);
+  localparam EVEN_BITS = `DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD, 0);
   localparam TWICE_BITS = 2 * Z_WORD + 2;
   localparam [`DFX_LAG_INDEX_BITS-1:0] LAST_LAG_INDEX = LAG_COUNT[`DFX_LAG_INDEX_BITS-1:0];
   localparam [1:0] LAST_TERM = 3;
@@ -64,7 +68,7 @@ module dfx_means #(
   wire new_held;
   wire [ENERGY_BITS-1:0] new_power, new_change;
   wire [Z_WORD-1:0] new_z_re, new_z_im;
-  assign {new_held, new_change, new_power, new_z_im, new_z_re} = s_axis_tdata;
+  assign {new_held, new_change, new_power, new_z_im, new_z_re} = s_axis_tdata[EVEN_BITS-1:0];
 
   reg busy, final_beat, draining, held;
   reg fresh;  // nothing has been written yet, so every mean reads as 0
@@ -87,7 +91,9 @@ module dfx_means #(
 
   wire [1:0] product_part = addresses[PRODUCT*ADDRESS_BITS+PART_AT+:PART_BITS];
   wire [ADDRESS_BITS-1:0] old_address = addresses[READ*ADDRESS_BITS+:ADDRESS_BITS];
-  wire sample_is_of_h = addresses[SAMPLE*ADDRESS_BITS+LAG_INDEX_AT+:`DFX_LAG_INDEX_BITS] == 0;
+  wire [`DFX_LAG_INDEX_BITS-1:0] sample_lag_index =
+      addresses[SAMPLE*ADDRESS_BITS+LAG_INDEX_AT+:`DFX_LAG_INDEX_BITS];
+  wire sample_is_of_h = sample_lag_index == 0;
   wire [ADDRESS_BITS-1:0] write_address = addresses[WRITE*ADDRESS_BITS+:ADDRESS_BITS];
   wire writing_h = valid[WRITE] && (write_address[LAG_INDEX_AT+:`DFX_LAG_INDEX_BITS] == 0);
 
@@ -113,6 +119,30 @@ module dfx_means #(
   wire [TWICE_BITS-1:0] so_far = starts[PRODUCT] ? 0 : twice;
   wire enable = busy || (|valid);
 
+  wire has_partner;  // the sample's lag
+  wire [3:0] gain_shift;  // for the error
+  generate
+    if (TIMED != 0) begin : uneven
+      reg [LAG_COUNT-1:0] paired;
+      wire [LAG_COUNT:0] by_index = {paired, paired[0]};  // the energies go with the first lag
+      wire drained = draining && (valid == 0);
+      always @(posedge clk)
+        if (s_axis_tvalid && s_axis_tready) paired <= s_axis_tdata[EVEN_BITS+:LAG_COUNT];
+      assign has_partner = by_index[sample_lag_index[$clog2(LAG_COUNT+1)-1:0]];
+      dfx_pair_counts #(
+          .LAG_COUNT(LAG_COUNT), .MEAN_SHIFT(MEAN_SHIFT)
+      ) counts (
+          .clk(clk), .rst(rst), .paired(paired), .count(drained && !held),
+          .lag_index(sample_lag_index), .gain_shift(gain_shift), .enough(enough)
+      );
+    end else begin : even
+      assign has_partner = 1'b1;
+      assign gain_shift = MEAN_SHIFT[3:0];
+      assign enough = {LAG_COUNT{1'b1}};
+    end
+  endgenerate
+  wire taken = has_partner && !held;
+
   dfx_requantize #(
       .WIDTH(TWICE_BITS), .SHIFT(2 * Z_FRAC + 1 - MEAN_FRAC), .WORD(MEAN_WORD), .ROUNDING(ROUNDING)
   ) from_z (.clk(clk), .enable(enable), .x(twice), .y(z_sample), .clipped(z_clipped));
@@ -122,7 +152,7 @@ module dfx_means #(
   ) from_h (.clk(clk), .enable(enable), .x(twice_energy), .y(h_sample), .clipped(h_clipped));
   dfx_round #(
       .WIDTH(MEAN_WORD + 1), .SHIFT_BITS(4), .ROUNDING(ROUNDING)
-  ) leak (.clk(clk), .enable(enable), .x(error), .shift(MEAN_SHIFT[3:0]), .y({unused_sign, step}));
+  ) leak (.clk(clk), .enable(enable), .x(error), .shift(gain_shift), .y({unused_sign, step}));
   dfx_ram #(
       .WIDTH(MEAN_WORD), .DEPTH(MAX_RANK << MODE_AT)
   ) means (
@@ -155,7 +185,7 @@ module dfx_means #(
       twice <= subtracts[PRODUCT] ? (so_far - wide_product) : (so_far + wide_product);
       twice_energy <= (product_part == CHANGE_PART) ? {2'b00, change_in} : {1'b0, power_in, 1'b0};
       old <= fresh ? 0 : mean;
-      error <= held ? 0 : ({sample[MEAN_WORD-1], sample} - {old[MEAN_WORD-1], old});
+      error <= taken ? ({sample[MEAN_WORD-1], sample} - {old[MEAN_WORD-1], old}) : 0;
       olds <= {olds[STEP*MEAN_WORD-1:ERROR*MEAN_WORD], old};
       // This lies between the old mean and the sample, so it fits.
       new_mean <= olds[STEP*MEAN_WORD+:MEAN_WORD] + step;
@@ -163,7 +193,7 @@ module dfx_means #(
         if (write_address[PART_AT+:PART_BITS] == POWER_PART) power <= new_mean;
         if (write_address[PART_AT+:PART_BITS] == CHANGE_PART) change <= new_mean;
       end
-      if (valid[SAMPLE] && (sample_is_of_h ? h_clipped : z_clipped)) clipped <= 1'b1;
+      if (valid[SAMPLE] && has_partner && (sample_is_of_h ? h_clipped : z_clipped)) clipped <= 1'b1;
     end
 
     if (rst) begin

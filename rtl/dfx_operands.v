@@ -10,7 +10,6 @@ module dfx_operands #(
     parameter [`DFX_LAGS_BITS(TRACKERS)-1:0] TRACKER_LAGS = 0,  // the lag that each correlates at
     parameter WINDOW = 0,  // symbols that are projected on one column of Q; 0 for no WINDOW
     parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
-    parameter [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] PROBE_LAGS = 0,  // how far back each of them is
     parameter SLOTS = 3,  // of the history: the longest lag, the present symbol and the next
     parameter K_BITS = 2  // of the sequencer's j and k
 ) (
@@ -19,6 +18,7 @@ module dfx_operands #(
     input wire tracker,
     input wire bank,
     input wire [$clog2(SLOTS)-1:0] head,
+    input wire [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] probe_lags,  // how far back each probe is
     input wire [K_BITS-1:0] j,
     input wire [K_BITS-1:0] k,
     output reg [1:0] x_source,
@@ -43,7 +43,6 @@ module dfx_operands #(
   // A tracker correlates the symbol that it follows with the one its own lag before that.
   localparam PARTNER_0 = DELAY + `DFX_LAG_AT(TRACKER_LAGS, 0);
   localparam PARTNER_1 = DELAY + `DFX_LAG_AT(TRACKER_LAGS, TRACKERS - 1);
-  wire [SLOT_BITS-1:0] previous = back(head, 1);
   wire [SLOT_BITS-1:0] tracked = back(head, DELAY[SLOT_BITS-1:0]);
   wire [SLOT_BITS-1:0] partner_0 = back(head, PARTNER_0[SLOT_BITS-1:0]);
   wire [SLOT_BITS-1:0] partner_1 = back(head, PARTNER_1[SLOT_BITS-1:0]);
@@ -51,10 +50,14 @@ module dfx_operands #(
 
   // The lag for each k of PROBE. The energies have lag 0, and zeros fill the list up.
   localparam [`DFX_LAG_BITS-1:0] LAG_0 = 0;
-  localparam LAG_OF_K = {{(1 << K_BITS) {LAG_0}}, PROBE_LAGS, {`DFX_ENERGY_PROBES{LAG_0}}};
-  wire [31:0] probe_lag = `DFX_LAG_AT(LAG_OF_K, k);
+  localparam FILL = 1 << K_BITS;
+  localparam LIST_BITS = `DFX_LAGS_BITS(FILL + `DFX_ENERGY_PROBES) + `DFX_LAGS_BITS(PROBE_COUNT);
+  wire [LIST_BITS-1:0] lag_of_k = {{FILL{LAG_0}}, probe_lags, {`DFX_ENERGY_PROBES{LAG_0}}};
+  wire [31:0] probe_lag = `DFX_LAG_AT(lag_of_k, k);
+  wire [31:0] first_lag = `DFX_LAG_AT(lag_of_k, `DFX_ENERGY_PROBES + 1);  // after that of H(n)
+  wire [SLOT_BITS-1:0] previous = back(head, first_lag[SLOT_BITS-1:0]);
   wire [31:0] window_lag = {{(32 - K_BITS) {1'b0}}, k};
-  wire unused_lags = &{probe_lag, window_lag};
+  wire unused_lags = &{probe_lag, first_lag, window_lag};
 
   wire [COLUMN_BITS-1:0] column_j = j[COLUMN_BITS-1:0];
   wire [COLUMN_BITS-1:0] column_k = k[COLUMN_BITS-1:0];

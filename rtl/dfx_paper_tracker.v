@@ -86,7 +86,8 @@ module dfx_paper_tracker #(
       .power_valid(unused_power_valid), .power(unused_power), .change_valid(unused_change_valid),
       .change(unused_change), .mode_valid(unused_mode_valid), .mode_re(unused_mode_re),
       .mode_im(unused_mode_im), .diag_valid(diag_valid), .tracker(lagged), .column(column),
-      .last_column(last_column), .diag(diag), .window_column({$clog2(MAX_RANK) {1'b0}})
+      .last_column(last_column), .diag(diag), .window_column({$clog2(MAX_RANK) {1'b0}}),
+      .probe_lags({`DFX_LAG_BITS{1'b0}})
   );
 
   // The lagged tracker goes first, and its diagonal waits here for the other.

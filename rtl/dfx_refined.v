@@ -1,6 +1,9 @@
 // The correlation of `refined`. A first pass pools lag 1 as it is, for the noise and to see whether
 // there is a signal. Then each lag is pooled with the noise taken out and the strong modes weighted
 // down, and the first with eta**2 < 2/3, or else the longest, is sent on as num / den.
+//
+// With TIMED, the first of the lags stands for lag 1. Each has its own limit on eta, and the search
+// also stops before a lag that has had too few pairs.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
@@ -9,7 +12,9 @@ module dfx_refined #(
     parameter PILOTS = 8,  // in a symbol
     parameter MAX_RANK = 2,  // columns of Q
     parameter LAG_COUNT = 1,  // lags that `refined` measures
-    parameter [`DFX_LAGS_BITS(LAG_COUNT)-1:0] LAGS = 1,  // those lags, rising from 1
+    parameter [`DFX_LAGS_BITS(LAG_COUNT)-1:0] LAGS = 1,  // what the result says for each
+    parameter TIMED = 0,  // 1 if each symbol comes with its number, so that they may be uneven
+    parameter [`DFX_STEP_FRAC*LAG_COUNT-1:0] STEP_LIMITS = 0,  // then, each lag's for dfx_lag_step
     parameter MEAN_SHIFT = 6,  // a new symbol weighs 2**-MEAN_SHIFT in the means of `refined`
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
     parameter H_WORD = 8,  // bits of an LS estimate
@@ -28,8 +33,8 @@ module dfx_refined #(
 ) (
     input wire clk,
     input wire rst,
-    // {held, change, power, z_im, z_re}
-    input wire [`DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD)-1:0] s_modes_tdata,
+    // {held, change, power, z_im, z_re}; with TIMED, a bit for each lag is on top
+    input wire [`DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD, TIMED*LAG_COUNT)-1:0] s_modes_tdata,
     input wire s_modes_tlast,
     input wire s_modes_tvalid,
     output wire s_modes_tready,
@@ -66,9 +71,10 @@ module dfx_refined #(
   // The last cycle of each state, counted from 0
   localparam POOL_END = LAST_READ + `DFX_POOL_LATENCY + `DFX_SQUARE_SETUP_LATENCY - 1;
   localparam SQUARE_END = `DFX_SQUARE_LATENCY(CORR_WORD);
-  localparam DECIDE_END = 2;  // triple_num, far_enough
+  localparam DECIDE_END = (TIMED != 0) ? `DFX_STEP_LATENCY : 2;  // else triple_num, fallen
   localparam NOISE_END = `DFX_NOISE_LATENCY(MEAN_WORD - 1) + 1;  // with a cycle to spare
-  localparam TIMER_BITS = $clog2(`DFX_MAX(POOL_END, `DFX_MAX(SQUARE_END, NOISE_END)) + 1);
+  localparam LAST_END = `DFX_MAX(`DFX_MAX(POOL_END, SQUARE_END), `DFX_MAX(DECIDE_END, NOISE_END));
+  localparam TIMER_BITS = $clog2(LAST_END + 1);
 
   localparam [3:0] WAIT = 0;  // for the means
   localparam [3:0] POOL = 1;  // from here to DECIDE, once for each pass
@@ -88,16 +94,16 @@ module dfx_refined #(
   reg [3:0] state;
   reg [TIMER_BITS-1:0] timer;
   reg [`DFX_LAG_INDEX_BITS-1:0] pass;
-  reg no_signal, chosen, saturated;
+  reg no_signal, chosen, saturated, too_early;
   reg [`DFX_LAG_BITS-1:0] lag;
   reg [`DFX_FLAG_BITS-1:0] flags;
   reg [`DFX_RANK_BITS-1:0] rank;
   reg [`DFX_SNR_BITS-1:0] snr;
   reg [SQUARE_BITS-1:0] num, den, pass_num, pass_den;
-  reg [SQUARE_BITS+1:0] triple_num;
-  reg far_enough, noise_like;
+  reg noise_like;
 
-  wire ready, clipped, measuring;
+  wire ready, clipped, measuring, far_enough;
+  wire [LAG_COUNT-1:0] enough;
   wire [MEAN_WORD-1:0] mean, power, change;
   wire [MEAN_WORD-2:0] noise;
   wire [`DFX_SNR_BITS-1:0] measured_snr;
@@ -132,12 +138,12 @@ module dfx_refined #(
   dfx_means #(
       .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LAG_COUNT(LAG_COUNT), .MEAN_SHIFT(MEAN_SHIFT),
       .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC), .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC),
-      .MEAN_WORD(MEAN_WORD), .MEAN_FRAC(MEAN_FRAC)
+      .MEAN_WORD(MEAN_WORD), .MEAN_FRAC(MEAN_FRAC), .TIMED(TIMED)
   ) means (
       .clk(clk), .rst(rst), .s_axis_tdata(s_modes_tdata), .s_axis_tlast(s_modes_tlast),
       .s_axis_tvalid(s_modes_tvalid), .s_axis_tready(s_modes_tready), .ready(ready), .done(pooled),
       .read_mode(mode), .read_lag_index(lag_index), .read_part(part),
-      .mean(mean), .power(power), .change(change), .clipped(clipped)
+      .mean(mean), .power(power), .change(change), .clipped(clipped), .enough(enough)
   );
   dfx_noise #(
       .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .ROUNDING(ROUNDING), .MEAN_WORD(MEAN_WORD),
@@ -155,12 +161,41 @@ module dfx_refined #(
       .start(squaring && first_cycle), .x(x), .square(square)
   );
 
+  generate
+    if (TIMED != 0) begin : uneven
+      localparam PASSES = 1 << `DFX_LAG_INDEX_BITS;
+      localparam [`DFX_STEP_FRAC-1:0] NO_LIMIT = 0;
+      localparam LIMIT_OF_PASS = {{PASSES{NO_LIMIT}}, STEP_LIMITS, NO_LIMIT};  // filled up
+      wire [PASSES-1:0] next_has_enough = {{(PASSES - LAG_COUNT) {1'b0}}, enough};  // by pass
+      wire fallen;
+      dfx_lag_step #(
+          .WIDTH(SQUARE_BITS)
+      ) step (
+          .clk(clk), .enable(state == DECIDE), .start((state == DECIDE) && first_cycle),
+          .num(pass_num), .den(pass_den),
+          .limit(LIMIT_OF_PASS[pass*`DFX_STEP_FRAC+:`DFX_STEP_FRAC]), .stop(fallen)
+      );
+      assign far_enough = fallen || !next_has_enough[pass];
+    end else begin : even
+      reg [SQUARE_BITS+1:0] triple_num;
+      reg fallen;
+      always @(posedge clk)
+        if (state == DECIDE) begin
+          triple_num <= {1'b0, pass_num, 1'b0} + {2'b00, pass_num};
+          fallen <= (triple_num < {1'b0, pass_den, 1'b0});  // eta**2 < 2/3
+        end
+      assign far_enough = fallen;
+      wire unused_timed = &{STEP_LIMITS, enough};
+    end
+  endgenerate
+
   wire held = flags[`DFX_HELD];
   wire no_result = held || no_signal;
   wire [`DFX_SNR_BITS-1:0] final_snr = held ? 0 : snr;
   wire [`DFX_LAG_BITS-1:0] final_lag = no_result ? 0 : lag;
   wire [`DFX_FLAG_BITS-1:0] final_flags =
-      flags | `DFX_FLAG(`DFX_NO_SIGNAL, no_signal && !held) | `DFX_FLAG(`DFX_SATURATED, saturated);
+      flags | `DFX_FLAG(`DFX_NO_SIGNAL, no_signal && !held) | `DFX_FLAG(`DFX_SATURATED, saturated)
+            | `DFX_FLAG(`DFX_WARMUP, too_early && !held);
   wire [SQUARE_BITS-1:0] final_den = no_result ? 0 : den;
   wire [SQUARE_BITS-1:0] final_num = no_result ? 0 : num;
   assign m_axis_tdata = {final_snr, final_lag, final_flags, rank, final_den, final_num};
@@ -212,6 +247,7 @@ module dfx_refined #(
           pass <= 0;
           chosen <= 1'b0;
           saturated <= clipped;
+          too_early <= !enough[0];
           go(POOL);
         end
         POOL:
@@ -237,8 +273,6 @@ module dfx_refined #(
             go(DECIDE);
           end
         DECIDE: begin
-          triple_num <= {1'b0, pass_num, 1'b0} + {2'b00, pass_num};
-          far_enough <= (triple_num < {1'b0, pass_den, 1'b0});  // eta**2 < 2/3
           noise_like <= ({pass_num, 2'b00} <= {2'b00, pass_den});  // eta**2 <= 1/4
           if (timer == DECIDE_END[TIMER_BITS-1:0]) begin
             if (first_pass) begin

@@ -13,6 +13,8 @@ module dfx_refined_tracker #(
     parameter LANES = 1,  // complex multipliers; it changes no bit
     parameter LAG_COUNT = 1,  // lags that `refined` measures
     parameter [`DFX_LAGS_BITS(LAG_COUNT)-1:0] LAGS = 1,  // those lags, rising from 1
+    parameter TIMED = 0,  // 1 if each symbol comes with its number, so that they may be uneven
+    parameter [`DFX_TIMED_LAG_BITS*LAG_COUNT-1:0] TIMED_LAGS = 1,  // then, in the place of LAGS
     parameter ALPHA = 1,  // the forgetting factor, in ALPHA_WORD fraction bits
     parameter GAIN_SHIFT = 1,  // a new symbol weighs 2**-GAIN_SHIFT in a tracker
     parameter LOADING_SHIFT = 4,  // the diagonal loading is 2**-LOADING_SHIFT of a symbol's energy
@@ -43,8 +45,8 @@ module dfx_refined_tracker #(
 ) (
     input wire clk,
     input wire rst,
-    // {flags, h_im, h_re}, exactly PILOTS beats a symbol
-    input wire [`DFX_FLAG_BITS+2*H_WORD-1:0] s_axis_tdata,
+    // {flags, h_im, h_re}, exactly PILOTS beats a symbol; with TIMED, its number is on top
+    input wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] s_axis_tdata,
     input wire s_axis_tlast,
     input wire s_axis_tvalid,
     output wire s_axis_tready,
@@ -53,14 +55,15 @@ module dfx_refined_tracker #(
     output wire m_diag_tlast,
     output wire m_diag_tvalid,
     input wire m_diag_tready,
-    // {held, change, power, z_im, z_re}: for each column, a beat for lag 0 and one for each of LAGS
-    output wire [`DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD)-1:0] m_modes_tdata,
+    // {held, change, power, z_im, z_re}: for each column, a beat for lag 0 and one for each of LAGS.
+    // With TIMED, a bit for each lag is on top, which says that it has a partner.
+    output wire [`DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD, TIMED*LAG_COUNT)-1:0] m_modes_tdata,
     output wire m_modes_tlast,
     output wire m_modes_tvalid,
     input wire m_modes_tready
 );
   localparam [`DFX_LAG_BITS-1:0] LAG_0 = 0;
-  localparam integer LONGEST_LAG = `DFX_LAG_AT(LAGS, LAG_COUNT - 1);
+  localparam integer LONGEST_LAG = (TIMED != 0) ? `DFX_ROWS_BACK : `DFX_LAG_AT(LAGS, LAG_COUNT - 1);
   localparam PROBE_COUNT = 1 + LAG_COUNT;
   localparam BEATS = MAX_RANK * PROBE_COUNT;
   localparam BEAT_BITS = $clog2(BEATS);
@@ -75,9 +78,41 @@ module dfx_refined_tracker #(
   wire [DIAG_WORD-1:0] unused_diag;
   wire [BEAT_BITS:0] unused_level;
 
+  wire [`DFX_LS_BITS(H_WORD, 0)-1:0] h_tdata;
+  wire h_tlast, h_tvalid, h_tready;
+  wire [`DFX_LAGS_BITS(LAG_COUNT)-1:0] back;  // rows to each lag
+  reg [ENERGY_BITS-1:0] power, change;
+
+  genvar i;
+  generate
+    if (TIMED != 0) begin : uneven
+      dfx_pairs #(
+          .H_WORD(H_WORD), .LAG_COUNT(LAG_COUNT), .TIMED_LAGS(TIMED_LAGS)
+      ) pairs (
+          .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
+          .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready), .m_axis_tdata(h_tdata),
+          .m_axis_tlast(h_tlast), .m_axis_tvalid(h_tvalid), .m_axis_tready(h_tready),
+          .start(start), .back(back)
+      );
+      wire [LAG_COUNT-1:0] paired;
+      for (i = 0; i < LAG_COUNT; i = i + 1) begin : each_lag
+        assign paired[i] = !held && (`DFX_LAG_AT(back, i) != 0);
+      end
+      assign m_modes_tdata = {paired, held, change, power, z_im, z_re};
+    end else begin : even
+      assign h_tdata = s_axis_tdata;
+      assign h_tlast = s_axis_tlast;
+      assign h_tvalid = s_axis_tvalid;
+      assign s_axis_tready = h_tready;
+      assign back = LAGS;
+      assign m_modes_tdata = {held, change, power, z_im, z_re};
+      wire unused_lags = &TIMED_LAGS;
+    end
+  endgenerate
+
   dfx_tracker #(
       .LONGEST_LAG(LONGEST_LAG), .REFILL(LONGEST_LAG), .TRACKERS(1), .DELAY(LONGEST_LAG),
-      .TRACKER_LAGS(LAG_0), .PROBE_COUNT(PROBE_COUNT), .PROBE_LAGS({LAGS, LAG_0}),
+      .TRACKER_LAGS(LAG_0), .PROBE_COUNT(PROBE_COUNT), .SKIPS_HELD(TIMED),
       .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .ALPHA(ALPHA), .GAIN_SHIFT(GAIN_SHIFT),
       .LOADING_SHIFT(LOADING_SHIFT), .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC),
       .Z_WORD(Z_WORD), .Z_FRAC(Z_FRAC), .C_WORD(C_WORD), .C_FRAC(C_FRAC), .ALPHA_WORD(ALPHA_WORD),
@@ -87,19 +122,18 @@ module dfx_refined_tracker #(
       .RSQRT_INDEX_BITS(RSQRT_INDEX_BITS), .RSQRT_STEP_BITS(RSQRT_STEP_BITS),
       .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS), .RSQRT_TABLE(RSQRT_TABLE)
   ) subspace (
-      .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
-      .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready), .m_diag_tdata(m_diag_tdata),
+      .clk(clk), .rst(rst), .s_axis_tdata(h_tdata), .s_axis_tlast(h_tlast),
+      .s_axis_tvalid(h_tvalid), .s_axis_tready(h_tready), .m_diag_tdata(m_diag_tdata),
       .m_diag_tlast(m_diag_tlast), .m_diag_tvalid(m_diag_tvalid), .m_diag_tready(m_diag_tready),
       .room(!m_modes_tvalid), .start(start), .held(held), .power_valid(power_valid),
       .power(new_power), .change_valid(change_valid), .change(new_change), .mode_valid(mode_valid),
       .mode_re(mode_re), .mode_im(mode_im), .diag_valid(unused_diag_valid),
       .tracker(unused_tracker), .column(unused_column), .last_column(unused_last_column),
-      .diag(unused_diag), .window_column({$clog2(MAX_RANK) {1'b0}})
+      .diag(unused_diag), .window_column({$clog2(MAX_RANK) {1'b0}}), .probe_lags({back, LAG_0})
   );
 
   // The next symbol waits for the FIFO to empty, so the energies need no place in it.
   reg [BEAT_BITS-1:0] beat;
-  reg [ENERGY_BITS-1:0] power, change;
   always @(posedge clk) begin
     if (start) beat <= 0;
     else if (mode_valid) beat <= beat + 1'b1;
@@ -114,7 +148,6 @@ module dfx_refined_tracker #(
       .level(unused_level), .m_axis_tdata({z_im, z_re}), .m_axis_tlast(m_modes_tlast),
       .m_axis_tvalid(m_modes_tvalid), .m_axis_tready(m_modes_tready)
   );
-  assign m_modes_tdata = {held, change, power, z_im, z_re};
 endmodule
 
 `default_nettype wire

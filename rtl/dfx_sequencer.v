@@ -1,6 +1,6 @@
 // The tracker's fixed schedule. With PROBE_COUNT lags to probe, a symbol begins with:
 //
-//   CHANGE   work_0 = H(n) - H(n-1)
+//   CHANGE   work_0 = H(n) - H(n - the first lag)
 //   PROBE    the energies of H(n) and of work_0, and then each column j of Q against each lag
 //
 // With a WINDOW, it begins instead with:

@@ -92,6 +92,7 @@ module dfx_spectral_tracker #(
   wire [LAG_BITS:0] unused_level;
 
   dfx_tracker #(
+      .SKIPS_HELD(1),
       .WINDOW(WINDOW), .TRACKERS(1), .DELAY(0), .TRACKER_LAGS(0), .PROBE_COUNT(0),
       .PILOTS(PILOTS), .MAX_RANK(MAX_RANK), .LANES(LANES), .ALPHA(ALPHA), .GAIN_SHIFT(GAIN_SHIFT),
       .LOADING_SHIFT(LOADING_SHIFT), .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC),
@@ -105,6 +106,7 @@ module dfx_spectral_tracker #(
       .clk(clk), .rst(rst), .s_axis_tdata(mean_tdata), .s_axis_tlast(mean_tlast),
       .s_axis_tvalid(mean_tvalid), .s_axis_tready(mean_tready), .m_diag_tdata(m_diag_tdata),
       .m_diag_tlast(m_diag_tlast), .m_diag_tvalid(m_diag_tvalid), .m_diag_tready(m_diag_tready),
+      .probe_lags({`DFX_LAG_BITS{1'b0}}),
       .room(!m_modes_tvalid), .window_column(next_column), .start(start), .held(held),
       .power_valid(unused_power_valid), .power(unused_power), .change_valid(unused_change_valid),
       .change(unused_change), .mode_valid(mode_valid), .mode_re(mode_re), .mode_im(mode_im),

@@ -3,7 +3,7 @@
 //
 // It knows no method. Its parameters say what to track and what to probe, and it reports each
 // result as it comes. The module around it collects those into its method's `modes` stream.
-// Each list of lags has its longest last.
+// TRACKER_LAGS has its longest last.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "dfx_defs.vh"
@@ -16,7 +16,7 @@ module dfx_tracker #(
     parameter [`DFX_LAGS_BITS(TRACKERS)-1:0] TRACKER_LAGS = 0,  // the lag that each correlates at
     parameter WINDOW = 0,  // symbols that are projected on one column of Q; 0 for no WINDOW
     parameter PROBE_COUNT = 0,  // symbols that are projected on each column of Q; 0 for no PROBE
-    parameter [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] PROBE_LAGS = 0,  // how far back each of them is
+    parameter SKIPS_HELD = 0,  // 1 to leave a held symbol out of the history; see dfx_history
     parameter PILOTS = 8,  // in a symbol
     parameter MAX_RANK = 2,  // columns of Q
     parameter LANES = 1,  // complex multipliers; it changes no bit
@@ -63,9 +63,10 @@ module dfx_tracker #(
     // The results, which cannot stall. Those of a held symbol come as usual, but are zeros.
     input wire room,  // for all the results of a symbol
     input wire [$clog2(MAX_RANK)-1:0] window_column,  // for the symbol that is next to start
+    input wire [`DFX_LAGS_BITS(PROBE_COUNT)-1:0] probe_lags,  // of the present symbol, in rows
     output wire start,  // of a symbol
     output wire held,  // from the cycle after `start`
-    // PROBE gives |H(n)|**2, |H(n) - H(n-1)|**2, and then for each column a mode for each lag.
+    // PROBE gives |H(n)|**2, its change from the first lag, and for each column a mode for each lag.
     // WINDOW gives only modes, one for each symbol of the history, from the newest.
     output wire power_valid,
     output wire [`DFX_ENERGY_BITS(PILOTS, H_WORD)-1:0] power,
@@ -101,9 +102,8 @@ module dfx_tracker #(
 
   // Verilog-2005 has no $error; see dfx_core.
   localparam LONGEST_TRACKED = DELAY + `DFX_LAG_AT(TRACKER_LAGS, TRACKERS - 1);
-  localparam LONGEST_PROBED = `DFX_LAG_AT(PROBE_LAGS, `DFX_MAX(PROBE_COUNT, 1) - 1);
   localparam BAD_TRACKERS = (TRACKERS < 1) || (TRACKERS > 2);
-  localparam BAD_LAGS = LONGEST_LAG < `DFX_MAX(LONGEST_TRACKED, LONGEST_PROBED);
+  localparam BAD_LAGS = LONGEST_LAG < LONGEST_TRACKED;
   generate
     if (BAD_TRACKERS) begin : bad_trackers
       dfx_error_TRACKERS_must_be_1_or_2 error ();
@@ -125,7 +125,7 @@ module dfx_tracker #(
 
   dfx_history #(
       .LANES(LANES), .ROWS(ROWS), .ROW_BITS(ROW_BITS), .SLOTS(SLOTS), .REFILL(REFILL),
-      .SKIPS_HELD(WINDOW != 0), .H_WORD(H_WORD)
+      .SKIPS_HELD(SKIPS_HELD), .H_WORD(H_WORD)
   ) history (
       .clk(clk), .rst(rst),
       .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
@@ -173,14 +173,15 @@ module dfx_tracker #(
 
   dfx_lanes #(
       .MAX_RANK(MAX_RANK), .LANES(LANES), .TRACKERS(TRACKERS), .DELAY(DELAY),
-      .TRACKER_LAGS(TRACKER_LAGS), .PROBE_COUNT(PROBE_COUNT), .PROBE_LAGS(PROBE_LAGS),
+      .TRACKER_LAGS(TRACKER_LAGS), .PROBE_COUNT(PROBE_COUNT),
       .ROUNDING(ROUNDING), .H_WORD(H_WORD), .A_WORD(A_WORD), .WORK_WORD(WORK_WORD),
       .WORK_FRAC(WORK_FRAC), .PROJ_FRAC(PROJ_FRAC), .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD),
       .Q_FRAC(Q_FRAC), .X_BITS(X_BITS), .Y_BITS(Y_BITS), .SUM_BITS(SUM_BITS), .SLOTS(SLOTS),
       .ROW_BITS(ROW_BITS), .K_BITS(K_BITS), .TREE_LEVELS(TREE_LEVELS), .WINDOW(WINDOW)
   ) lanes (
       .clk(clk), .rst(rst), .write_h(write_h), .write_h_address(write_h_address),
-      .write_h_data(write_h_data), .head(head), .held(held), .phase(phase), .dots(dots),
+      .write_h_data(write_h_data), .head(head), .probe_lags(probe_lags), .held(held),
+      .phase(phase), .dots(dots),
       .tracker(tracker), .bank(bank), .j(j), .issue(issue), .k(k), .row(row), .first(first),
       .last(last), .write_scalar(write_scalar), .scalar_k(scalar_k), .scalar_re(scalar_re),
       .scalar_im(scalar_im), .rsqrt(rsqrt), .half_octave(half_octave), .collapsed(collapsed),

@@ -9,7 +9,8 @@ from dopplerfx.config import METHODS, PRESETS, Config
 from dopplerfx.hdl import tools
 from dopplerfx.hdl.design import RTL, rtl_files, wrapper
 from dopplerfx.hdl.soc import AxiWrapper
-from dopplerfx.regress.plan import CRAMPED, EXACT
+from dopplerfx.methods import METHODS_WITH_TIMES
+from dopplerfx.regress.plan import BURSTS, CRAMPED, EXACT
 
 
 def lint(config: Config) -> bool:
@@ -28,12 +29,14 @@ def main() -> int:
     configs = {name: Config.load(name) for name in PRESETS} | {
         "cramped": CRAMPED,
         "exact": EXACT,
+        "bursts": BURSTS,
+        "one lag": Config(lags=(5,)),
         "largest": Config(pilots=512, max_rank=16, lanes=11, alpha=0.9999),
         "one row": Config(pilots=17, max_rank=16, lanes=17, warmup=0),
     }
     failed = 0
     for name, config in configs.items():
-        for method in METHODS:
+        for method in METHODS_WITH_TIMES if config.lags else METHODS:
             passed = lint(config.replace(method=method))
             print(f"{'ok' if passed else 'FAIL':4} {name}, {method}")
             failed += not passed

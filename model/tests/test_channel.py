@@ -5,7 +5,8 @@ from scipy.special import iv, j0
 from dopplerfx.channel import Scenario, draw_link, draw_pilots
 from dopplerfx.channel.arrivals import von_mises, wave_cosines
 from dopplerfx.channel.fading import Fading, complex_normal
-from dopplerfx.channel.paths import Paths, generators, pilot_tones
+from dopplerfx.channel.paths import Paths, pilot_tones
+from dopplerfx.channel.seeds import generators
 from dopplerfx.config import Config
 from dopplerfx.reference.theory import xi
 

@@ -23,8 +23,9 @@ BASELINES = {
 }
 FLOAT_METHODS = (*METHODS, *BASELINES)
 
-# Takes the next received pilots, at the core's input level, and their known symbols or None.
-Engine = Callable[[Any, Any], "Readings"]
+# Takes the next received pilots, at the core's input level, and their known symbols or None. If the
+# configuration has lags, it takes their times too.
+Engine = Callable[..., "Readings"]
 
 
 def choose_engine(method: str, engine: str | None) -> str:
@@ -47,7 +48,7 @@ def float_estimator(method: str, config: Config) -> Any:
 def open_engine(config: Config, method: str, engine: str) -> Iterator[Engine]:
     if engine == "float":
         estimator = float_estimator(method, config)
-        yield lambda y, x: estimator.process(y if x is None else y * x.conj())
+        yield lambda y, x, *times: estimator.process(y if x is None else y * x.conj(), *times)
     elif engine == "fixed":
         yield fixed_engine(config.replace(method=method))
     else:
@@ -68,9 +69,11 @@ def fixed_engine(config: Config, core: Any = None) -> Engine:
 
     model, method = Model(config), method_of(config)
     model._core = core or model._core
+    lag_of_word = np.zeros(method.lag_words[-1] + 1, np.int64)
+    lag_of_word[list(method.lag_words)] = method.lags
 
-    def process(received: Any, known: Any) -> Readings:
-        stages = model.process(received, known)
+    def process(received: Any, known: Any, times: Any = None) -> Readings:
+        stages = model.process(received, known, times)
         flags = stages.words("flags")
         measured = (flags & int(Flag.HELD) == 0) & method.measures_snr
         zeros = np.zeros(len(flags))
@@ -78,7 +81,7 @@ def fixed_engine(config: Config, core: Any = None) -> Engine:
             doppler=stages.values("doppler"),
             eta=stages.values("eta") if "eta" in stages.names else zeros,
             rank=stages.words("rank"),
-            lag=stages.words("lag"),
+            lag=lag_of_word[stages.words("lag")],
             snr_db=np.where(measured, stages.values("snr"), np.nan),
             flags=flags,
             shift=stages.values("shift") if method.measures_shift else zeros + np.nan,

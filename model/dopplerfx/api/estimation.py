@@ -2,24 +2,22 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import METHODS, Config
+from ..config import Config
 from ..errors import DopplerfxError
-from ..inputs import Capture, Drift, capture_from_array
-from ..methods import method_of
-from ..reference.smoothing import Smoother
+from ..inputs import Drift, capture_from_array
 from ..support.checks import check_real
-from ..words.quantize import as_numbers, input_gain
+from ..words.quantize import as_numbers
 from ..words.readings import Readings
-from .antennas import pooled
-from .engines import choose_engine, open_engine
+from .doubts import doubts
+from .engines import choose_engine
+from .run import Run, run_on
 
 
 @dataclass(frozen=True)
@@ -37,71 +35,9 @@ class Estimate:
     config: Config  # as fitted to the input
     drift: Drift | None  # what was removed
     shift_hz: NDArray[np.float64]  # the middle of the band; NaN unless the method measures it
-    range_hz: float | None  # how far from 0 the band may reach, if a setting decides it
-    resolution_hz: float | None  # one bin of the window, likewise
-
-
-@dataclass(frozen=True)
-class Run:
-    """One pass of a method over some input, a piece at a time.
-
-    `chunks` are those of `Capture.chunks` or, for several antennas, `Capture.antenna_chunks`.
-    """
-
-    config: Config
-    method: str
-    engine: str
-    gain: float
-    chunks: Iterable[tuple[Any, Any]]
-    antennas: int = 1
-
-    def range_and_resolution(self, period: float) -> tuple[float | None, float | None]:
-        """In Hz, for a method whose settings decide them."""
-        if self.method not in METHODS:
-            return None, None
-        method = method_of(self.config)
-        reach, step = method.doppler_range, method.resolution
-        return reach and reach / period, step and step / period
-
-    def readings(self, smooth: int = 1) -> Iterator[Readings]:
-        smoother = Smoother(smooth)
-        step = {"rtl": 1, "float": 1024, "fixed": 4096}[self.engine]  # for a lively progress bar
-        with ExitStack() as stack:
-            engines = [
-                stack.enter_context(open_engine(self.config, self.method, self.engine))
-                for _ in range(self.antennas)
-            ]
-            for received, known in self.chunks:
-                for start in range(0, len(received), step):
-                    part = slice(start, start + step)
-                    y = self.gain * received[part].reshape(-1, self.antennas, received.shape[-1])
-                    x = None if known is None else known[part]
-                    readings = pooled([engine(y[:, at], x) for at, engine in enumerate(engines)])
-                    yield readings if smooth == 1 else smoother.process(readings)
-
-
-def fitted(config: Config, pilots: int) -> Config:
-    """The configuration for another number of pilots; a rank that no longer fits is lowered."""
-    return config.replace(
-        pilots=pilots,
-        max_rank=min(config.max_rank, pilots - 1),
-        fft_size=max(config.fft_size, pilots),
-    )
-
-
-def run_on(
-    capture: Capture, config: Config, method: str, engine: str | None, pool: bool = False
-) -> Run:
-    """Without `pool` the run is that of a single core, and several antennas are refused."""
-    engine = choose_engine(method, engine)
-    config = fitted(config.replace(method=method) if method in METHODS else config, capture.pilots)
-    gain = input_gain(capture.rms, capture.peak)
-    if method != "cp" and pool and capture.antennas > 1:
-        return Run(config, method, engine, gain, capture.antenna_chunks(), capture.antennas)
-    if method != "cp":
-        return Run(config, method, engine, gain, capture.chunks())
-    config = config.replace(fft_size=capture.fft_size, cp_length=capture.cp_length)
-    return Run(config, method, engine, gain, ((rows, None) for rows in capture.time_chunks()))
+    range_hz: float | None  # how far from 0 the band may reach, if the method can tell
+    resolution_hz: float | None  # one bin of the window, if it has one
+    too_fast: NDArray[np.bool_]  # there is a signal, but beyond `range_hz`
 
 
 def checked_period(name: str, seconds: object) -> float:
@@ -121,6 +57,7 @@ def estimate(
     smooth: int = 1,
     axes: str | Sequence[str] | None = None,
     antenna: int | None = None,
+    times: Any = None,
 ) -> Estimate:
     """Estimate the maximum Doppler spread from complex LS estimates, `[symbols, pilots]`.
 
@@ -132,24 +69,30 @@ def estimate(
 
     A 3-D array is `[symbols, antennas, pilots]` unless `axes` gives those names in another order.
     The result is the mean over the antennas, or that of the chosen `antenna`.
+
+    For pilots in bursts, `times` is each row's symbol number, or a pattern like "4,8,18,22/560",
+    and `symbol_period` is the time from one number to the next. The result's `config` has the lags.
     """
     if not isinstance(config, Config):
         config = Config.load(config or "default")
     period = config.symbol_period if symbol_period is None else symbol_period
     period, method, drift = checked_period("symbol_period", period), method or config.method, None
     if method == "cp":
-        if remove_drift or any(value is not None for value in (known, tones, axes, antenna)):
+        if remove_drift or any(value is not None for value in (known, tones, axes, antenna, times)):
             raise DopplerfxError(
-                "the method cp takes samples, without known, tones, remove_drift, axes or antenna"
+                "the method cp takes samples, without known, tones, remove_drift, axes, antenna or "
+                "times"
             )
         run = _run_on_samples(as_numbers("pilots", pilots), config, engine)
     else:
         choose_engine(method, engine)
-        capture = capture_from_array(pilots, known, tones, remove_drift, axes, antenna)
-        for message in capture.warnings:
-            warnings.warn(message, stacklevel=2)
+        capture = capture_from_array(pilots, known, tones, remove_drift, axes, antenna, times)
         run, drift = run_on(capture, config, method, engine, pool=True), capture.drift
+        for message in (*capture.warnings, *run.spacing.warnings):
+            warnings.warn(message, stacklevel=2)
     readings = Readings.join(list(run.readings(smooth)))
+    for message in doubts(run, readings, period, 'method="{}"'):
+        warnings.warn(message, stacklevel=2)
     range_hz, resolution_hz = run.range_and_resolution(period)
     return Estimate(
         fd_hz=readings.doppler / period,
@@ -165,6 +108,7 @@ def estimate(
         shift_hz=readings.shift / period,
         range_hz=range_hz,
         resolution_hz=resolution_hz,
+        too_fast=run.too_fast(readings),
     )
 
 

@@ -6,15 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
+from ..config.timed import TIME_BITS
 from ..errors import DopplerfxError
-from ..fixed.arith import Words
+from ..fixed.arith import Wide, Words
 from ..fixed.core import Wires
 from ..fixed.history import BANK
 from ..fixed.sites import PEAK, SATURATIONS, by_signal
 from ..methods import method_of
 from ..words.flags import Flag
 from ..words.format import Format
-from ..words.quantize import as_numbers, quantize, unit_pilots
+from ..words.quantize import as_numbers, quantize, unit_pilots, whole_times
 from ..words.streams import streams
 from .stages import Signal, Stages
 
@@ -35,10 +36,11 @@ class Model:
         self._core: Any = method_of(self.config).model()
         self._clipped_inputs = {"rx": 0, "pilot": 0}
 
-    def process(self, received: Any, known: Any = None) -> Stages:
+    def process(self, received: Any, known: Any = None, times: Any = None) -> Stages:
         """Take complex pilots `[symbols, pilots]` on a full scale of 1, and their known symbols.
 
-        Without `known` they are LS estimates already. No gain is applied.
+        Without `known` they are LS estimates already. No gain is applied. A configuration with
+        `lags` also takes `times`, each symbol's number.
         """
         if isinstance(received, np.ndarray) and received.dtype.kind in "iu":
             raise DopplerfxError("received holds integers; give raw words to process_words")
@@ -53,9 +55,9 @@ class Model:
         self._clipped_inputs["pilot"] += clipped
         rx, clipped = quantize(values, f.rx)
         self._clipped_inputs["rx"] += clipped
-        return self._run(rx, pilot)
+        return self._run(rx, pilot, times)
 
-    def process_words(self, received: Any, known: Any = None) -> Stages:
+    def process_words(self, received: Any, known: Any = None, times: Any = None) -> Stages:
         """As `process`, from integers shaped `[symbols, pilots, 2]` in `formats.rx` and `pilot`."""
         f, rx = self.config.formats, np.asarray(received)
         if rx.shape[1:] != (self.config.pilots, 2):
@@ -65,7 +67,7 @@ class Model:
         pilot = unit_pilots(len(rx), self.config.pilots, f.pilot)
         if known is not None:
             pilot = _words("known", _fitted(np.asarray(known), rx.shape), f.pilot)
-        return self._run(_words("received", rx, f.rx), pilot)
+        return self._run(_words("received", rx, f.rx), pilot, times)
 
     @property
     def saturations(self) -> dict[str, int]:
@@ -79,12 +81,23 @@ class Model:
         names = ("h", "z", "c", "exponent", "work", "proj", "q", "diag", "mean")
         return {name: peaks[name] / 2 ** getattr(self.config.formats, name).frac for name in names}
 
-    def _run(self, rx: Words, pilot: Words) -> Stages:
+    def _times(self, times: Any, symbols: int) -> Wide | None:
+        """As the core's port has them. It is for the core to flag a repeated one."""
+        if not self.config.lags:
+            if times is not None:
+                raise DopplerfxError("times need a configuration with lags")
+            return None
+        if times is None:
+            raise DopplerfxError("the configuration has lags, so give times, each symbol's number")
+        return whole_times("times", times, symbols) % 2**TIME_BITS
+
+    def _run(self, rx: Words, pilot: Words, times: Any) -> Stages:
+        time = self._times(times, len(rx))
         if not self._trace or len(rx) == 0:
-            return Stages(self._signals(rx, pilot, self._core.run(rx, pilot)))
+            return Stages(self._signals(rx, pilot, self._core.run(rx, pilot, time=time)))
         steps = []
-        for y, x in zip(rx[:, None], pilot[:, None], strict=True):
-            wires = self._core.run(y, x)
+        for n, (y, x) in enumerate(zip(rx[:, None], pilot[:, None], strict=True)):
+            wires = self._core.run(y, x, time=None if time is None else time[n : n + 1])
             held = bool(wires["result"]["flags"][0] & Flag.HELD)
             steps.append(self._signals(y, x, wires) | self._inside(held))
         return Stages(

@@ -4,5 +4,6 @@ from .link import Link, draw_link
 from .pilots import draw_pilots
 from .profiles import PROFILES
 from .scenario import Scenario
+from .schedule import draw_times
 
-__all__ = ["PROFILES", "Link", "Scenario", "draw_link", "draw_pilots"]
+__all__ = ["PROFILES", "Link", "Scenario", "draw_link", "draw_pilots", "draw_times"]

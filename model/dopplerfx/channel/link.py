@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from ..config import Config
-from .fading import Complex, complex_normal
-from .paths import Paths, Seed, blocks, check_symbols, generators, pilot_tones, steering
+from .fading import Complex, Real, complex_normal
+from .paths import Paths, blocks, check_symbols, pilot_tones, steering
 from .scenario import Scenario
+from .schedule import draw_times
+from .seeds import Seed, generators
 
 _QPSK = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / math.sqrt(2)
 _BPSK = np.array([1 + 0j, -1 + 0j])
@@ -57,30 +59,36 @@ def draw_link(config: Config, scenario: Scenario, symbols: int, seed: Seed) -> L
     length = config.fft_size + config.cp_length
     symbols = check_symbols(symbols, length)
     fading_rng, noise_rng, data_rng = generators(seed)
-    paths = Paths(config, scenario, symbols, fading_rng)
+    paths = Paths(
+        config, scenario, symbols, fading_rng, draw_times(config, scenario, symbols, seed)
+    )
     transmitter = _Transmitter(config, scenario.modulation, symbols, data_rng)
     samples = np.empty((symbols, length), complex)
     received = np.empty((symbols, config.pilots), complex)
     for block in blocks(symbols, length):
         time = np.arange(block.start * length, block.stop * length)
-        gains = paths.gains(time.astype(float))
+        # Only the symbols with pilots are simulated, back to back, but each fades at its own time.
+        real_time = paths.starts(time // length) + time % length
+        gains = paths.gains(real_time)
         signal = math.sqrt(scenario.noise_power) * complex_normal(noise_rng, 1, len(time))[0]
         for tap in range(len(scenario.taps)):
-            signal += gains[:, tap] * _delayed(transmitter, paths, tap, time)
+            signal += gains[:, tap] * _delayed(transmitter, paths, tap, time, real_time)
         samples[block] = signal.reshape(-1, length)
         spectra = fft.fft(samples[block, config.cp_length :], norm="ortho")
         received[block] = spectra[:, transmitter.tones]
     return Link(received, transmitter.known[:symbols], samples)
 
 
-def _delayed(transmitter: _Transmitter, paths: Paths, tap: int, time: NDArray[np.int64]) -> Complex:
+def _delayed(
+    transmitter: _Transmitter, paths: Paths, tap: int, time: NDArray[np.int64], real_time: Real
+) -> Complex:
     """The continuous-time waveform, delayed and then sampled, which needs no interpolator."""
     config = paths.config
-    sent = time - (paths.start_delays[tap] + paths.drift[tap] * time)
+    sent = time - (paths.start_delays[tap] + paths.drift[tap] * real_time)
     source = np.floor(sent / paths.length).astype(np.int64)
-    heard = np.arange(source[0], source[-1] + 1)
+    heard = np.arange(source.min(), source.max() + 1)
     tones = fft.ifftshift(np.arange(config.fft_size) - config.fft_size // 2)
     response = steering(config, tones, paths.delays(heard)[:, tap])
     bodies = fft.ifft(transmitter.spectra(heard) * response, norm="ortho")
     phase = (time - source * paths.length - config.cp_length) % config.fft_size
-    return bodies[source - source[0], phase]
+    return bodies[source - heard[0], phase]

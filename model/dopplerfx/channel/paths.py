@@ -1,7 +1,7 @@
 """One draw of the channel's paths, which the link and its pilot-only form share."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,18 +11,10 @@ from ..errors import DopplerfxError
 from ..support.checks import check_int
 from .fading import Complex, Fading, Real
 from .scenario import Scenario
-
-Seed = int | Sequence[int]
+from .schedule import Times
 
 MAX_VALUES = 1 << 27  # 2 GiB of complex numbers in any one array
 _BLOCK_VALUES = 1 << 16
-
-
-def generators(seed: Seed) -> list[np.random.Generator]:
-    """Separate streams for fading, noise and data, so that changing one leaves the others."""
-    words = [check_int("seed", word, 0, 2**128) for word in np.array(seed, object, ndmin=1)]
-    # NumPy pads a seed with zeros, so without the length [7] and [7, 0] would draw alike.
-    return np.random.default_rng([len(words), *words]).spawn(3)
 
 
 def check_symbols(symbols: int, values_per_symbol: int) -> int:
@@ -43,8 +35,8 @@ def blocks(symbols: int, values_per_symbol: int) -> Iterator[slice]:
 
 
 def pilot_tones(config: Config) -> NDArray[np.int64]:
-    """Signed tone numbers of the widest evenly spaced comb that fits, centred in the band."""
-    spacing = config.fft_size // config.pilots
+    """Signed tone numbers of a comb in the middle of the band: by default the widest that fits."""
+    spacing = config.pilot_spacing or config.fft_size // config.pilots
     return spacing * np.arange(config.pilots) - spacing * config.pilots // 2
 
 
@@ -70,22 +62,35 @@ class Paths:
     """Gains and delays at any time, counted in samples from the start of the first prefix."""
 
     def __init__(
-        self, config: Config, scenario: Scenario, symbols: int, rng: np.random.Generator
+        self,
+        config: Config,
+        scenario: Scenario,
+        symbols: int,
+        rng: np.random.Generator,
+        times: Times | None = None,
     ) -> None:
-        self.config, self.scenario = config, scenario
+        self.config, self.scenario, self.times = config, scenario, times
         self.length = config.fft_size + config.cp_length
+        self.period = (
+            config.pilot_period * config.sample_rate if config.pilot_period else self.length
+        )
         dopplers = scenario.fd_at(0), scenario.fd_at(symbols - 1)
         check_doppler(config, max(dopplers))
         self.rates = [2 * np.pi * fd / config.sample_rate for fd in dopplers]
-        self.step_time = (scenario.step_symbol or 0) * self.length
+        self.step_time = float(self.starts(np.array(scenario.step_symbol or 0)))
         self.start_delays = tap_delays(config, scenario)
         self.drift = 1e-6 * np.broadcast_to(scenario.delay_drift_ppm, len(scenario.taps))
-        span = float(self.doppler_phase(np.array(float(symbols * self.length))))
+        span = float(self.doppler_phase(self.starts(np.array(symbols - 1)) + self.length))
         if span * len(scenario.taps) > MAX_VALUES // 4:
             raise DopplerfxError(f"the fading of {symbols} symbols needs too much memory")
         self.los_phase = rng.uniform(0, 2 * np.pi)
         powers = scenario.tap_powers / (1 + scenario.direct_ratio)
         self.fading = Fading.draw(rng, scenario.waves(span), powers, span)
+
+    def starts(self, symbol: NDArray[np.int64]) -> Real:
+        """When each row's prefix begins. A row outside the run counts as the nearest inside."""
+        numbers = symbol if self.times is None else self.times.take(symbol, mode="clip")
+        return numbers.astype(np.float64) * self.period
 
     def doppler_phase(self, time: Real) -> Real:
         before, after = self.rates
@@ -105,7 +110,7 @@ class Paths:
 
     def window_centres(self, symbol: NDArray[np.int64]) -> Real:
         first = self.config.cp_length + (self.config.fft_size - 1) / 2
-        return symbol.astype(np.float64) * self.length + first
+        return self.starts(symbol) + first
 
     def delays(self, symbol: NDArray[np.int64]) -> Real:
         """In samples, `[symbols, taps]`, or `[1, taps]` if none drifts. They move once a symbol."""

@@ -7,17 +7,10 @@ import numpy as np
 
 from ..config import Config
 from .fading import Complex, Real, complex_normal
-from .paths import (
-    Paths,
-    Seed,
-    blocks,
-    check_symbols,
-    generators,
-    pilot_tones,
-    steering,
-    window_share,
-)
+from .paths import Paths, blocks, check_symbols, pilot_tones, steering, window_share
 from .scenario import Scenario
+from .schedule import draw_times
+from .seeds import Seed, generators
 
 
 def draw_pilots(config: Config, scenario: Scenario, symbols: int, seed: Seed) -> Complex:
@@ -27,7 +20,8 @@ def draw_pilots(config: Config, scenario: Scenario, symbols: int, seed: Seed) ->
     """
     symbols = check_symbols(symbols, config.pilots)
     fading_rng, noise_rng, _ = generators(seed)
-    paths, tones = Paths(config, scenario, symbols, fading_rng), pilot_tones(config)
+    times, tones = draw_times(config, scenario, symbols, seed), pilot_tones(config)
+    paths = Paths(config, scenario, symbols, fading_rng, times)
     turn = max(paths.rates) * config.fft_size + 2 * np.pi * abs(scenario.carrier_offset)
     nodes, weights = _mean_rule(2 + math.ceil(turn))
     estimates = np.empty((symbols, config.pilots), complex)

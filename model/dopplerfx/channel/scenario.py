@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..config.pattern import Pattern
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int, check_keys, check_real, suggestion
 from . import arrivals
@@ -28,6 +29,7 @@ _REAL_RANGES = {
     "kappa": (0.0, 1000.0),
     "scatter_angle_deg": (-360.0, 360.0),
     "delay_spread_ns": (0.0, 1e6),
+    "keep": (0.01, 1.0),
 }
 
 
@@ -49,6 +51,8 @@ class Scenario:
     kappa: float = 2.0  # how closely von Mises arrivals gather
     scatter_angle_deg: float = 0.0  # around which, from the direction of travel
     delay_spread_ns: float = 300.0  # of a TDL profile
+    pattern: str = ""  # of the pilot symbols, in the place of the configuration's
+    keep: float = 1.0  # the chance that each of them is sent
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
@@ -60,6 +64,8 @@ class Scenario:
             keep(name, check_real(name, getattr(self, name), *bounds))
         keep("profile", _checked_profile(self.profile))
         keep("delay_drift_ppm", _checked_drift(self.delay_drift_ppm, len(self.taps)))
+        if self.pattern != "":
+            keep("pattern", str(Pattern.parse(self.pattern)))
         check_choice("modulation", self.modulation, MODULATIONS)
         check_choice("spectrum", self.spectrum, SPECTRA)
         for name, needs in self._idle_keys().items():
@@ -134,8 +140,9 @@ class Scenario:
         table = {key: value for key, value in vars(self).items() if value is not None}
         for name in self._idle_keys():
             del table[name]
-        if self.spectrum == Scenario.spectrum:  # so that stored checksums of Clarke channels hold
-            del table["spectrum"]
+        for name in ("spectrum", "pattern", "keep"):  # so that stored checksums without them hold
+            if table[name] == getattr(Scenario, name):
+                del table[name]
         if math.isinf(self.snr_db):
             table["snr_db"] = "inf"
         if not isinstance(self.profile, str):

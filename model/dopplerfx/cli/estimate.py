@@ -8,24 +8,26 @@ import argparse
 import json
 import math
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..api.engines import ENGINES, FLOAT_METHODS, choose_engine
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
+from ..methods import BY_NAME
 from ..support.checks import check_choice, check_real
 from ..support.output import atomic_file
-from ..support.progress import progress_bar
+from ..support.progress import print_warning, progress_bar
 from ..words.flags import flag_names
-from .input_options import add_input_options, open_input, print_warnings
+from .input_options import add_input_options, open_input
 from .options import add_config
 
 if TYPE_CHECKING:
-    from ..api.estimation import Run
+    from ..api.run import Run
     from ..inputs import Capture
     from ..words.readings import Readings
+
+_OWN_SETTINGS = ("window", "decimation")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,25 +37,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--symbol-period",
         metavar="S",
         type=float,
-        help="seconds from one row of pilots to the next",
+        help="seconds from one row of pilots to the next; with times, from one number to the next",
     )
     add("--method", choices=FLOAT_METHODS, help="default: refined, or the configuration's")
     add("--engine", choices=ENGINES, help="default: fixed, where the method has it")
     add_config(parser, method=False)
+    add("--window", metavar="N", type=int, help="of spectral: more symbols resolve slower fading")
+    add("--decimation", metavar="N", type=int, help="of spectral: finer still, over less range")
     add("--smooth", metavar="N", type=int, default=1, help="average N valid results")
     add("--carrier", metavar="HZ", type=float, help="add the speed in km/h")
     add("--json", action="store_true", help="print the last symbol's result as one object")
     add("--csv", metavar="OUT.csv", type=Path, help="write every symbol's result")
-    add("--plot", metavar="OUT.png", type=Path, help="draw the estimate against time")
+    add("--plot", metavar="OUT.png", type=Path, help="draw the spectrum, the Doppler and the SNR")
     add_input_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..api.estimation import checked_period, run_on
+    from ..api.doubts import doubts
+    from ..api.estimation import checked_period
+    from ..api.run import run_on
 
     config = Config.load(args.config or "default")
     method = args.method or config.method
     choose_engine(method, args.engine)
+    config = _with_own_settings(config, method, args)
     _check_outputs(args)
     period = args.symbol_period
     if period is not None:
@@ -64,6 +71,7 @@ def run(args: argparse.Namespace) -> int:
     if period is None:
         raise DopplerfxError(f"{args.file} does not give the symbol period; add --symbol-period S")
     job = run_on(capture, config, method, args.engine, pool=True)
+    warnings = [*capture.warnings, *job.spacing.warnings]
     if method in METHODS and capture.symbols <= job.config.first_valid_symbol:
         too_few = (
             f"{args.file} has too few symbols: {capture.symbols}, and {method} needs "
@@ -71,12 +79,22 @@ def run(args: argparse.Namespace) -> int:
         )
         if capture.symbols <= job.config.longest_lag:
             raise DopplerfxError(too_few)
-        capture = replace(capture, warnings=(*capture.warnings, too_few))
+        warnings.append(too_few)
     last = _consume(job, args, capture.symbols, period)
-    print_warnings(capture)
-    summary = _summary(last, job, capture, period, args.carrier)
+    warnings += doubts(job, last, period, "--method {}")
+    for message in warnings:
+        print_warning(message)
+    summary = _summary(last, job, capture, period, args.carrier) | {"warnings": warnings}
     print(json.dumps(summary) if args.json else _in_words(summary, capture, period))
     return 0
+
+
+def _with_own_settings(config: Config, method: str, args: argparse.Namespace) -> Config:
+    given = {key: value for key in _OWN_SETTINGS if (value := getattr(args, key)) is not None}
+    for key in given:
+        if method not in BY_NAME or key not in BY_NAME[method].own_settings:
+            raise DopplerfxError(f"the method {method} has no --{key}")
+    return config.replace(**given)
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
@@ -84,7 +102,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
         check_real("--carrier", args.carrier, 1.0, 1e15)
     if args.plot:
         check_choice("the ending of --plot", args.plot.suffix.lower(), (".png", ".svg", ".pdf"))
-    inputs = [path.resolve() for path in (args.file, args.known, args.tones) if path]
+    inputs = [Path(x).resolve() for x in (args.file, args.known, args.tones, args.times) if x]
     for flag, path in (("--csv", args.csv), ("--plot", args.plot)):
         if path and path.resolve() in inputs:
             raise DopplerfxError(f"{flag} {path} would overwrite another file of this command")
@@ -93,15 +111,19 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) -> "Readings":
     """Run to the end, writing what was asked for; return the last piece."""
-    from ..api.reading_files import Plot, Table
+    from ..api.picture import Picture
+    from ..api.table import Table
 
     with ExitStack() as stack:
-        sinks: list[Table | Plot] = []
+        sinks: list[Table | Picture] = []
         if args.csv:
             scratch = stack.enter_context(atomic_file(args.csv))
-            sinks.append(Table(stack, scratch, period, args.carrier))
+            sinks.append(Table(stack, scratch, job, period, args.carrier))
         if args.plot:
-            picture, plot = stack.enter_context(atomic_file(args.plot)), Plot(symbols, period)
+            picture, plot = (
+                stack.enter_context(atomic_file(args.plot)),
+                Picture(job, symbols, period),
+            )
             sinks.append(plot)
         bar = stack.enter_context(progress_bar(symbols, f"{job.method}, {job.engine}", "symbol"))
         for readings in job.readings(args.smooth):
@@ -116,11 +138,17 @@ def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) 
 def _summary(
     last: "Readings", job: "Run", capture: "Capture", period: float, carrier: float | None
 ) -> dict[str, Any]:
-    from ..api.reading_files import speed_kmh
+    from ..api.table import speed_kmh
 
     fd_hz, snr_db = float(last.doppler[-1] / period), float(last.snr_db[-1])
+    range_hz, resolution_hz = job.range_and_resolution(period)
     return {
         "fd_hz": fd_hz,
+        "shift_hz": float(last.shift[-1] / period) if job.measures_shift else None,
+        "range_hz": range_hz,
+        "resolution_hz": resolution_hz,
+        "too_fast": bool(job.too_fast(last)[-1]),
+        "lags": list(job.config.lags) or None,
         "rank": int(last.rank[-1]),
         "valid": bool(last.valid[-1]),
         "symbols": capture.symbols,
@@ -137,18 +165,23 @@ def _summary(
         "drift": capture.drift.as_dict(period) if capture.drift else None,
         "method": job.method,
         "engine": job.engine,
-        "warnings": list(capture.warnings),
     }
 
 
 def _in_words(s: dict[str, Any], capture: "Capture", period: float) -> str:
     doppler = f"{s['fd_hz']:.4g} Hz" + (f", {s['speed_kmh']:.3g} km/h" if s["speed_kmh"] else "")
+    no_doppler = "too fast for this pilot spacing" if s["too_fast"] else "no valid estimate"
+    has_shift, steps = s["shift_hz"] is not None, s["resolution_hz"]
+    resolution = f", with a resolution of {steps:.3g} Hz" if steps else ""
     rows = {
-        "Doppler": doppler if s["valid"] else "no valid estimate at the last symbol",
+        "Doppler": doppler if s["valid"] else f"{no_doppler} at the last symbol",
+        "Shift": f"{s['shift_hz']:+.4g} Hz" if s["valid"] and has_shift else "",
+        "Range": f"up to {s['range_hz']:.4g} Hz{resolution}" if s["range_hz"] else "",
         "Flags": ", ".join(s["flags"]),
         "Rank": f"{s['rank']}",
         "SNR": "" if s["snr_db"] is None else f"{s['snr_db']:.1f} dB",
-        "eta": f"{s['eta']:.6f} at lag {s['lag']}" if s["valid"] else "",
+        "eta": f"{s['eta']:.6f} at lag {s['lag']}" if s["valid"] and not has_shift else "",
+        "Lags": ", ".join(map(str, s["lags"] or ())),
         "Input": f"{s['symbols']:,} symbols of {s['pilots']} pilots, gain {s['gain']:.4g}",
         "Antennas": f"{s['antennas']}, averaged" if s["antennas"] > 1 else "",
         "Drift": f"{capture.drift.describe(period)}, removed" if capture.drift else "",

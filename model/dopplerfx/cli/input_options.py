@@ -1,7 +1,6 @@
 """The flags that say how to read a recording, shared by every command that takes one."""
 
 import argparse
-import sys
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,6 +31,11 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--drop-null-tones", action="store_true", help="leave out tones that are always 0 or NaN")
     add("--offset", metavar="N", type=int, help="symbols to skip first; in IQ, samples")
     add("--symbol-step", metavar="N", type=int, help="only every N-th symbol has the pilots")
+    add(
+        "--times",
+        metavar="FILE|PATTERN",
+        help="each row's symbol number; the pattern 4,8,18,22/560 means those symbols of every 560",
+    )
     add(
         "--ignore-times",
         action="store_true",
@@ -66,11 +70,6 @@ def open_input(path: Path, args: argparse.Namespace, period: float | None = None
         name, rest = str(error).split(" ", 1)
         raise DopplerfxError(f"{flag(name)} {rest}") from error
     return open_capture(path, options, period)
-
-
-def print_warnings(capture: "Capture") -> None:
-    for message in capture.warnings:
-        print(f"dopplerfx: warning: {message}", file=sys.stderr)
 
 
 def _lengths(text: str) -> list[int]:

@@ -13,7 +13,8 @@ from ..config import Config
 from ..errors import DopplerfxError
 from ..support.checks import check_int
 from ..support.output import atomic_folder
-from .input_options import add_input_options, open_input, print_warnings
+from ..support.progress import print_warning
+from .input_options import add_input_options, open_input
 from .options import add_config, add_out, chosen_config
 
 if TYPE_CHECKING:
@@ -82,7 +83,7 @@ def _write_simulated(folder: Path, config: Config, args: argparse.Namespace) -> 
 
 
 def _write_recording(folder: Path, config: Config, args: argparse.Namespace) -> None:
-    from ..api.estimation import run_on
+    from ..api.run import run_on
     from ..vectors.suite import pilot_words
     from ..vectors.vector_set import MAX_SYMBOLS
     from ..vectors.writer import write_set
@@ -96,17 +97,19 @@ def _write_recording(folder: Path, config: Config, args: argparse.Namespace) -> 
     job = run_on(capture, config, config.method, "fixed")
 
     def words() -> "Iterator[int]":
-        left = symbols
+        left, times = symbols, job.spacing.times if job.config.lags else None
         for received, known in job.chunks:
             sent = 1.0 if known is None else known[:left]
-            yield from pilot_words(job.config, received[:left] * job.gain, sent)
+            when = None if times is None else times[symbols - left : symbols][: len(received)]
+            yield from pilot_words(job.config, received[:left] * job.gain, sent, when)
             left -= len(received)
             if left <= 0:
                 return
 
     source = {"file": args.file.name, "gain": job.gain, "drift_removed": capture.drift is not None}
     write_set(folder, job.config, words(), source)
-    print_warnings(capture)
+    for message in (*capture.warnings, *job.spacing.warnings):
+        print_warning(message)
 
 
 def _check(args: argparse.Namespace) -> int:

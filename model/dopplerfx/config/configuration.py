@@ -20,11 +20,14 @@ from ..support.checks import (
     suggestion,
 )
 from ..support.textfile import read_toml
+from .choose_lags import lags_for_pattern
 from .formats import Formats, Tables
+from .pattern import Pattern, checked_lags, starved_lags
 from .spectral import DECIMATIONS, WINDOWS
+from .timed import ROWS_BACK, STALE_ROWS
 from .widths import check_widths
 
-FORMAT_VERSION = max(method.format_version for method in BY_NAME.values())
+FORMAT_VERSION = 2
 METHODS = tuple(BY_NAME)
 ROUNDING_MODES = ("half_even", "half_up", "half_away", "floor", "to_zero")
 MIN_PILOTS, MAX_PILOTS = 8, 512
@@ -42,6 +45,9 @@ _INT_RANGES = {
 }
 _INT_CHOICES = {"window": WINDOWS, "decimation": DECIMATIONS}
 _REAL_RANGES = {"sample_rate": (1.0, 1e11), "alpha": (0.5, 0.9999)}
+# These are stored only if they are set, so that a configuration without them keeps its checksum.
+_OPTIONAL = ("tone_spacing", "pilot_spacing", "pilot_period", "lags", "pattern")
+_OPTIONAL_SINCE = 2  # the format version
 _PAPER_SYMBOLS = {
     "n": "fft_size",
     "cp": "cp_length",
@@ -71,6 +77,17 @@ PRESETS: dict[str, dict[str, Any]] = {
         },
         "tables": {"rsqrt_index_bits": 6, "log_index_bits": 3, "j0_index_bits": 3},
     },
+    # 5 MHz, with the cell-specific reference signal of one antenna port
+    "lte": {
+        "fft_size": 512, "cp_length": 36, "tone_spacing": 15e3, "pilots": 50, "pilot_spacing": 6,
+        "pilot_period": 0.5e-3 / 7, "pattern": "0,4/7", "lags": (3, 7, 14, 28, 56, 112),
+    },
+    # 24 resource blocks at 30 kHz, with the tracking reference signal every 20 ms
+    "nr_trs": {
+        "fft_size": 512, "cp_length": 36, "tone_spacing": 30e3, "pilots": 72, "pilot_spacing": 4,
+        "pilot_period": 0.5e-3 / 14, "pattern": "4,8,18,22/560",
+        "lags": (4, 14, 560, 1120, 2240, 4480),
+    },
 }  # fmt: skip
 
 
@@ -92,6 +109,11 @@ class Config:
     lanes: int = 8
     window: int = 256
     decimation: int = 1
+    tone_spacing: float | None = None
+    pilot_spacing: int | None = None
+    pilot_period: float | None = None
+    lags: tuple[int, ...] = ()
+    pattern: str = ""
     formats: Formats = field(default_factory=Formats)
     tables: Tables = field(default_factory=Tables)
 
@@ -118,7 +140,49 @@ class Config:
             raise DopplerfxError(
                 f"alpha = {self.alpha} rounds to 1 in formats.alpha = {self.formats.alpha}"
             )
+        self._check_numerology()
+        self._check_times()
         check_widths(self)
+
+    def _check_numerology(self) -> None:
+        if self.tone_spacing is not None:
+            low, high = (rate / self.fft_size for rate in _REAL_RANGES["sample_rate"])
+            spacing = check_real("tone_spacing", self.tone_spacing, low, high)
+            if self.sample_rate not in (Config.sample_rate, spacing * self.fft_size):
+                raise DopplerfxError("give either sample_rate or tone_spacing, which sets it")
+            object.__setattr__(self, "tone_spacing", spacing)
+            object.__setattr__(self, "sample_rate", spacing * self.fft_size)
+        if self.pilot_spacing is not None:
+            name = f"pilot_spacing, for {self.pilots} pilots in {self.fft_size} tones,"
+            tones = check_int(name, self.pilot_spacing, 1, self.fft_size // self.pilots)
+            object.__setattr__(self, "pilot_spacing", tones)
+        if self.pilot_period is not None:
+            symbol = (self.fft_size + self.cp_length) / self.sample_rate
+            name = "pilot_period, which is in seconds and no shorter than a symbol,"
+            period = check_real(name, self.pilot_period, symbol, 1e6)
+            object.__setattr__(self, "pilot_period", period)
+
+    def _check_times(self) -> None:
+        object.__setattr__(self, "lags", checked_lags(self.lags))
+        if self.lags and not method_of(self).takes_times:
+            raise DopplerfxError(
+                f"the method {self.method} needs evenly spaced pilots, but lags are for uneven "
+                f'ones; use the method {DEFAULT_METHOD}, or set lags = [] and pattern = "" and '
+                "keep one pilot symbol of each pilot_period"
+            )
+        if self.pattern == "":
+            return
+        pattern = Pattern.parse(self.pattern)
+        object.__setattr__(self, "pattern", str(pattern))
+        if not self.lags:
+            raise DopplerfxError(
+                f"a pattern needs lags; for {pattern}, add lags = {list(lags_for_pattern(pattern))}"
+            )
+        if starved := starved_lags(pattern, self.lags):
+            raise DopplerfxError(
+                f"the pattern {pattern} has too few rows that are {starved[0]} symbols apart. A "
+                f"lag must span at most {ROWS_BACK} rows, and occur in every {STALE_ROWS}"
+            )
 
     def __eq__(self, other: object) -> bool:
         """Another method's settings are not stored, so they make no difference."""
@@ -136,7 +200,13 @@ class Config:
 
     @property
     def symbol_period(self) -> float:
-        return (self.fft_size + self.cp_length) / self.sample_rate
+        """Seconds from one symbol of the core to the next or, with `lags`, one number."""
+        return self.pilot_period or (self.fft_size + self.cp_length) / self.sample_rate
+
+    @property
+    def shortest_step(self) -> float:
+        """Seconds between the closest two symbols whose change the core measures."""
+        return self.symbol_period * (self.lags[0] if self.lags else 1)
 
     @property
     def memory(self) -> int:
@@ -163,7 +233,8 @@ class Config:
 
     @property
     def longest_lag(self) -> int:
-        return method_of(self).lags[-1]
+        """In rows of the history, which are symbols unless there are `lags`."""
+        return method_of(self).rows_back
 
     @property
     def first_valid_symbol(self) -> int:
@@ -186,6 +257,8 @@ class Config:
         for name in ("formats", "tables"):
             if name in changes and not isinstance(changes[name], (Formats, Tables)):
                 changes[name] = _updated(name, getattr(self, name), changes[name])
+        if changes.get("tone_spacing", self.tone_spacing) is not None:
+            changes.setdefault("sample_rate", Config.sample_rate)  # so that it is derived afresh
         return dataclasses.replace(self, **changes)
 
     @classmethod
@@ -222,6 +295,12 @@ class Config:
         for key in self.foreign_settings:
             group, _, name = key.rpartition(".")
             del (table[group] if group else table)[name]
+        table["lags"] = list(self.lags)
+        for key in _OPTIONAL:
+            if table[key]:
+                table["format_version"] = max(table["format_version"], _OPTIONAL_SINCE)
+            else:
+                del table[key]
         return table
 
     def to_toml(self) -> str:

@@ -24,6 +24,7 @@ from .qr_update import new_subspace
 from .sites import new_sites
 
 Wires = dict[str, dict[str, NDArray[np.integer]]]  # stream, field: [symbol, ...]
+Misframed = NDArray[np.bool_] | bool
 
 
 class Core(ABC):
@@ -36,18 +37,24 @@ class Core(ABC):
         self.subspaces = [new_subspace(config) for _ in range(self.method.trackers)]  # lag 0 first
         self.updates = zeros(1)
 
-    def run(self, rx: Words, pilot: Words, misframed: NDArray[np.bool_] | bool = False) -> Wires:
-        """Take words shaped [symbol, re/im, pilot]; return what each later stream carries."""
-        wires = self.ls(rx, pilot, misframed)
+    def run(
+        self, rx: Words, pilot: Words, misframed: Misframed = False, time: Wide | None = None
+    ) -> Wires:
+        """Take words shaped [symbol, re/im, pilot]; return what each later stream carries.
+
+        `time` is for a method that takes it, and has a number for each symbol or for each pilot.
+        """
+        wires = self.ls(rx, pilot, misframed, time)
         for block in self.method.blocks[1:]:
             wires |= getattr(self, block)(wires)
         return wires
 
-    def ls(self, rx: Words, pilot: Words, misframed: NDArray[np.bool_] | bool) -> Wires:
+    def ls(self, rx: Words, pilot: Words, misframed: Misframed, time: Wide | None = None) -> Wires:
         flags = zeros(len(rx)) + np.where(misframed, int(Flag.FRAMING), 0)
         h = np.empty_like(rx)
         ls(self.params, rx, pilot, zeros(*rx.shape[1:]), h, flags, self.sites)
-        return {"ls": {"h_re": h[:, 0], "h_im": h[:, 1], "flags": flags}}
+        passed_on = {} if time is None else {"time": time}
+        return {"ls": {"h_re": h[:, 0], "h_im": h[:, 1], "flags": flags, **passed_on}}
 
     def tracker(self, wires: Wires) -> Wires:
         h = np.stack([wires["ls"]["h_re"], wires["ls"]["h_im"]], axis=1, dtype=np.int32)

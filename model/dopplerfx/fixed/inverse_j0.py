@@ -5,7 +5,7 @@ The slope of the inverse is infinite at eta = 1, so the table is over the octave
 
 from .arith import Wide, limit, round_at
 from .eta import NO_RESULT
-from .jit import compiled
+from .jit import compiled, inlined
 from .parameters import Parameters
 from .sites import SITE, Sites
 from .tables import lookup
@@ -15,14 +15,17 @@ from .tables import lookup
 def inverse_j0(
     params: Parameters, eta: Wide, lag: Wide, flags: Wide, doppler: Wide, sites: Sites
 ) -> None:
-    one = 1 << params.formats.eta.frac
     for n in range(len(eta)):
-        u = one - max(eta[n], 1)
-        if u == 0 or flags[n] & NO_RESULT:
+        if flags[n] & NO_RESULT:
             continue
-        per_lag = lookup(params.j0_table, u, sites[SITE.j0])
-        doppler[n] = limit(per_lag, params.formats.doppler, sites[SITE.j0])
+        doppler[n] = per_lag(params, eta[n], sites)
         if params.chooses_lag:
             # 1 / lag + 2**-(mean_shift + 1), since means that forget see the spectrum too narrow
             exact = doppler[n] * ((2 << params.mean_shift) // lag[n] + 1)
             doppler[n] = round_at(exact, params.mean_shift + 1, sites[SITE.over_lag])
+
+
+@inlined
+def per_lag(params: Parameters, eta: int, sites: Sites) -> int:
+    u, site = (1 << params.formats.eta.frac) - max(eta, 1), sites[SITE.j0]
+    return limit(lookup(params.j0_table, u, site), params.formats.doppler, site) if u else 0

@@ -32,33 +32,52 @@ def track_and_probe(
         flags[n] |= admit(history, h[n], flags[n])
         if flags[n] & Flag.HELD.value:
             continue
-        before, old = saturations(sites), history.counters[BANK]
-        drop = _change(params, s, history, sites)
-        power[n], change[n] = _probe(params, s, old, history, drop, z[n], sites)
-        oldest = history.ring[slot(history, params.lags[-1])]
-        qr_update(params, s, old, oldest, oldest, diag[n], sites)
-        history.counters[BANK] = 1 - old
+        before = saturations(sites)
+        power[n], change[n] = probe_and_update(
+            params, history, s, params.lags, diag[n], z[n], sites
+        )
         if saturations(sites) != before:
             flags[n] |= Flag.SATURATED.value
 
 
 @inlined
-def _change(params: Parameters, s: Subspace, history: History, sites: Sites) -> int:
-    """CHANGE: w_0 = H(n) - H(n-1). Return the bits that a short `work` rounds off."""
+def probe_and_update(
+    params: Parameters, history: History, s: Subspace, back: Wide, diag: Wide, z: Wide, sites: Sites
+) -> tuple[int, int]:
+    """One symbol. `back` says how many rows back each lag is. Return PROBE's two energies."""
+    old = history.counters[BANK]
+    drop = _change(params, s, history, back[0], sites)
+    energies = _probe(params, s, old, history, back, drop, z, sites)
+    oldest = history.ring[slot(history, len(history.ring) - 1)]
+    qr_update(params, s, old, oldest, oldest, diag, sites)
+    history.counters[BANK] = 1 - old
+    return energies
+
+
+@inlined
+def _change(params: Parameters, s: Subspace, history: History, back: int, sites: Sites) -> int:
+    """CHANGE: w_0 = H(n) - H(n - back). Return the bits that a short `work` rounds off."""
     f = params.formats
     drop = max(f.h.word + 1 - f.work.word, 0)
-    deduct(s.acc, history.ring[slot(history, 0)], 0, history.ring[slot(history, 1)], 1, 0)
+    deduct(s.acc, history.ring[slot(history, 0)], 0, history.ring[slot(history, back)], 1, 0)
     store(s.acc, drop, f.work, s.work[0], sites[SITE.change])
     return drop
 
 
 @inlined
 def _probe(
-    params: Parameters, s: Subspace, old: int, history: History, drop: int, z: Wide, sites: Sites
+    params: Parameters,
+    s: Subspace,
+    old: int,
+    history: History,
+    back: Wide,
+    drop: int,
+    z: Wide,
+    sites: Sites,
 ) -> tuple[int, int]:
     """PROBE: each column of Q against each lag. Return the energies of H(n) and of its change."""
     for i in range(z.shape[1]):
-        h = history.ring[slot(history, params.lags[i - 1] if i else 0)]
+        h = history.ring[slot(history, back[i - 1] if i else 0)]
         for j in range(z.shape[0]):
             mode(params, s.q[old, j], h, z[j, i], sites[SITE.probe])
     h = history.ring[slot(history, 0)]

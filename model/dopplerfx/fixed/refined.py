@@ -20,6 +20,7 @@ from .square import square
 
 RE, IM, ENERGY = range(3)
 POWER, CHANGE = range(2)  # in the place of mode 0, lag 0
+NO_PAIR = -1  # in the place of a gain, for a lag whose means must stay as they are
 
 
 class RefinedCore(Core):
@@ -27,12 +28,20 @@ class RefinedCore(Core):
         super().__init__(config)
         # [mode, lag index, re/im/energy]
         self.means = zeros(config.max_rank, 1 + len(self.method.lags), 3)
+        self.gain_shifts = zeros(len(self.method.lags)) + config.mean_shift
 
     def track(self, h: Words, diag: Wide, flags: Wide) -> dict[str, NDArray[np.integer]]:
-        z = zeros(*diag.shape, 1 + len(self.method.lags), 2)
-        power, change = zeros(2, len(h))
+        z, (power, change) = self.blank_probes(len(h)), zeros(2, len(h))
         state = self.params, self.history, self.subspaces[0]
         track_and_probe(*state, h, diag, z, power, change, flags, self.sites)
+        return self.modes(z, power, change, flags)
+
+    def blank_probes(self, symbols: int) -> Wide:
+        """[symbol, mode, lag index, re/im]"""
+        return zeros(symbols, *self.means.shape[:2], 2)
+
+    @staticmethod
+    def modes(z: Wide, power: Wide, change: Wide, flags: Wide) -> dict[str, NDArray[np.integer]]:
         return {
             "probe_re": z[..., 0],
             "probe_im": z[..., 1],
@@ -43,16 +52,21 @@ class RefinedCore(Core):
 
     def refined(self, wires: Wires) -> Wires:
         modes, out = wires["modes"], blank_correlation(wires)
-        z = np.stack([modes["probe_re"], modes["probe_im"]], axis=-1, dtype=np.int64)
-        power, change = copy(modes["power"]), copy(modes["change"])
+        z, power, change = probes_of(modes), copy(modes["power"]), copy(modes["change"])
         num, den, lag, snr, flags = (out[name] for name in ("num", "den", "lag", "snr", "flags"))
-        _correlate(self.params, self.means, z, power, change, num, den, lag, snr, flags, self.sites)
+        state = self.params, self.gain_shifts, self.means
+        _correlate(*state, z, power, change, num, den, lag, snr, flags, self.sites)
         return {"corr": dict(out)}
+
+
+def probes_of(modes: dict[str, NDArray[np.integer]]) -> Wide:
+    return np.stack([modes["probe_re"], modes["probe_im"]], axis=-1, dtype=np.int64)
 
 
 @compiled
 def _correlate(
     params: Parameters,
+    gain_shifts: Wide,
     means: Wide,
     z: Wide,
     power: Wide,
@@ -67,49 +81,73 @@ def _correlate(
     for n in range(len(z)):
         if flags[n] & Flag.HELD.value:
             continue
-        before = saturations(sites)
-        _update(params, means, z[n], power[n], change[n], sites)
-        if saturations(sites) != before:
-            flags[n] |= Flag.SATURATED.value
-
-        re, im, total = means[:, 1, RE].sum(), means[:, 1, IM].sum(), means[:, 1, ENERGY].sum()
-        noise, snr[n] = _noise(params, means, total - re, sites)
-        first_num, first_den = _squares(params, re, im, total, sites)
-        if 4 * first_num <= first_den:
+        flags[n] |= update_means(params, means, gain_shifts, z[n], power[n], change[n], sites)
+        heard, noise, total, snr[n] = first_pass(params, means, sites)
+        if not heard:
             flags[n] |= Flag.NO_SIGNAL.value
             continue
         for i in range(1, means.shape[1]):
-            re, im, energy = _pool(means, i, noise, total)
-            num[n], den[n] = _squares(params, re, im, energy, sites)
+            num[n], den[n] = later_pass(params, means, i, noise, total, sites)
             lag[n] = params.lags[i - 1]
             if 3 * num[n] < 2 * den[n]:
                 break
 
 
 @inlined
-def _update(
-    params: Parameters, means: Wide, z: Wide, power: int, change: int, sites: Sites
-) -> None:
-    """Every sample is formed at twice its value, so that the halves cost no bit."""
-    f = params.formats
-    for part, twice in ((POWER, 2 * power), (CHANGE, change)):
-        sample = requantize(twice, 2 * f.h.frac + 1, f.mean, sites[SITE.energy_sample])
-        _leak(params, means[0, 0], part, sample, sites)
+def update_means(
+    params: Parameters,
+    means: Wide,
+    gain_shifts: Wide,
+    z: Wide,
+    power: int,
+    change: int,
+    sites: Sites,
+) -> int:
+    """Return the flag of a saturation. The two energies go with the first lag.
+
+    Every sample is formed at twice its value, so that the halves cost no bit.
+    """
+    f, before = params.formats, saturations(sites)
+    if gain_shifts[0] != NO_PAIR:
+        for part, twice in ((POWER, 2 * power), (CHANGE, change)):
+            sample = requantize(twice, 2 * f.h.frac + 1, f.mean, sites[SITE.energy_sample])
+            _leak(means[0, 0], part, sample, gain_shifts[0], sites)
     for k in range(len(means)):
         z0_re, z0_im = z[k, 0, 0], z[k, 0, 1]
         for i in range(1, means.shape[1]):
+            if gain_shifts[i - 1] == NO_PAIR:
+                continue
             z_re, z_im = z[k, i, 0], z[k, i, 1]
             re = 2 * (z0_re * z_re + z0_im * z_im)
             im = 2 * (z0_im * z_re - z0_re * z_im)
             energy = z0_re**2 + z0_im**2 + z_re**2 + z_im**2
             for part, twice in ((RE, re), (IM, im), (ENERGY, energy)):
                 sample = requantize(twice, 2 * f.z.frac + 1, f.mean, sites[SITE.mode_sample])
-                _leak(params, means[k, i], part, sample, sites)
+                _leak(means[k, i], part, sample, gain_shifts[i - 1], sites)
+    return Flag.SATURATED.value if saturations(sites) != before else 0
 
 
 @inlined
-def _leak(params: Parameters, mean: Wide, part: int, sample: int, sites: Sites) -> None:
-    mean[part] += round_at(sample - mean[part], params.mean_shift, sites[SITE.leak])
+def _leak(mean: Wide, part: int, sample: int, gain_shift: int, sites: Sites) -> None:
+    mean[part] += round_at(sample - mean[part], gain_shift, sites[SITE.leak])
+
+
+@inlined
+def first_pass(params: Parameters, means: Wide, sites: Sites) -> tuple[bool, int, int, int]:
+    """From the first lag: whether there is a signal, the noise, the modes' energy and the SNR."""
+    re, im, total = means[:, 1, RE].sum(), means[:, 1, IM].sum(), means[:, 1, ENERGY].sum()
+    noise, snr = _noise(params, means, total - re, sites)
+    num, den = _squares(params, re, im, total, sites)
+    return 4 * num > den, noise, total, snr
+
+
+@inlined
+def later_pass(
+    params: Parameters, means: Wide, i: int, noise: int, total: int, sites: Sites
+) -> tuple[int, int]:
+    """eta**2 at lag index i, as a numerator and a denominator."""
+    re, im, energy = _pool(means, i, noise, total)
+    return _squares(params, re, im, energy, sites)
 
 
 @inlined

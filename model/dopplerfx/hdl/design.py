@@ -1,6 +1,7 @@
 """The RTL's files, its blocks, and the wrapper that sets a block's parameters."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent.parent
 RTL = ROOT / "rtl"
 TEMPLATES = _PACKAGE / "hdl" / "templates"
+HANDSHAKE = ("tdata", "tlast", "tvalid", "tready")
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def parameters(config: Config) -> dict[str, str]:
     texts = method.own_parameters()
     if method.chooses_lag:
         numbers["LAG_COUNT"] = len(method.lags)
-        texts["LAGS"] = "{" + ", ".join(f"{LAG.word}'d{lag}" for lag in method.lags[::-1]) + "}"
+        texts["LAGS"] = list_text(method.lag_words, LAG.word)
     for name, table, word in (
         ("RSQRT", rsqrt_table(config), f.rsqrt.word),
         ("LOG", log_table(config), f.log.frac + 1),
@@ -112,6 +114,11 @@ def parameters(config: Config) -> dict[str, str]:
     return {name: str(value) for name, value in numbers.items()} | texts
 
 
+def list_text(values: Sequence[int], bits: int) -> str:
+    """As one Verilog vector, with the first value lowest."""
+    return "{" + ", ".join(f"{bits}'d{value}" for value in reversed(values)) + "}"
+
+
 def table_text(rows: list[list[int]], high_bits: int, low_bits: int) -> str:
     """Rows of a low and a high field as one Verilog vector, with row 0 lowest."""
     bits = high_bits + low_bits
@@ -121,8 +128,11 @@ def table_text(rows: list[list[int]], high_bits: int, low_bits: int) -> str:
     return "{\n        " + ",\n        ".join(lines) + "\n      }"
 
 
-def wrapper(config: Config, name: str, block: str = "core") -> str:
-    """A module without parameters around the block's module, whose instance is named `block`."""
+def wrapper(config: Config, name: str, block: str = "core", tuser: bool = True) -> str:
+    """A module without parameters around the block's module, whose instance is named `block`.
+
+    Without `tuser`, those bits stay on top of `tdata`, as the block has them.
+    """
     module = BLOCKS[block].module(config.method)
     source = (RTL / f"{module}.v").read_text(encoding="utf-8")
     values, layout = parameters(config), streams(config)
@@ -130,18 +140,24 @@ def wrapper(config: Config, name: str, block: str = "core") -> str:
     # The core also has the parameters of the other methods, which keep their defaults.
     settings = [f".{key}({values[key]})" for key in declared if key in values]
     ports = ["input wire clk", "input wire rst"]
+    wired = {"clk": "clk", "rst": "rst"}
     for streams_of, forth, back in (
         (BLOCKS[block].inputs, "input", "output"),
         (BLOCKS[block].outputs, "output", "input"),
     ):
         for port, stream in streams_of.items():
+            user_bits = layout[stream].user_bits if tuser else 0
+            ports.append(f"{forth} wire [{layout[stream].width - user_bits - 1}:0] {port}_tdata")
+            wired |= {f"{port}_{pin}": f"{port}_{pin}" for pin in HANDSHAKE}
+            if user_bits:
+                ports.append(f"{forth} wire [{user_bits - 1}:0] {port}_tuser")
+                wired[f"{port}_tdata"] = f"{{{port}_tuser, {port}_tdata}}"
             ports += [
-                f"{forth} wire [{layout[stream].width - 1}:0] {port}_tdata",
                 f"{forth} wire {port}_tlast",
                 f"{forth} wire {port}_tvalid",
                 f"{back} wire {port}_tready",
             ]
-    connections = [f".{pin}({pin})" for pin in (port.split()[-1] for port in ports)]
+    connections = [f".{pin}({wire})" for pin, wire in wired.items()]
     return (
         f"// {module} for `{config.method}` with {config.pilots} pilots. Made by dopplerfx from "
         "one configuration;\n// the parameters and tables belong together.\n"

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..config import Config
 from ..errors import DopplerfxError
-from ..fixed.arith import Words
+from ..fixed.arith import Wide, Words
 from ..fixed.core import Wires
 from ..fixed.framer import input_words
 from ..vectors.hexfile import format_words
@@ -26,12 +26,13 @@ class IcarusCore:
         self._streams = streams(config)
         self._process = process
 
-    def run(self, rx: Words, pilot: Words) -> Wires:
+    def run(self, rx: Words, pilot: Words, time: Wide | None = None) -> Wires:
         """Only the result stream comes back."""
         source, sink = self._streams["input"], self._streams["result"]
         results = []
-        for y, x in zip(rx[:, None], pilot[:, None], strict=True):
-            line = self._exchange(format_words(input_words(source, y, x), source.digits))
+        words = input_words(source, rx, pilot, time)
+        for start in range(0, len(words), source.beats):
+            line = self._exchange(format_words(words[start : start + source.beats], source.digits))
             try:
                 results.append(sink.unpack(int(line, 16)))
             except ValueError:
@@ -52,7 +53,7 @@ class IcarusCore:
 def icarus_core(config: Config) -> Iterator[IcarusCore]:
     with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
         folder, layout = Path(scratch), streams(config)
-        (folder / "top.v").write_text(wrapper(config, "top"))
+        (folder / "top.v").write_text(wrapper(config, "top", tuser=False))
         sources = (TEMPLATES / "pipe.v", folder / "top.v", *rtl_files())
         settings = {
             "IN_BITS": layout["input"].width,

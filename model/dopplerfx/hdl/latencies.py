@@ -15,6 +15,8 @@ def latency_of(unit: str, bits: int = 0) -> int:
     for term in _sums(HEADER)[unit]:
         if inner := re.fullmatch(r"`DFX_(\w+)_LATENCY(?:bits)?", term):
             total += latency_of(inner[1], bits)
+        elif term.startswith("`"):
+            total += _numbers(HEADER)[term[1:]]
         else:
             total += bits if term == "bits" else int(term)
     return total
@@ -26,3 +28,9 @@ def _sums(header: Path) -> dict[str, list[str]]:
     definition = r"^`define DFX_(\w+)_LATENCY(?:\(bits\))? (.+)$"
     found = re.findall(definition, header.read_text(encoding="utf-8"), re.MULTILINE)
     return {unit: re.sub(r"[() ]", "", text).split("+") for unit, text in found}
+
+
+@cache
+def _numbers(header: Path) -> dict[str, int]:
+    found = re.findall(r"^`define (\w+) (\d+)$", header.read_text(encoding="utf-8"), re.MULTILINE)
+    return {name: int(value) for name, value in found}

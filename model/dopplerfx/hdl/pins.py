@@ -1,14 +1,13 @@
 """Telling a design's clock, reset and streams by the names of its ports."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..errors import DopplerfxError
-from .design import Block
+from .design import HANDSHAKE, Block
 from .simulator import Directions
 
-HANDSHAKE = ("tdata", "tlast", "tvalid", "tready")
 QUALIFIERS = ("tkeep", "tstrb")  # high for each byte of tdata that counts
 _SIDEBAND = ("tuser", "tid", "tdest")  # low by AXI4-Stream's default
 
@@ -50,11 +49,16 @@ class Wiring:
     prefixes: Mapping[str, str] = field(default_factory=dict)  # the design's for each of ours
 
 
-def connect(wanted: Wiring, ports: Directions, block: Block) -> tuple[Wiring, list[str]]:
-    """The whole wiring, and the inputs that it leaves undriven."""
+def connect(
+    wanted: Wiring, ports: Directions, block: Block, with_tuser: Collection[str] = ()
+) -> tuple[Wiring, list[str]]:
+    """The whole wiring, and the inputs that it leaves undriven.
+
+    The bench drives `tuser` on those of our ports that are in `with_tuser`.
+    """
     prefixes = {ours: _prefix(ours, block, ports) for ours in [*block.inputs, *block.outputs]}
     for ours, prefix in prefixes.items():
-        for signal in HANDSHAKE:
+        for signal in (*HANDSHAKE, *["tuser"] * (ours in with_tuser)):
             name = _spelt(ports, f"{prefix}_{signal}")
             direction = "in" if (ours in block.inputs) != (signal == "tready") else "out"
             if name is None or ports[name] != direction:
@@ -64,6 +68,7 @@ def connect(wanted: Wiring, ports: Directions, block: Block) -> tuple[Wiring, li
         return [f"{prefixes[ours]}_{signal}".lower() for ours in sides for signal in signals]
 
     driven = named(prefixes, HANDSHAKE) + named(block.inputs, QUALIFIERS)
+    driven += named(with_tuser, ["tuser"])
     free = [name for name in ports if ports[name] == "in" and name.lower() not in driven]
     ties = {_take(free, name, "--tie"): value for name, value in wanted.ties.items()}
     clock = _take(free, wanted.clock or _guess("clock", free), "--clock")

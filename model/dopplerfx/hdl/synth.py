@@ -98,7 +98,7 @@ def count_cells(netlist: Path, family: str) -> dict[str, int]:
 
 
 def measure_cycles(config: Config, folder: Path) -> int:
-    (folder / "top.v").write_text(wrapper(config, "top"))
+    (folder / "top.v").write_text(wrapper(config, "top", tuser=False))
     design = Design((TEMPLATES / "rate.v", folder / "top.v", *rtl_files()), "rate", (RTL,))
     settings = {
         "IN_BITS": streams(config)["input"].width,

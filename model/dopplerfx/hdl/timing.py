@@ -107,8 +107,7 @@ def around_correlation(config: Config) -> int:
     around_root = len(("LOAD", "COMPARE", "INEXACT", "CLAMP", "FLAG")) * STATE
     root = len(("DIVIDE_1", "DIVIDE_2", "ROOT")) * config.formats.eta.word
     eta = around_root + root + latency_of("ROUND")
-    scaling = latency_of("J0_SCALE") if method_of(config).chooses_lag else 0
-    inverse_j0 = STATE + latency_of("J0") + scaling
+    inverse_j0 = STATE + latency_of("J0")
     return first_start() + sum_to_stream(schedule(config)) + compare + join + eta + inverse_j0
 
 

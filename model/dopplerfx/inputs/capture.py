@@ -24,6 +24,7 @@ class Capture:
     imaginary part) describe the received values that `chunks` yields.
 
     `turned` says what the file would be with its symbols in columns, if that is a likely mistake.
+    `heard` is false for a symbol that is all zero, and `times` has their numbers, if any are known.
     """
 
     symbols: int
@@ -34,6 +35,8 @@ class Capture:
     warnings: tuple[str, ...] = ()
     drift: Drift | None = None
     turned: str = ""
+    heard: np.ndarray = field(repr=False, compare=False)
+    times: np.ndarray | None = field(default=None, repr=False, compare=False)
     _name: str
     _chunks: Callable[[], Iterator[Chunk]] = field(repr=False)
     _framing: Framing | None = field(default=None, repr=False)
@@ -84,6 +87,7 @@ def survey(
     known: Grid | None,
     tones: np.ndarray | None,
     *,
+    times: np.ndarray | None,
     remove_drift: bool,
     remedy: str,
     selection: str | None,
@@ -103,13 +107,15 @@ def survey(
         for block in received.finite_blocks(size):
             yield block, None if symbols is None else next(symbols)[: len(block), 0]
 
-    rms, peak = _level(block for block, _ in chunks())
+    rms, peak, heard = _level(block for block, _ in chunks())
     capture = Capture(
         symbols=len(received.rows),
         pilots=len(received.columns),
         antennas=len(received.antennas),
         rms=rms,
         peak=peak,
+        heard=heard,
+        times=times,
         warnings=received.matrix.warnings + (known.matrix.warnings if known else ()),
         _name=received.matrix.name,
         _chunks=chunks,
@@ -119,7 +125,8 @@ def survey(
         return capture
 
     positions = received.columns if tones is None else tones
-    meter, jumps = DriftMeter(positions, capture.antennas), JumpMeter(positions, capture.antennas)
+    meter = DriftMeter(positions, capture.antennas, times)
+    jumps = JumpMeter(positions, capture.antennas)
     strays = StrayMeter(capture.pilots)
     for block, symbols in chunks():
         scaled = _scaled(block, peak)
@@ -175,26 +182,31 @@ def _without(drift: Drift, capture: Capture, positions: np.ndarray) -> Capture:
     def chunks() -> Iterator[Chunk]:
         done, turns = 0, None
         for block, known in capture.antenna_chunks():
-            if turns is None:
-                turns = np.exp(-1j * np.outer(np.arange(len(block)), rates))[:, None]
-            yield block * (turns[: len(block)] * np.exp(-1j * done * rates)), known
+            if capture.times is not None:
+                elapsed = capture.times[done : done + len(block)] - capture.times[0]
+                yield block * np.exp(-1j * np.outer(elapsed, rates))[:, None], known
+            else:  # every block then turns alike, which saves the exponentials
+                if turns is None:
+                    turns = np.exp(-1j * np.outer(np.arange(len(block)), rates))[:, None]
+                yield block * (turns[: len(block)] * np.exp(-1j * done * rates)), known
             done += len(block)
 
-    rms, peak = _level(block for block, _ in chunks())
+    rms, peak, _ = _level(block for block, _ in chunks())
     return replace(capture, rms=rms, peak=peak, drift=drift, _chunks=chunks)
 
 
-def _level(blocks: Iterable[np.ndarray]) -> tuple[float, float]:
-    """The rms and the peak. Energy is kept relative to the peak, so squares stay in range."""
-    peak, energy, count = 0.0, 0.0, 0
+def _level(blocks: Iterable[np.ndarray]) -> tuple[float, float, np.ndarray]:
+    """The rms, the peak and `heard`. Energy is relative to the peak, so squares stay in range."""
+    peak, energy, count, heard = 0.0, 0.0, 0, []
     for block in blocks:
         parts = block.view(np.float64)
+        heard.append(parts.any(axis=(1, 2)))
         top = max(peak, float(np.abs(parts).max()))
         if top > 0:
             energy = energy * (peak / top) ** 2 + float(np.square(parts / top).sum())
             count += int(parts.any(axis=2).sum()) * block.shape[2]
             peak = top
-    return (peak * math.sqrt(energy / count) if count else 0.0), peak
+    return (peak * math.sqrt(energy / count) if count else 0.0), peak, np.concatenate(heard)
 
 
 def _scaled(block: np.ndarray, peak: float) -> np.ndarray:

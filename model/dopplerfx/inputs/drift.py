@@ -10,6 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..config.choose_lags import ROWS_TO_CHOOSE_BY, choose_lags
+
+Rows = slice | np.ndarray
+
 LAGS = (1, 2, 4, 8, 16, 32, 64)
 COHERENT = 0.7  # of lag 1's correlation; past this, fading sways the phase more than the lag gains
 SIGNIFICANT = 5.0  # standard deviations of what noise alone would give
@@ -66,26 +70,40 @@ class DriftMeter:
     The antennas share a clock, so their correlations add up.
     """
 
-    def __init__(self, tones: np.ndarray, antennas: int) -> None:
-        self.heard = 0
-        self._tones = tones
+    def __init__(self, tones: np.ndarray, antennas: int, times: np.ndarray | None = None) -> None:
+        self.heard = self._rows = 0
+        self._tones, self._times = tones, times
+        self._lags: tuple[int, ...] = LAGS
+        self._mean_step = 1.0
+        if times is not None and len(times) > 1:
+            self._lags = choose_lags(times[:ROWS_TO_CHOOSE_BY].tolist())
+            self._mean_step = float(np.ptp(times)) / (len(times) - 1)
         self._past = np.zeros((LAGS[-1], antennas, len(tones)), np.complex128)
-        self._sums = np.zeros((len(LAGS), len(tones)), np.complex128)
-        self._norms = np.zeros(len(LAGS))  # what a constant channel's sums would add up to
-        self._variances = np.zeros(len(LAGS))  # of that total, for noise alone
+        self._sums = np.zeros((len(self._lags), len(tones)), np.complex128)
+        self._norms = np.zeros(len(self._lags))  # what a constant channel's sums would add up to
+        self._variances = np.zeros(len(self._lags))  # of that total, for noise alone
 
     def add(self, block: np.ndarray) -> None:
         both = np.concatenate([self._past, block])
         conjugate, norm = both.conj(), np.linalg.norm(both.reshape(len(both), -1), axis=1)
-        now = slice(LAGS[-1], None)
-        for index, lag in enumerate(LAGS):
-            then = slice(LAGS[-1] - lag, -lag)
-            self._sums[index] += np.einsum("nak,nak->k", block, conjugate[then])
+        for index, lag in enumerate(self._lags):
+            now, then = self._pairs(lag, len(block))
+            self._sums[index] += np.einsum("nak,nak->k", both[now], conjugate[then])
             weights = norm[now] * norm[then]
             self._norms[index] += weights.sum()
             self._variances[index] += np.square(weights).sum() / block[0].size
-        self.heard += int(np.count_nonzero(norm[now]))
-        self._past = both[-LAGS[-1] :]
+        self.heard += int(np.count_nonzero(norm[LAGS[-1] :]))
+        self._past, self._rows = both[-LAGS[-1] :], self._rows + len(block)
+
+    def _pairs(self, lag: int, rows: int) -> tuple[Rows, Rows]:
+        """Of the past and a new block together, the new rows with a partner, and their partners."""
+        if self._times is None:
+            return slice(LAGS[-1], None), slice(LAGS[-1] - lag, -lag)
+        first = self._rows - LAGS[-1]
+        wanted = self._times[self._rows : self._rows + rows] - lag
+        partners = np.searchsorted(self._times, wanted)
+        paired = (self._times[partners] == wanted) & (partners >= first)
+        return LAGS[-1] + np.flatnonzero(paired), partners[paired] - first
 
     def drift(self) -> tuple[Drift | None, bool]:
         """The best line, if the symbols are alike enough to give one, and whether it matters."""
@@ -101,20 +119,21 @@ class DriftMeter:
         first = _aligned(sums[0], tones, slope)
         if abs(first) < noise[0]:
             return None, False
-        common, last = float(np.angle(first)), 0
-        for index, lag in enumerate(LAGS[1:usable], 1):
+        lags, duration = self._lags, self.heard * self._mean_step
+        slope, common, last = slope / lags[0], float(np.angle(first)) / lags[0], 0
+        for index, lag in enumerate(lags[1:usable], 1):
             turn = _peak(sums[index], tones, lag * slope, math.pi / span)
             total = _aligned(sums[index], tones, turn)
-            if abs(total) < max(COHERENT * abs(first), noise[index]) or 2 * lag > self.heard:
+            if abs(total) < max(COHERENT * abs(first), noise[index]) or 2 * lag > duration:
                 break
             common += float(np.angle(total * np.exp(-1j * lag * common))) / lag
             slope, last = turn / lag, index
 
         index = min(max(last, 1), usable - 1)
-        after = abs(_aligned(sums[index], tones, LAGS[index] * slope))
+        after = abs(_aligned(sums[index], tones, lags[index] * slope))
         regained = after - abs(sums[index].sum())
         # Over less than one turn between the band's edges, fading can pass for drift.
-        turned = abs(slope) * span * self.heard > 2 * math.pi
+        turned = abs(slope) * span * duration > 2 * math.pi
         strong = turned and regained > max(STRONG * (abs(first) - after), noise[index])
         return Drift(slope=slope, common=common), bool(strong)
 

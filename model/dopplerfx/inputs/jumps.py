@@ -1,8 +1,9 @@
 """A phase that jumps at every symbol, as where each packet is synchronised afresh.
 
 From one symbol to the next, neighbouring tones then take the same step, but no two steps of one
-tone agree. In noise neither holds, and in fading that the core can follow both do. Only phases
-count, since CSI tools leave huge constant words on the tones that they do not use.
+tone agree. In noise neither holds, and in fading that the core can follow both do. Fading that is
+too fast for the core looks the same in phase, but it changes the magnitudes too. Every tone counts
+alike, since CSI tools leave huge constant words on the tones that they do not use.
 """
 
 import math
@@ -13,12 +14,16 @@ MIN_STEPS = 16
 SIGNIFICANT = 5.0  # standard deviations of what noise alone would give
 MIN_AGREEMENT = 0.1  # across tones; low, because guard tones may be most of a row
 MAX_STEADINESS = 0.25  # of that agreement; Clarke fading at fd Ts = 0.1 gives 0.67 or more
+MAX_SWING = 0.1  # of (a - b)**2 / (a**2 + b**2); independent Rayleigh magnitudes give 1 - pi / 4
 
 
 class JumpMeter:
     def __init__(self, tones: np.ndarray, antennas: int) -> None:
         self._order = np.argsort(tones)
         self._last = np.zeros((1, antennas, len(tones)), np.complex128)
+        self._last_modulus = np.zeros(self._last.shape)
+        self._swing = 0.0
+        self._values = 0
         self._along = np.zeros((antennas, len(tones)), np.complex128)
         self._across = 0j
         self._steps = 0
@@ -34,7 +39,12 @@ class JumpMeter:
         self._across += complex(pairs.sum())
         self._steps += int(np.count_nonzero(steps.any(axis=(1, 2))))
         self._pairs += int(np.count_nonzero(pairs))
-        self._last = unit[-1:]
+        before = np.concatenate([self._last_modulus, modulus[:-1]])[steps != 0]
+        now = modulus[steps != 0]
+        ratios = np.minimum(before, now) / np.maximum(before, now)
+        self._swing += float(np.sum((1 - ratios) ** 2 / (1 + ratios**2)))
+        self._values += len(ratios)
+        self._last, self._last_modulus = unit[-1:], modulus[-1:]
 
     def found(self) -> bool:
         if self._steps < MIN_STEPS or not self._pairs:
@@ -42,4 +52,5 @@ class JumpMeter:
         agreement = abs(self._across) / self._pairs
         steadiness = float(np.sum(np.abs(self._along) ** 2)) / (self._steps * self._pairs)
         floor = max(MIN_AGREEMENT, SIGNIFICANT / math.sqrt(self._pairs))
-        return agreement > floor and steadiness < MAX_STEADINESS * agreement
+        jumps = agreement > floor and steadiness < MAX_STEADINESS * agreement
+        return jumps and self._swing < MAX_SWING * self._values

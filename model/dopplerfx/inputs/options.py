@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 
+from ..config.pattern import Pattern
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int, check_keys, check_real
 
@@ -26,7 +27,7 @@ _INT_RANGES = {
     "antenna": (0, MAX_TONES),
 }
 _REAL_RANGES = {"sample_rate": (1.0, 1e11), "tone_spacing": (1e-3, 1e10)}
-_PATHS = ("known", "tones")
+_PATHS = ("known", "tones", "times")
 _RANGE = re.compile(r"\s*\d{1,9}\s*|(\s*\d{0,9}\s*:){1,2}\s*\d{0,9}\s*", re.ASCII)
 
 
@@ -43,6 +44,7 @@ class ReadOptions:
     drop_null_tones: bool = False
     offset: int = 0
     symbol_step: int = 1
+    times: Path | str | None = None  # a file of symbol numbers, or a pattern
     ignore_times: bool = False
     known: Path | None = None
     known_variable: str | None = None
@@ -60,13 +62,15 @@ class ReadOptions:
             value = getattr(self, field.name)
             if value is not None or field.default is not None:
                 object.__setattr__(self, field.name, _checked(field.name, value))
+        if self.times and self.ignore_times:
+            raise DopplerfxError("times says when each row came, so the times cannot be ignored")
 
     @classmethod
     def from_dict(cls, table: object, base_folder: Path) -> "ReadOptions":
         """Options from a TOML table whose file names are relative to `base_folder`."""
         values = dict(check_keys("the input options", table, [f.name for f in fields(cls)]))
         for name in _PATHS:
-            if isinstance(values.get(name), str):
+            if isinstance(values.get(name), str) and not _is_pattern(name, values[name]):
                 values[name] = Path(base_folder, values[name])
         return cls(**values)
 
@@ -104,7 +108,13 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def _is_pattern(name: str, value: object) -> bool:
+    return name == "times" and isinstance(value, str) and Pattern.reads_like(value)
+
+
 def _checked(name: str, value: object) -> object:
+    if _is_pattern(name, value):
+        return str(Pattern.parse(value, name))
     if name in _CHOICES:
         return check_choice(name, value, _CHOICES[name])
     if name in _INT_RANGES:

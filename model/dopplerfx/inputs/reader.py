@@ -28,7 +28,8 @@ from .layout import (
 from .matrix import Array, Matrix
 from .ofdm import Framing
 from .options import MAX_TONES, ReadOptions, flag
-from .timing import check_spacing
+from .times import times_of_array, times_of_file
+from .timing import row_times, unread_labels
 
 
 def open_capture(
@@ -53,6 +54,7 @@ def capture_from_array(
     remove_drift: bool = False,
     axes: str | Sequence[str] | None = None,
     antenna: int | None = None,
+    times: Any = None,
 ) -> Capture:
     """`pilots` is neither changed nor copied, so leave it as it is."""
     options = ReadOptions(axes=axes, antenna=antenna)
@@ -76,6 +78,7 @@ def capture_from_array(
         received,
         known,
         tones,
+        times=None if times is None else times_of_array(times, len(received.rows)),
         remove_drift=remove_drift,
         remedy="remove_drift=True",
         selection="leave it out",
@@ -104,12 +107,15 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
     received = _bins(framing, options, tone_list) if framing else _pilots(matrix, options)
     received, doubts = choose_antenna(received, options, flag)
     check_size(matrix.name, len(received.rows), MIN_PILOTS, "")
-    notes += doubts + check_spacing(received.matrix, received.rows, period, options.ignore_times)
+    times, spacing = _times(received, options, period, framing)
+    notes += doubts + spacing
     if options.drop_null_tones and (live := received.live()).any():
         received = received.keep(live)
     known = _known(path, options, received)
-    if known:
-        notes += check_spacing(known.matrix, known.rows, None, options.ignore_times)
+    if known and times is None:
+        notes += row_times(known.matrix, known.rows, None, options.ignore_times, usable=False)[1]
+    elif known:
+        notes += unread_labels(known.matrix, known.matrix.row_labels)
 
     tones = received.columns if options.pilot_columns else None
     if framing:
@@ -130,6 +136,7 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
         received,
         known,
         tones,
+        times=times,
         remove_drift=options.remove_drift,
         remedy="--remove-drift",
         selection=None if options.pilot_columns else "name those that are with --pilot-columns",
@@ -139,6 +146,17 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
     turned, doubts = transposition(matrix, options, kind)
     warnings = (*capture.warnings, *notes, *thinning, *doubts)
     return replace(capture, warnings=warnings, turned=turned)
+
+
+def _times(
+    received: Grid, options: ReadOptions, period: float | None, framing: Framing | None
+) -> tuple[np.ndarray | None, list[str]]:
+    matrix = received.matrix
+    if options.times is None:
+        return row_times(matrix, received.rows, period, options.ignore_times)
+    if framing:
+        _refuse(options, f"{matrix.name} is time-domain IQ, which has every symbol", "times")
+    return times_of_file(options.times, received), unread_labels(matrix, matrix.row_labels)
 
 
 def _recording(
@@ -170,7 +188,9 @@ def _recording(
         return matrix, None, []
     matrix = matrix if matrix.shape[1] == 1 else matrix.transposed()
     first = options.offset * (options.raw_pilots or 1)
-    notes = check_spacing(matrix, range(first, matrix.shape[0]), None, options.ignore_times)
+    _, notes = row_times(
+        matrix, range(first, matrix.shape[0]), None, options.ignore_times, usable=False
+    )
     if options.raw_pilots:
         _refuse(options, "--raw-pilots gives the rows", "symbols_in", "axes")
         return matrix.folded(options.raw_pilots), None, notes

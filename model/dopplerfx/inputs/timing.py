@@ -1,4 +1,4 @@
-"""When each row was received, as far as the file says. The estimators need even spacing."""
+"""When each row was received, as far as the file says."""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..config.timed import TIME_BITS
 from ..errors import DopplerfxError
 from .labels import COUNTERS, Label, left_out
 from .matrix import Matrix
@@ -55,6 +56,16 @@ class Clock:
         even = np.abs(steps - usual) <= tolerance
         return None if even.all() else step * (int(even.argmin()) + 1)
 
+    def agrees_with(self, other: "Clock") -> bool:
+        return bool(np.ptp(self.numbers - other.numbers) == 0)
+
+    def certain_numbers(self, step: int) -> np.ndarray | None:
+        """Those of every `step`-th row, if they rise and nothing had to be assumed."""
+        numbers = self.numbers[::step] - self.numbers[0]
+        steps = np.diff(numbers)
+        rises = steps.min() > 0 and steps.max() < 2**TIME_BITS
+        return numbers.astype(np.int64) if rises and not self.doubts else None
+
     def reading(self, row: int) -> str:
         return ", ".join(label.reading(row) for label in self.labels)
 
@@ -63,7 +74,10 @@ def symbol_numbers(labels: Sequence[Label]) -> list[Clock]:
     """A clock for each time stamp and row number, and one for each nest of counters."""
     clocks: list[Clock] = []
     counters = [label for label in labels if label.is_counter]
-    for counter in sorted(counters, key=lambda label: COUNTERS.index(label.kind)):
+    counters.sort(key=lambda label: COUNTERS.index(label.kind))
+    while counters and not np.ptp(counters[-1].values):  # so the count is of what does change
+        counters.pop()
+    for counter in counters:
         if clocks and (nested := _nested(clocks[-1], counter)):
             clocks[-1] = nested
         else:
@@ -109,13 +123,22 @@ def _assumed(counter: Label, length: int) -> str:
     return f"{counter.name!r} was taken to start again after {length} counts, with no pause"
 
 
-def check_spacing(matrix: Matrix, rows: range, period: float | None, ignore: bool) -> list[str]:
-    """Refuse `rows` if a counter shows a gap, unless told to `ignore` it, and return warnings."""
+def row_times(
+    matrix: Matrix, rows: range, period: float | None, ignore: bool, usable: bool = True
+) -> tuple[np.ndarray | None, list[str]]:
+    """The numbers of `rows` if a counter shows that they are uneven, and warnings.
+
+    Uneven rows are refused if their numbers are not `usable`, or not certain, unless told to
+    `ignore` them.
+    """
     if len(rows) < 2:
-        return []
+        return None, []
     labels = [label.at(slice(rows.start, rows[-1] + 1)) for label in matrix.row_labels]
     clocks = symbol_numbers(labels)
-    warnings = []
+    uneven = [clock for clock in clocks if clock.counts_rows and clock.first_gap(rows.step)]
+    times, warnings = None, []
+    if usable and not ignore and uneven and all(x.agrees_with(uneven[0]) for x in uneven):
+        times = uneven[0].certain_numbers(rows.step)
     for clock in clocks:
         row = clock.first_gap(rows.step)
         if row is None:
@@ -127,22 +150,38 @@ def check_spacing(matrix: Matrix, rows: range, period: float | None, ignore: boo
             f"{matrix.place(rows.start + row, 0)}: {clock.reading(row)} follows "
             f"{clock.reading(row - rows.step)}"
         )
-        if not clock.counts_rows:
-            warnings.append(f"{matrix.name} may be {gap}; a gap would read as Doppler")
+        if times is not None and clock is uneven[0]:
+            warnings.append(
+                f"{matrix.name} is {gap}. These numbers are used as the rows' times, so the symbol "
+                f"period must be that of one count of {clock.labels[-1].name!r}"
+            )
+        elif times is not None:
+            warnings.append(left_out(matrix.name, [label.name for label in clock.labels]))
+        elif not clock.counts_rows:
+            warnings.append(
+                f"{matrix.name} may be {gap}; a gap would read as Doppler"
+                + " unless --times gives each row's symbol number" * usable
+            )
         elif ignore:
             warnings.append(f"{matrix.name} is {gap}; --ignore-times reads it as evenly spaced")
         else:
+            remedy = "give rising symbol numbers with --times, " * usable
             raise DopplerfxError(
-                f"{matrix.name} is {gap}. A gap would read as Doppler, so keep an evenly spaced "
-                "part with --offset and --symbol-step, or add --ignore-times if no row is missing"
+                f"{matrix.name} is {gap}. That would read as Doppler, so {remedy}keep an evenly "
+                "spaced part with --offset and --symbol-step, or add --ignore-times if no row is "
+                "missing"
             )
     unread = [label for label in labels if not any(label in clock.labels for clock in clocks)]
-    if unread:
-        message = left_out(matrix.name, [label.name for label in unread])
-        if any(label.kind == "tone" for label in unread):
-            message += "; if each row is a tone, add --symbols-in columns"
-        warnings.append(message)
-    return warnings
+    return times, warnings + unread_labels(matrix, unread)
+
+
+def unread_labels(matrix: Matrix, labels: Sequence[Label]) -> list[str]:
+    if not labels:
+        return []
+    message = left_out(matrix.name, [label.name for label in labels])
+    if any(label.kind == "tone" for label in labels):
+        message += "; if each row is a tone, add --symbols-in columns"
+    return [message]
 
 
 def _period_doubts(clock: Clock, rows: int, period: float | None) -> list[str]:

@@ -6,14 +6,19 @@ from .method import Method
 from .paper import Paper
 from .refined import Refined
 from .spectral import Spectral
+from .timed import TimedRefined
 
 if TYPE_CHECKING:
     from ..config import Config
 
 BY_NAME: dict[str, type[Method]] = {method.name: method for method in (Paper, Refined, Spectral)}
+_WITH_TIMES: dict[str, type[Method]] = {TimedRefined.name: TimedRefined}
+METHODS_WITH_TIMES = tuple(_WITH_TIMES)
 DEFAULT_METHOD = Refined.name
+SECOND_OPINION = Spectral.name  # where a correlation disagrees with the spectrum
 STUDIED_BY_DEFAULT = (Refined.name, Paper.name)
 
 
 def method_of(config: "Config") -> Method:
-    return BY_NAME[config.method](config)
+    methods = BY_NAME | _WITH_TIMES if config.lags else BY_NAME
+    return methods[config.method](config)

@@ -40,7 +40,12 @@ class Correlating(Method):
         config = self.config
         ranked = (symbol + 1) * timing.tracker_cycles(config) + timing.mdl_cycles(config)
         correlated = symbol * self.period() + self.cycles_to_correlate(timing.schedule(config))
-        return max(ranked + self.cycles_after_mdl(), correlated) + timing.around_correlation(config)
+        around = self.input_cycles() + timing.around_correlation(config) + self.scale_cycles()
+        return max(ranked + self.cycles_after_mdl(), correlated) + around
+
+    def scale_cycles(self) -> int:
+        """What `inverse_j0` spends on dividing by the lag."""
+        return 0
 
     @abstractmethod
     def correlation_cycles(self) -> int:

@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from ..words.flags import Flag
 from ..words.format import Format
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from ..fixed.core import Core
     from ..hdl.timing import Schedule
     from ..study.probe import Probe
+    from ..words.readings import Readings
 
 Words = tuple[int, dict[str, Format]]  # a stream's words for a symbol, and their fields from bit 0
 
@@ -44,6 +46,7 @@ class Method(ABC):
     measures_shift: ClassVar[bool]
     chooses_lag: ClassVar[bool]  # so the J0 table is for lag 1, and its result is divided
     rtl_parameters: ClassVar[dict[str, int]]  # those by which `dfx_core` chooses it
+    takes_times: ClassVar[bool] = False  # each symbol's number, so they may be unevenly spaced
 
     # A stored configuration has a method's own settings only if it is for that method.
     own_settings: ClassVar[tuple[str, ...]] = ()
@@ -60,9 +63,19 @@ class Method(ABC):
         """The lags that it correlates over, in symbols, from the shortest."""
 
     @property
+    def lag_words(self) -> tuple[int, ...]:
+        """What a result's `lag` field holds for each of them."""
+        return self.lags
+
+    @property
+    def rows_back(self) -> int:
+        """How far back in the history a lag can reach."""
+        return self.lags[-1]
+
+    @property
     def history(self) -> int:
         """The symbols that it reads, with the present one."""
-        return self.lags[-1] + 1
+        return self.rows_back + 1
 
     @property
     def history_slots(self) -> int:
@@ -87,7 +100,7 @@ class Method(ABC):
     @property
     def recovery(self) -> int:
         """Likewise after a silent or misframed symbol."""
-        return self.lags[-1]
+        return self.rows_back
 
     @property
     def first_valid_symbol(self) -> int:
@@ -101,8 +114,13 @@ class Method(ABC):
 
     @property
     def doppler_range(self) -> float | None:
-        """How far from 0 a Doppler shift may be, in cycles a symbol, if a setting decides it."""
+        """How far from 0 a Doppler shift may be, in cycles a symbol, if the method can tell."""
         return None
+
+    def too_fast(self, readings: "Readings") -> Any:
+        """Whether each result says that there is a signal, but beyond `doppler_range`."""
+        beyond = readings.flags & ~int(Flag.SATURATED) == int(Flag.ETA_RANGE)
+        return beyond & (self.doppler_range is not None)
 
     @abstractmethod
     def modes_stream(self) -> Words:
@@ -127,6 +145,10 @@ class Method(ABC):
     @abstractmethod
     def reference(self) -> Any:
         """The floating-point estimator, whose `process` takes LS estimates and gives Readings."""
+
+    def input_cycles(self) -> int:
+        """What it adds between the LS and the history."""
+        return 0
 
     @abstractmethod
     def probe_cycles(self, s: "Schedule") -> int:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from ..words.flags import Flag
 from ..words.format import BIT, Format
 from .correlating import Correlating
 from .method import Hardware, Words
@@ -10,11 +11,13 @@ if TYPE_CHECKING:
     from ..fixed.core import Core
     from ..hdl.timing import Schedule
     from ..study.probe import Probe
+    from ..words.readings import Readings
 
 # Both models, the streams and the RTL follow this list. It starts with 1, where the noise is
 # measured, and holds powers of two, since the core divides by a lag with a shift.
 REFINED_LAGS: tuple[int, ...] = (1, 2, 4, 8, 16, 32)
 MIN_WARMUP = 32  # with fewer symbols in its means, it could take noise for a signal
+_RANGE = 0.242  # fd Ts at lag 1 where J0 is 1/2, which the test for a signal asks for
 _MEANS_FOR_A_MODE = 32  # their RAM is addressed as {mode, lag: 3 bits, part: 2 bits}
 
 # The RTL's schedule
@@ -48,11 +51,20 @@ class Refined(Correlating):
 
     @property
     def refill(self) -> int:
-        return self.lags[-1]
+        return self.rows_back
 
     @property
     def warmup(self) -> int:
         return max(self.config.warmup, MIN_WARMUP)
+
+    @property
+    def doppler_range(self) -> float:
+        return _RANGE / self.lags[0]
+
+    def too_fast(self, readings: "Readings") -> Any:
+        """The tracker finds paths well above the noise, and yet they do not correlate."""
+        uncorrelated = readings.flags & ~int(Flag.SATURATED) == int(Flag.NO_SIGNAL)
+        return uncorrelated & (readings.rank > 0) & (readings.snr_db >= 0)
 
     @property
     def _probes(self) -> int:
@@ -91,9 +103,17 @@ class Refined(Correlating):
         last_read = _WORDS_FOR_A_MODE * self.config.max_rank - 1
         pool = last_read + latency_of("POOL") + latency_of("SQUARE_SETUP")
         square = latency_of("SQUARE", f.corr.word) + 1
-        one_pass = pool + _MEANS_FOR_A_PROBE * square + _DECIDE_CYCLES
+        one_pass = pool + _MEANS_FOR_A_PROBE * square + self.decide_cycles()
         noise = latency_of("NOISE", f.mean.word - 1) + 1 + _NOISE_SPARE_CYCLES
         return means + wait + (1 + len(self.lags)) * one_pass + noise
+
+    def decide_cycles(self) -> int:
+        return _DECIDE_CYCLES
+
+    def scale_cycles(self) -> int:
+        from ..hdl.latencies import latency_of
+
+        return latency_of("J0_SCALE")
 
     def cycles_after_mdl(self) -> int:
         """It works on its probes while the tracker still runs, and then only joins the rank."""
@@ -101,7 +121,7 @@ class Refined(Correlating):
 
     def correlation_period(self) -> int:
         """The means are free for the next symbol just before the last decision."""
-        return self.correlation_cycles() - 2
+        return self.correlation_cycles() - (self.decide_cycles() - 1)
 
     def cycles_to_correlate(self, s: "Schedule") -> int:
         """It starts with the first probe. With many rows the means then wait for the others."""

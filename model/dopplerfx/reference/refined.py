@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from ..config import Config
-from ..methods import refined
+from ..methods import method_of, refined
 from ..words.flags import Flag
 from ..words.readings import Readings
 from .paper import Complex, Tracker, inverse_j0, mdl
@@ -29,9 +29,9 @@ class Refined:
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.method = refined.Refined(config)
+        self.method = method_of(config.replace(method=refined.Refined.name))
         self.lags = self.method.lags
-        self.depth = self.lags[-1]
+        self.depth = self.method.rows_back
         self.tracker = Tracker(config)
         self.history: deque[Complex] = deque(maxlen=self.depth + 1)  # H(n - lag), by lag
         self.time_constant = 2**config.mean_shift
@@ -58,10 +58,10 @@ class Refined:
             diag = self.tracker.update(self.history[self.depth], self.history[self.depth])
             out.rank[i] = mdl(diag, min(self.n, config.memory))
             noise = self.residual / (config.pilots - config.max_rank)
-            out.snr_db[i] = _snr_db(self.power / config.pilots, noise)
+            out.snr_db[i] = snr_db(self.power / config.pilots, noise)
             if self.n <= self.method.warmup:
                 out.flags[i] |= Flag.WARMUP
-            if abs(self.cross[0].sum()) <= SIGNAL_CORRELATION * self.energy[0].sum():
+            if self._hears_nothing():
                 out.flags[i] |= Flag.NO_SIGNAL
                 continue
             out.lag[i], out.eta[i] = lag, eta = self._correlate(noise)
@@ -76,30 +76,36 @@ class Refined:
         H = np.array([self.history[lag] for lag in (0, *self.lags)])
         z = H @ self.tracker.Q.conj()
         # Paths that the basis misses change little in one symbol, so this leaves the noise.
-        outside = _norm2(H[0] - H[1]) - _norm2(z[0] - z[1])
+        outside = norm2(H[0] - H[1]) - norm2(z[0] - z[1])
         keep = 1 - 1 / self.time_constant
         self.cross = keep * self.cross + z[0] * z[1:].conj()
         self.energy = keep * self.energy + (np.abs(z[0]) ** 2 + np.abs(z[1:]) ** 2) / 2
         self.residual = keep * self.residual + max(outside, 0) / 2
-        self.power = keep * self.power + _norm2(H[0])
+        self.power = keep * self.power + norm2(H[0])
+
+    def _hears_nothing(self) -> bool:
+        return bool(abs(self.cross[0].sum()) <= SIGNAL_CORRELATION * self.energy[0].sum())
 
     def _correlate(self, noise: float) -> tuple[int, float]:
-        """The first lag whose eta is at most STEP_ETA, or else the longest, and that eta."""
+        """The first lag from which it does not go on, or else the longest, and its eta."""
         modes = self.energy[0]
         weights = 0.5 ** sum(modes > share * modes.sum() for share in STRONG_SHARES)
-        for lag, cross, energy in zip(self.lags, self.cross, self.energy, strict=True):
+        for index, (cross, energy) in enumerate(zip(self.cross, self.energy, strict=True)):
             # The magnitude drops the rotation that a carrier offset adds.
             magnitude, signal = abs(weights @ cross), weights @ (energy - noise)
             eta = float(magnitude / signal) if magnitude < signal else 1.0
-            if eta <= STEP_ETA:
-                return lag, eta
-        return self.depth, eta
+            if index == len(self.lags) - 1 or not self._goes_on(index, eta):
+                break
+        return self.lags[index], eta
+
+    def _goes_on(self, index: int, eta: float) -> bool:
+        return eta > STEP_ETA
 
 
-def _snr_db(power: float, noise: float) -> float:
+def snr_db(power: float, noise: float) -> float:
     least = max(power / SNR_LIMIT, np.finfo(float).tiny)
     return float(10 * np.log10(max(power - noise, least) / max(noise, least)))
 
 
-def _norm2(vector: Complex) -> float:
+def norm2(vector: Complex) -> float:
     return float(np.vdot(vector, vector).real)

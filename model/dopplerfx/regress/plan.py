@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..config import Config
 from ..hdl.design import BLOCKS, blocks_of
-from ..methods import BY_NAME
+from ..methods import BY_NAME, METHODS_WITH_TIMES
 from ..methods.correlating import Correlating
 from ..vectors import suite
 from ..vectors.golden import golden_suite
@@ -55,6 +55,10 @@ TIGHT = Config.load("small").replace(
 
 # The most columns, so that MDL's bench reaches every rank.
 DEEP = Config(pilots=17, max_rank=16, rounding="half_away", warmup=0, window=512)
+
+# Uneven pilots, with the most lags. The longest reaches the end of the history, and the first has
+# a partner for only half of the rows.
+BURSTS = Config.load("small").replace(pattern="0,2,3,9/20", lags=(2, 3, 7, 11, 20, 60, 160))
 
 
 @dataclass(frozen=True)
@@ -108,7 +112,10 @@ def default_plan(method: str, seed: int) -> dict[str, Step]:
             "tight": step(TIGHT, 13, (), all_but("tracker", "core")),
             "deep": step(DEEP, 2, (), all_but_core),
         }
-    return {
+    with_times = {}
+    if method in METHODS_WITH_TIMES:
+        with_times["bursts"] = step(BURSTS, None, (suite.pauses,), ["mdl", "eta"])
+    return with_times | {
         "full": step(Config(), None, (), ["tracker"]),
         "long": step(Config.load("small"), LONG_SYMBOLS, (), all_but_core),
         "odd": step(Config.load("odd"), None, (suite.gaps, suite.full_scale), []),

@@ -16,6 +16,7 @@ from ..hdl.pins import connect
 from ..hdl.project import MOST_FOLDERS_UP, Project
 from ..hdl.simulator import BUILD_LOG, Design
 from ..vectors.vector_set import VectorSet
+from ..words.streams import streams
 from .job import Job, Outcome
 from .transcript import MissingFile, Transcript
 
@@ -139,7 +140,9 @@ class Runner:
         raise errors[0]
 
     def _wired(self, job: Job, simulation: Simulation) -> Job:
-        wiring, undriven = connect(job.wiring, simulation.ports, BLOCKS[job.block])
+        block, layout = BLOCKS[job.block], streams(Config.from_dict(job.config))
+        with_tuser = [port for port, stream in block.inputs.items() if layout[stream].user_bits]
+        wiring, undriven = connect(job.wiring, simulation.ports, block, with_tuser)
         ties = "".join(f", {name} = {value}" for name, value in wiring.ties.items())
         self.on_note(
             f"{simulation.top}: clock {wiring.clock}, reset {wiring.reset} (active "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..api.estimation import fitted
+from ..api.run import fitted
 from ..config import PRESETS, Config
 from ..cost import Tile
 from ..errors import DopplerfxError

@@ -12,7 +12,8 @@ from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import First
 
-from ..hdl.pins import HANDSHAKE, QUALIFIERS
+from ..hdl.design import HANDSHAKE
+from ..hdl.pins import QUALIFIERS
 from ..vectors.hexfile import UNKNOWN
 from .scoreboard import Scoreboard
 
@@ -44,9 +45,14 @@ def now() -> str:
 
 class Port:
     """The signals `<prefix>_tdata`, `_tlast`, `_tvalid` and `_tready` of `scope`, and its `_tkeep`
-    and `_tstrb` if it has them. `tdata` may be padded above `width` to whole bytes."""
+    and `_tstrb` if it has them. `tdata` may be padded above `width` to whole bytes.
 
-    def __init__(self, scope: Any, prefix: str, clock: Clock, width: int) -> None:
+    With `user_bits`, a word has that many bits for `_tuser` between `tdata` and `tlast`.
+    """
+
+    def __init__(
+        self, scope: Any, prefix: str, clock: Clock, width: int, user_bits: int = 0
+    ) -> None:
         handshake = (require_signal(scope, f"{prefix}_{name}") for name in HANDSHAKE)
         self.tdata, self.tlast, self.tvalid, self.tready = handshake
         qualifiers = (find_signal(scope, f"{prefix}_{name}") for name in QUALIFIERS)
@@ -55,6 +61,12 @@ class Port:
         widest = max(8, 1 << (width - 1).bit_length())  # the next power of two
         if bits != width and not (width < bits <= widest and bits % 8 == 0):
             raise WiringError(f"{prefix}_tdata has {bits} bits, but the vectors are for {width}")
+        self.tuser = require_signal(scope, f"{prefix}_tuser") if user_bits else None
+        if self.tuser is not None and len(self.tuser) != user_bits:
+            raise WiringError(
+                f"{prefix}_tuser has {len(self.tuser)} bits, but the vectors are for {user_bits}"
+            )
+        self.user_bits = user_bits
         self.clock, self.width, self.padding = clock, width, bits - width
         self.edge = clock.signal.rising_edge
 
@@ -65,7 +77,8 @@ class Port:
         return value == "1"
 
     def word(self) -> int:
-        bits = f"{self.tlast.value}{str(self.tdata.value)[self.padding :]}"
+        user = "" if self.tuser is None else self.tuser.value
+        bits = f"{self.tlast.value}{user}{str(self.tdata.value)[self.padding :]}"
         return int(bits, 2) if bits.isdigit() else UNKNOWN
 
     async def until(self, signal: Any) -> None:
@@ -91,7 +104,7 @@ class Source:
         self.idle()
 
     def idle(self) -> None:
-        self._drive(self._junk.getrandbits(self.port.width + 1), valid=0)
+        self._drive(self._junk.getrandbits(self.port.width + self.port.user_bits + 1), valid=0)
 
     async def send(self, words: Iterable[int], pauses: Pauses = lambda: 0) -> None:
         for word in words:
@@ -105,7 +118,10 @@ class Source:
 
     def _drive(self, word: int, valid: int) -> None:
         port = self.port
-        port.tlast.value, port.tdata.value = divmod(word, 1 << port.width)
+        rest, port.tdata.value = divmod(word, 1 << port.width)
+        if port.tuser is not None:
+            rest, port.tuser.value = divmod(rest, 1 << port.user_bits)
+        port.tlast.value = rest
         port.tvalid.value = valid
 
 

@@ -68,7 +68,8 @@ class Bench:
 
         def port(scope: Any, prefix: str, stream: str) -> Port:
             name = (prefixes or {}).get(prefix, prefix)
-            return Port(scope, name, self.clock, self._streams[stream].width)
+            words = self._streams[stream]
+            return Port(scope, name, self.clock, words.data_bits, words.user_bits)
 
         ports = BLOCKS[check_choice("block", block, BLOCKS)]
         self.sources = {s: Source(port(dut, prefix, s)) for prefix, s in ports.inputs.items()}

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
+from ..fixed.framer import Framed
 from ..methods import method_of
 from ..words.quantize import quantize
-from .goals import Input
+from .suite import usual_times
 
 Complex = NDArray[np.complex128]
 
@@ -42,8 +43,12 @@ class Style:
         levels = (faintest, _LOUDEST), (faintest - 1, faintest + 5), (-2, _LOUDEST)
         few = config.max_rank + 1
         some = int(rng.integers(1, few + 1))
+        # A core that takes times uses no lag but the first until the others have enough pairs.
+        paired = (
+            [config.first_valid_symbol - config.longest_lag + _UPDATES[0]] if config.lags else []
+        )
         return cls(
-            updates=int(rng.choice(_UPDATES)),
+            updates=int(rng.choice([*_UPDATES, *paired])),
             paths=int(rng.integers(1, few + 1)),
             doppler=float(np.exp(rng.uniform(np.log(_SLOWEST), np.log(_FASTEST)))),
             noise=float(rng.choice([0, 2 ** rng.uniform(-10, 1)])),
@@ -57,7 +62,7 @@ class Style:
             known=str(rng.choice(["one", "half", "any", "extreme"], p=[0.6, 0.1, 0.1, 0.2])),
         )
 
-    def stimulus(self, config: Config, rng: np.random.Generator) -> Input:
+    def stimulus(self, config: Config, rng: np.random.Generator) -> Framed:
         symbols, f = method_of(config).lead_in + self.updates, config.formats
         values = self._channel(symbols, config.pilots, rng)
         if self.bits:
@@ -65,7 +70,8 @@ class Style:
         octaves = self.level + self.step * (np.arange(symbols) >= rng.integers(symbols))
         values *= 2.0 ** (np.round(octaves) if self.bits else octaves)[:, None]
         known = self._known(values.shape, rng)
-        return Input(quantize(values, f.rx)[0], quantize(known, f.pilot)[0])
+        rx, pilot = quantize(values, f.rx)[0], quantize(known, f.pilot)[0]
+        return Framed(rx, pilot, False, usual_times(config, symbols))
 
     def _channel(self, symbols: int, pilots: int, rng: np.random.Generator) -> Complex:
         """Paths of about unit power in all, each of which turns at its own rate."""

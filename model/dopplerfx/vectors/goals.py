@@ -8,11 +8,10 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..config import Config
-from ..fixed.arith import Words
 from ..fixed.core import Wires
+from ..fixed.framer import Framed
 from ..fixed.sites import MISHANDLED, SEEN, SHARED_SITES, SITE, SITES, WATCHED, Event
 from ..methods import method_of
 from ..words.flags import Flag
@@ -37,25 +36,13 @@ class FieldGoal(NamedTuple):
 Goal = SiteGoal | FieldGoal
 
 
-class Input(NamedTuple):
-    """Whole symbols, as the framer leaves them."""
-
-    rx: Words
-    pilot: Words
-    misframed: NDArray[np.bool_] | bool = False
-
-    def first(self, symbols: int) -> "Input":
-        """Of a stimulus that has no misframed symbol."""
-        return Input(self.rx[:symbols], self.pilot[:symbols])
-
-
 def all_goals(config: Config) -> list[Goal]:
     method = method_of(config)
     goals: list[Goal] = []
     for site in (*SHARED_SITES, *method.sites):
         goals += [SiteGoal(site, event) for event in Event if event & _events_of(site)]
     goals += [FieldGoal("flags", flag.value) for flag in Flag]
-    goals += [FieldGoal("lag", lag) for lag in method.lags]
+    goals += [FieldGoal("lag", lag) for lag in method.lag_words]
     return goals + [FieldGoal("rank", rank) for rank in range(config.max_rank)]
 
 
@@ -72,7 +59,7 @@ def _events_of(site: str) -> int:
 class Trial:
     """One stimulus, run on the model as it is while the sites of some goals are watched."""
 
-    def __init__(self, config: Config, stimulus: Input, goals: Collection[Goal]) -> None:
+    def __init__(self, config: Config, stimulus: Framed, goals: Collection[Goal]) -> None:
         self._method, self._stimulus, self._goals = method_of(config), stimulus, goals
         at_sites = [goal for goal in goals if isinstance(goal, SiteGoal)]
         self._wires, self._seen = self._run(at_sites, mishandle=False)

@@ -8,7 +8,7 @@ from ..fixed.framer import frame, input_words
 from ..hdl.run_time import LONG_S, about, simulation_seconds
 from ..words.streams import streams
 from . import suite
-from .goals import Input, Trial, all_goals
+from .goals import Trial, all_goals
 from .reach import Reach, describe
 from .search import search
 from .suite import Stimulus
@@ -48,14 +48,14 @@ def golden_suite(
     stimuli = list(suite.suite(config, symbols or suite.usual_length(config), seed))
     if settled or simulation_seconds(config, suite.settled_length(config)) < LONG_S:
         stimuli.append(suite.settled(config, seed))
-    inputs = [Input(*frame(stream, stimulus.words)) for stimulus in stimuli]
+    inputs = [frame(stream, stimulus.words) for stimulus in stimuli]
 
     goals = all_goals(config)
     for each in inputs:
         shown = Trial(config, each, goals).shown()
         goals = [goal for goal in goals if goal not in shown]
     for number, (found, met) in enumerate(search(config, goals, seed), 1):
-        words = input_words(stream, found.rx, found.pilot)
+        words = input_words(stream, found.rx, found.pilot, found.time)
         source = {"seed": seed, "about": "found by search", "shows": describe(met)}
         stimuli.append(Stimulus(f"found_{number:02}", words, source))
         inputs.append(found)

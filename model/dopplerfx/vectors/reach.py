@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..config import Config
+from ..fixed.framer import Framed
 from ..fixed.sites import Event
 from ..words.flags import flag_names
 from .goals import (
@@ -14,7 +15,6 @@ from .goals import (
     ROUNDINGS,
     FieldGoal,
     Goal,
-    Input,
     SiteGoal,
     Trial,
     all_goals,
@@ -37,7 +37,7 @@ class Reach:
     exact_sites: list[str]  # no bit is dropped there in this configuration
 
     @classmethod
-    def of(cls, config: Config, stimuli: Sequence[Input]) -> "Reach":
+    def of(cls, config: Config, stimuli: Sequence[Framed]) -> "Reach":
         goals = all_goals(config)
         left, trials = goals, []
         for stimulus in stimuli:

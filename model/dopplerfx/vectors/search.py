@@ -7,10 +7,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..config import Config
+from ..fixed.framer import Framed
 from ..methods import method_of
 from ..support.progress import progress_bar
 from .candidates import Style
-from .goals import ROUNDINGS, Goal, Input, SiteGoal, Trial
+from .goals import ROUNDINGS, Goal, SiteGoal, Trial
 
 Item = TypeVar("Item")
 
@@ -24,7 +25,7 @@ _GAP = 4  # symbols that a bench spends on the reset before a set and the wait a
 
 
 class Find(NamedTuple):
-    stimulus: Input
+    stimulus: Framed
     goals: list[Goal]  # that the suite needs it for
 
 
@@ -52,7 +53,7 @@ class _Explorer:
         self._rng = np.random.default_rng(seed)
         self._happened: dict[SiteGoal, list[_Lead]] = defaultdict(list)
         self._shown: dict[str, list[Style]] = defaultdict(list)  # by site
-        self.found: list[Input] = []
+        self.found: list[Framed] = []
 
     def try_one(self) -> None:
         style = self._next_style()
@@ -86,7 +87,7 @@ class _Explorer:
         return items[int(self._rng.random() * len(items))]
 
 
-def _fewest(config: Config, stimuli: Sequence[Input], goals: Collection[Goal]) -> list[Find]:
+def _fewest(config: Config, stimuli: Sequence[Framed], goals: Collection[Goal]) -> list[Find]:
     """Again and again, take the start of a stimulus that shows the most goals for its length."""
     shown = [Trial(config, stimulus, goals).shown() for stimulus in stimuli]
     finds = []

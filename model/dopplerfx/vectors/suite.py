@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..channel import Scenario, draw_link, draw_pilots
+from ..channel import Scenario, draw_link, draw_pilots, draw_times
 from ..config import Config
+from ..config.timed import FAR, LEAST_PAIRS, STALE_ROWS, TIME_BITS
 from ..fixed.framer import input_words
 from ..methods import method_of
 from ..words.quantize import NOMINAL_RMS, quantize
@@ -43,11 +44,13 @@ def suite(config: Config, symbols: int, seed: int) -> Iterator[Stimulus]:
         yield fading(config, paper_scenario(config, fd_hz, snr_db), symbols, seed)
     for corner in CORNERS:
         yield corner(config, symbols, seed)
+    if config.lags:
+        yield pauses(config, symbols, seed)
 
 
 def paper_scenario(config: Config, fd_hz: float, snr_db: float, **more: Any) -> Scenario:
-    """The scenario with the fd Ts that `fd_hz` has on the paper's link."""
-    fd_hz = float(f"{fd_hz * _PAPER.symbol_period / config.symbol_period:.6g}")
+    """The scenario with the fd Ts that `fd_hz` has on the paper's link, at the first lag."""
+    fd_hz = float(f"{fd_hz * _PAPER.symbol_period / config.shortest_step:.6g}")
     return Scenario(fd_hz=fd_hz, snr_db=snr_db, **more)
 
 
@@ -58,13 +61,21 @@ def fading(
     gain = NOMINAL_RMS * 10 ** (level_db / 20) / np.sqrt(1 + scenario.noise_power)
     source = {"seed": seed, "scenario": scenario.to_dict(), "level_db": level_db}
     name = f"fd{scenario.fd_hz:g}_snr{scenario.snr_db:g}"
-    return Stimulus(name, pilot_words(config, gain * link.received, link.known), source)
+    times = draw_times(config, scenario, symbols, seed)
+    return Stimulus(name, pilot_words(config, gain * link.received, link.known, times), source)
 
 
-def pilot_words(config: Config, received: Any, known: Any = 1.0) -> list[int]:
+def usual_times(config: Config, symbols: int) -> Any:
+    """Those of the configuration's pattern, with a wrap-around in the middle; or None."""
+    times = draw_times(config, Scenario(), symbols, 0)
+    return None if times is None else (times - times[symbols // 2]) % 2**TIME_BITS
+
+
+def pilot_words(config: Config, received: Any, known: Any = 1.0, times: Any = None) -> list[int]:
     f, known = config.formats, np.broadcast_to(known, received.shape).astype(complex)
     rx, pilot = quantize(received, f.rx)[0], quantize(known, f.pilot)[0]
-    return input_words(streams(config)["input"], rx, pilot)
+    times = usual_times(config, len(rx)) if times is None else times
+    return input_words(streams(config)["input"], rx, pilot, times)
 
 
 def _corner(name: str, words: list[int], seed: int, about: str) -> Stimulus:
@@ -97,7 +108,7 @@ def full_scale(config: Config, symbols: int, seed: int) -> Stimulus:
     rx = rng.choice([f.rx.min, f.rx.max], shape).astype(np.int32)
     pilot = rng.choice([f.pilot.min, -1 << f.pilot.frac, 0, f.pilot.max], shape).astype(np.int32)
     rx[::4], pilot[::4] = f.rx.min, f.pilot.min
-    words = input_words(streams(config)["input"], rx, pilot)
+    words = input_words(streams(config)["input"], rx, pilot, usual_times(config, symbols))
     return _corner("full_scale", words, seed, "extreme words; every fourth symbol is most negative")
 
 
@@ -128,6 +139,22 @@ def gaps(config: Config, symbols: int, seed: int) -> Stimulus:
     rows[-1] = rows[-1][:-1]
     words = [word for row in rows for word in [*row[:-1], row[-1] | last]]
     return _corner("gaps", words, seed, f"fading with short, silent and long symbols from {at}")
+
+
+def pauses(config: Config, symbols: int, seed: int) -> Stimulus:
+    """Faults in the symbols' numbers, after the warm-up. The channel is slow, so all lags count."""
+    first_lag, longest_lag = config.lags[0], config.lags[-1]
+    usual = np.diff(usual_times(config, symbols + 2 * LEAST_PAIRS)) % 2**TIME_BITS
+    faults = [0, first_lag, -first_lag, first_lag, FAR - 1, FAR, FAR + 1 + first_lag, first_lag]
+    faults += [2 ** (TIME_BITS - 1) + first_lag, first_lag]
+    unpaired = [longest_lag + 1] * (STALE_ROWS - 1)
+    # One more row without a pair starts the means again. Only the first lag escapes it at first.
+    steps = [*usual[: symbols - 1], *faults, *unpaired, first_lag, *unpaired, longest_lag + 1]
+    times = np.cumsum([0, *steps, *usual[: 2 * LEAST_PAIRS + _EXTRA_SYMBOLS]]) % 2**TIME_BITS
+    scenario = Scenario(fd_hz=0.01 / longest_lag / config.symbol_period, snr_db=40)
+    pilots = NOMINAL_RMS * draw_pilots(config, scenario, len(times), seed)
+    about = f"from {symbols}: a repeated number, a step back, long pauses, and rows with no pair"
+    return _corner("pauses", pilot_words(config, pilots, times=times), seed, about)
 
 
 Corner = Callable[[Config, int, int], Stimulus]

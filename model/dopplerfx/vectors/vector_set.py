@@ -91,11 +91,11 @@ class VectorSet:
                 f"{ARITHMETIC_REVISION}; `dopplerfx vectors --check` shows what differs"
             )
         ours, theirs = _flat(self.config.to_dict()), _flat((config or self.config).to_dict())
-        for key, value in ours.items():
-            if key != "lanes" and value != theirs[key]:
+        for key in ours | theirs:
+            if key not in ("format_version", "lanes") and ours.get(key) != theirs.get(key):
                 raise DopplerfxError(
-                    f"{self.folder} was made for {key} = {value}, but the configuration has "
-                    f"{theirs[key]}"
+                    f"{self.folder} was made for {key} = {ours.get(key, 'none')}, but the "
+                    f"configuration has {theirs.get(key, 'none')}"
                 )
 
 

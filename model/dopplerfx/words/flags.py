@@ -8,7 +8,7 @@ class Flag(IntFlag):
 
     WARMUP = 1  # too few symbols so far, or the history is refilling after a skipped symbol
     SILENCE = 2  # every LS estimate of the symbol was zero
-    FRAMING = 4  # the symbol had more or fewer than P pilots
+    FRAMING = 4  # the symbol had more or fewer than P pilots, or the number of the one before
     NO_SIGNAL = 8  # no path stands out of the noise
     ETA_RANGE = 16  # out of range: eta is 0 or at least 1, or the band reaches the reference
     SATURATED = 32  # some signal clipped during this symbol

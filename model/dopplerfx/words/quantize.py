@@ -11,6 +11,7 @@ from .format import Format
 NOMINAL_RMS = 2.0**-2.5  # of a complex pilot: 15 dB under full scale, for the peaks of the fading
 _PEAK_LIMIT = 0.7  # a part may grow by sqrt(2) when LS turns it
 _MOST_BACKOFF = 16  # an outlier beyond this clips, and is flagged, rather than sink the rest
+_LARGEST = 2**53  # beyond which a float no longer holds every whole number
 
 
 def input_gain(rms: float, peak: float) -> float:
@@ -31,6 +32,26 @@ def as_numbers(name: str, array: Any) -> NDArray[np.complex128]:
         where = [int(i) for i in np.argwhere(~np.isfinite(np.atleast_1d(values)))[0]]
         raise DopplerfxError(f"{name} has NaN or infinity at {where}")
     return values
+
+
+def whole_times(name: str, values: Any, rows: int) -> NDArray[np.int64]:
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise DopplerfxError(f"{name} must be a list of symbol numbers") from error
+    if array.dtype.kind not in "iuf" or array.size != max(array.shape, default=-1) != 0:
+        raise DopplerfxError(f"{name} must be a list of symbol numbers, one for each row")
+    array = array.ravel()
+    if len(array) != rows:
+        raise DopplerfxError(f"{name} has {len(array):,} numbers, but there are {rows:,} rows")
+    whole = (np.abs(array.astype(float)) < _LARGEST) & (array == np.round(array))
+    if not whole.all():
+        row = int(whole.argmin())
+        raise DopplerfxError(
+            f"{name} has {array[row]:g} at row {row}, counting from 0; it must count whole "
+            "symbols or slots, not seconds"
+        )
+    return array.astype(np.int64)
 
 
 def quantize(values: NDArray[np.complex128], to: Format) -> tuple[NDArray[np.int32], int]:

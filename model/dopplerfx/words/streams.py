@@ -1,12 +1,13 @@
 """The words on every stream of the core: one description for the model, vectors and benches."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..config import Config
+from ..config.timed import TIME_BITS
 from ..methods import method_of
 from .flags import FLAG_BITS
 from .format import Format
@@ -15,6 +16,7 @@ FLAGS = Format(False, FLAG_BITS, 0)
 RANK = Format(False, 4, 0)
 LAG = Format(False, 8, 0)
 SNR = Format(True, 16, 8)  # dB
+TIME = Format(False, TIME_BITS, 0)  # a symbol's number
 _RESULT_SLOTS = (32, 32, 8, 8, 8, 16)
 
 
@@ -26,12 +28,20 @@ class Field(NamedTuple):
 
 @dataclass(frozen=True)
 class Stream:
-    """A word is `tdata` with `tlast` above it. `flags` is zero except on a symbol's last beat."""
+    """A word is `tdata`, then any `tuser`, then `tlast`.
+
+    `flags` is zero except on a symbol's last beat.
+    """
 
     name: str
     beats: int  # a symbol
     fields: tuple[Field, ...]
-    width: int  # of tdata
+    width: int  # of tdata and tuser
+    user_bits: int = 0
+
+    @property
+    def data_bits(self) -> int:
+        return self.width - self.user_bits
 
     def pack(self, values: Mapping[str, Any]) -> list[int]:
         """Words from an array for each field, with a value for each beat or for each symbol."""
@@ -60,7 +70,8 @@ class Stream:
 
     def layout(self) -> dict[str, Any]:
         fields = {name: {"lsb": lsb, "format": str(form)} for name, form, lsb in self.fields}
-        return {"beats_per_symbol": self.beats, "tlast_bit": self.width, "fields": fields}
+        user = {"tuser_lsb": self.data_bits} if self.user_bits else {}
+        return {"beats_per_symbol": self.beats, "tlast_bit": self.width, **user, "fields": fields}
 
 
 def _stream(
@@ -82,10 +93,12 @@ def streams(config: Config) -> dict[str, Stream]:
     method = method_of(config)
     second, second_format = method.second_result()
     report = {"rank": RANK, "flags": FLAGS, "lag": LAG, "snr": SNR}
-    received = {"rx_re": f.rx, "rx_im": f.rx, "pilot_re": f.pilot, "pilot_im": f.pilot}
+    time = {"time": TIME} if method.takes_times else {}
+    received = {"rx_re": f.rx, "rx_im": f.rx, "pilot_re": f.pilot, "pilot_im": f.pilot, **time}
+    source = _stream("input", pilots, received, [-(-x.word // 8) * 8 for x in received.values()])
     chain = [
-        _stream("input", pilots, received, [-(-x.word // 8) * 8 for x in received.values()]),
-        _stream("ls", pilots, {"h_re": f.h, "h_im": f.h, "flags": FLAGS}),
+        replace(source, user_bits=TIME_BITS if time else 0),
+        _stream("ls", pilots, {"h_re": f.h, "h_im": f.h, "flags": FLAGS, **time}),
         _stream("diag", rank, {"diag": f.diag, "flags": FLAGS}),
         _stream("modes", *method.modes_stream()),
         _stream("rank", 1, {"rank": RANK, "flags": FLAGS}),

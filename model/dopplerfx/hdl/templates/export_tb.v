@@ -7,7 +7,8 @@ module {{ name }}_tb;
   parameter QUIET = {{ quiet }};  // cycles in which any further result would have come out
   parameter RESET_CYCLES = 1;  // the length of each reset
 
-  localparam IN_BITS = {{ input.width }};
+  localparam DATA_BITS = {{ input.data_bits }};
+  localparam IN_BITS = {{ input.width }};  // with any tuser
   localparam OUT_BITS = {{ result.width }};
   localparam SETS = {{ sets | length }};
   localparam PATIENCE = 20 * QUIET;  // cycles without a result, after which the core has hung
@@ -18,7 +19,7 @@ module {{ name }}_tb;
 
   reg clk = 0;
   reg rst = 1;
-  reg [IN_BITS:0] s_word = 0;  // {tlast, tdata}
+  reg [IN_BITS:0] s_word = 0;  // {tlast, {{ "tuser, " if input.user_bits }}tdata}
   reg s_valid = 0;
   wire s_ready;
   wire [OUT_BITS:0] m_word;  // {tlast, tdata}
@@ -52,7 +53,10 @@ module {{ name }}_tb;
 {% block core %}
   {{ name }} core (
       .clk(clk), .rst(rst),
-      .s_axis_tdata(s_word[IN_BITS-1:0]), .s_axis_tlast(s_word[IN_BITS]),
+      .s_axis_tdata(s_word[DATA_BITS-1:0]), .s_axis_tlast(s_word[IN_BITS]),
+{% if input.user_bits %}
+      .s_axis_tuser(s_word[IN_BITS-1:DATA_BITS]),
+{% endif %}
       .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
       .m_axis_tdata(m_word[OUT_BITS-1:0]), .m_axis_tlast(m_word[OUT_BITS]),
       .m_axis_tvalid(m_valid), .m_axis_tready(m_ready)

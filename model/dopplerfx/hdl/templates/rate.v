@@ -11,7 +11,7 @@ module rate;
 
   reg clk = 0;
   reg rst = 1;
-  reg [127:0] word = 0;
+  reg [159:0] word = 0;  // the widest input
   wire [OUT_BITS-1:0] result;
   wire ready, done, last;
   integer pilot = 0;
@@ -31,7 +31,7 @@ module rate;
     rst <= 0;
     cycles <= cycles + 1;
     if (!rst && ready) begin
-      word <= {$random, $random, $random, $random};
+      word <= {$random, $random, $random, $random, $random};
       pilot <= (pilot + 1) % PILOTS;
     end
     if (!rst && done) begin

@@ -3,7 +3,7 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-{% set shared_bits = [input.width, 2 * address_bits + 36] | max %}
+{% set shared_bits = [input.data_bits, 2 * address_bits + 36] | max %}
 module top (
     input wire aclk, aresetn,
     input wire [{{ shared_bits - 1 }}:0] shared,
@@ -21,7 +21,7 @@ module top (
   wire [31:0] wdata;
   wire [3:0] wstrb;
   wire [{{ stream_bits - 1 }}:{{ result.width }}] padding;
-  wire [{{ input.width - 1 }}:0] s_axis_tdata = shared[{{ input.width - 1 }}:0];
+  wire [{{ input.data_bits - 1 }}:0] s_axis_tdata = shared[{{ input.data_bits - 1 }}:0];
   assign {awaddr, araddr, wstrb, wdata} = shared[{{ 2 * address_bits + 35 }}:0];
 
   {{ top }} wrapper (

@@ -18,7 +18,10 @@
 
   {{ top }} core (
       .aclk(clk), .aresetn(aresetn), .irq(irq),
-      .s_axis_tdata(s_word[IN_BITS-1:0]), .s_axis_tlast(s_word[IN_BITS]),
+      .s_axis_tdata(s_word[DATA_BITS-1:0]), .s_axis_tlast(s_word[IN_BITS]),
+{% if input.user_bits %}
+      .s_axis_tuser(s_word[IN_BITS-1:DATA_BITS]),
+{% endif %}
       .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
       .m_axis_tdata({padding, m_word[OUT_BITS-1:0]}), .m_axis_tlast(m_word[OUT_BITS]),
       .m_axis_tvalid(m_valid), .m_axis_tready(m_ready),

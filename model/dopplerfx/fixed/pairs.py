@@ -1,0 +1,50 @@
+"""Which rows of the history lie exactly a lag before the present one: `dfx_pairs`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..config.timed import FAR, ROWS_BACK, TIME_BITS
+from ..words.flags import Flag
+from .arith import Wide
+from .history import UNUSABLE
+from .jit import inlined
+
+STARTED, TIME = range(2)
+
+
+class Clock(NamedTuple):
+    steps: Wide  # from each row of the history back to the one before it, the newest first
+    state: Wide
+    back: Wide  # rows to each lag's partner, or 0 for none
+
+
+def new_clock(lags: int) -> Clock:
+    steps = np.full(ROWS_BACK, FAR, np.int64)
+    return Clock(steps, np.zeros(2, np.int64), np.zeros(lags, np.int64))
+
+
+@inlined
+def find_pairs(clock: Clock, lags: Wide, time: int, flags: int) -> int:
+    """Take a symbol's time, and fill in `clock.back`. Return the flag of a repeated time.
+
+    Only steps are kept, and a long one counts as FAR, so no old row can return by a wrap-around.
+    """
+    if flags & UNUSABLE:
+        return 0
+    step = (time - clock.state[TIME]) & ((1 << TIME_BITS) - 1) if clock.state[STARTED] else FAR
+    if step == 0:
+        return Flag.FRAMING.value
+    clock.state[STARTED], clock.state[TIME] = 1, time
+    for row in range(ROWS_BACK - 1, 0, -1):
+        clock.steps[row] = clock.steps[row - 1]
+    clock.steps[0] = min(step, FAR)
+
+    clock.back[:] = 0
+    age = 0
+    for row in range(ROWS_BACK):
+        age += clock.steps[row]
+        for i in range(len(lags)):
+            if age == lags[i]:
+                clock.back[i] = row + 1
+    return 0

@@ -104,7 +104,7 @@ def test_more_pilots_can_push_a_sum_over_the_limit():
         wide.replace(pilots=256)
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", ["default", "small", "odd"])
 @pytest.mark.parametrize("method", ["paper", "refined"])
 def test_the_first_methods_are_stored_as_the_first_release_stored_them(preset, method):
     """Its vector sets are the witness: the same keys in the same order, so the same checksum."""

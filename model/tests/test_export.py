@@ -56,8 +56,10 @@ def test_a_moved_export_passes_its_own_bench(tmp_path, method):
     assert Config.load(folder / "config.toml") == SMALL.replace(method=method)
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize(
+    ("preset", "method"),
+    [(x, y) for x in PRESETS for y in (["refined"] if "lags" in PRESETS[x] else METHODS)],
+)
 def test_a_strict_compiler_takes_every_export(tmp_path, slang, preset, method):
     config = Config.load(preset).replace(method=method)
     slang(export(tmp_path, config, lengths=(1,)))

@@ -170,8 +170,9 @@ def test_vectors_beside_the_array_are_checked_or_named(name, save):
     (warning,) = open_capture(name, ReadOptions(symbols_in="columns")).warnings
     assert "left out 'rssi'" in warning
     save(name, h=H, symbol=rows + (rows > 16))
-    with pytest.raises(DopplerfxError, match=r"first at row 17.*'symbol' 18 follows 'symbol' 16"):
-        read(name)
+    capture = open_capture(name, ReadOptions(symbols_in="rows"))
+    assert "'symbol' 18 follows 'symbol' 16" in capture.warnings[0]
+    assert capture.times[16:18].tolist() == [16, 18]
     assert np.array_equal(read(name, offset=17), H[17:])
 
 

@@ -91,11 +91,14 @@ def test_the_first_fault_is_named(opened, name, row, fault):
     }[fault]
     columns = SPELLINGS[name](numbers)
     may_be_shared = fault == "repeat" and name in ("packet", "subframes")
-    refused = name in COUNTERS and not may_be_shared
+    is_usable = fault == "gap" and name in COUNTERS and name != "every seventh"
+    refused = name in COUNTERS and not may_be_shared and not is_usable
     if refused:
         with pytest.raises(DopplerfxError, match=f"first at row {row},.*--offset.*--ignore-times"):
             opened(columns, 1e-3)
-    (warning,) = opened(columns, 1e-3, ignore_times=refused).warnings
+    capture = opened(columns, 1e-3, ignore_times=refused)
+    assert np.array_equal(capture.times, numbers) if is_usable else capture.times is None
+    (warning,) = capture.warnings
     assert f"first at row {row}, counting from 0 (line {row + 2})" in warning
     assert opened(columns, 1e-3, offset=row + 2).symbols == len(H) - row - 2
 
@@ -106,10 +109,7 @@ def test_the_first_fault_is_named(opened, name, row, fault):
     [
         {"slot": CRS // 7, "symbol": CRS % 7},
         {"symbol": CRS % 7},
-        {"slot": N // 2, "symbol": 2 + 9 * (N % 2)},
-        {"slot": N // 4, "symbol": 2 + 3 * (N % 4)},
-        {"slot": N // 12, "symbol": 2 + N % 12},
-        {"slot": N + N // 4},
+        {"symbol": 14 * (N + N // 4)},
         {"frame": N // 4, "slot": N % 4},
         {"frame": N // 2, "slot": N % 2},
         {"slot": N % 4},
@@ -122,9 +122,34 @@ def test_the_first_fault_is_named(opened, name, row, fault):
         {"slot": (N + N // 4) % 20, "n": N},
     ],
 )
-def test_bursts_and_disorder_are_refused(opened, columns, long):
+def test_disorder_and_bursts_of_uncertain_times_are_refused(opened, columns, long):
     with pytest.raises(DopplerfxError, match=r"is unevenly spaced.*--ignore-times"):
         opened(columns, 1e-3, long)
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize(
+    ("columns", "times"),
+    [
+        ({"slot": N // 2, "symbol": 2 + 9 * (N % 2)}, 14 * (N // 2) + 9 * (N % 2)),
+        ({"slot": N // 4, "symbol": 2 + 3 * (N % 4)}, 14 * (N // 4) + 3 * (N % 4)),
+        ({"slot": N // 12, "symbol": 2 + N % 12}, 14 * (N // 12) + N % 12),
+        ({"slot": N + N // 4}, N + N // 4),
+        ({"slot": N + N // 4, "symbol": 2 + 0 * N}, N + N // 4),
+        ({"symbol": CRS}, CRS),
+        ({"slot": CRS // 14, "symbol": CRS % 14}, CRS),
+    ],
+)
+def test_bursts_keep_their_own_numbers_and_the_unit_is_named(opened, columns, times, long):
+    capture = opened(columns, 1e-3, long)
+    assert np.array_equal(capture.times, times)
+    (warning,) = capture.warnings
+    unit = "symbol" if np.ptp(columns.get("symbol", 0)) else "slot"
+    assert f"one count of '{unit}'" in warning
+    assert opened(columns, 1e-3, long, ignore_times=True).times is None
+    given = opened(columns, 1e-3, long, times="0,4/7")
+    assert np.array_equal(given.times, CRS)
+    assert all(f"'{name}'" in given.warnings[0] for name in columns)
 
 
 @pytest.mark.parametrize("cell", ["", "Total", "#N/A", "1e308"])

@@ -50,6 +50,7 @@ def test_the_cache_key_covers_every_source_of_compiled_code():
         module
         for name, module in list(sys.modules.items())
         if name.startswith("dopplerfx.")
+        and name != "dopplerfx.reference.ml"  # one function, which Numba caches by its own file
         and any(isinstance(value, Dispatcher) for value in vars(module).values())
     ]
     assert len(compiling) > 10

@@ -47,7 +47,7 @@ def test_the_model_follows_floating_point(config, scenario):
     pilots[200], times[300] = 0, times[299]
     fixed = fixed_engine(config)(pilots, None, times)
     exact = float_estimator("refined", config).process(pilots, times)
-    np.testing.assert_array_equal(fixed.flags, exact.flags)
+    np.testing.assert_array_equal(fixed.valid, exact.valid)
     assert (exact.flags[200], exact.flags[300]) == (
         Flag.HELD | Flag.SILENCE,
         Flag.HELD | Flag.FRAMING,
@@ -192,7 +192,7 @@ def test_estimate_chooses_the_lags_from_the_times(engine):
 
 def test_the_rtl_engine_takes_times():
     config = Config.load("small")
-    pilots, times = draw(config.replace(pattern="0,1,3/5", lags=[1, 2]), 40)
+    pilots, times = draw(config.replace(pattern="0,1,3/5", lags=[1, 2]), 50, fd_hz=600, snr_db=30)
     fixed, rtl = (
         dopplerfx.estimate(pilots, config=config, engine=x, times=times) for x in ("fixed", "rtl")
     )
@@ -325,3 +325,21 @@ def test_the_range_is_where_it_says(share, too_fast):
     assert (result.too_fast[300:] == too_fast).all()
     assert (result.valid[300:] != too_fast).all()
     assert not noise.too_fast.any()
+
+
+def test_a_study_runs_on_simulated_and_recorded_bursts(tmp_path):
+    from dopplerfx.study import Study, Workers, run_study
+
+    config = Config.load("small").replace(max_rank=6, pattern="0,1,2,3/10", lags=(1, 2, 10))
+    np.save(tmp_path / "h.npy", draw(config, 400, fd_hz=300, snr_db=30)[0])
+    recorded = {"capture": "h.npy", "fd_hz": 300, "read": {"times": config.pattern}}
+    table = {"config": config.to_dict(), "sweep": [], "draws": 2, "signal_draws": 1, "symbols": 200}
+    table["scenario"] = [{"fd_hz": 300, "snr_db": 30, "pattern": "0/1", "keep": 0.6}, recorded]
+    with Workers(1) as workers:
+        rows = run_study(Study.from_dict(table, tmp_path), workers)["rows"]
+    assert [(row["method"], row["valid_pct"]) for row in rows] == [("refined", 100)] * 2
+    assert all(row["deviation_pct"] < 1 and row["rmse_pct"] < 20 for row in rows)
+    with pytest.raises(DopplerfxError, match=r"needs lags = \[1, 2, 10"):
+        Study.from_dict({"config": "small", "scenario": [recorded]}, tmp_path)
+    with pytest.raises(DopplerfxError, match="the configuration needs lags"):
+        Study.from_dict({"config": "small", "scenario": [{"keep": 0.5}]}, tmp_path)

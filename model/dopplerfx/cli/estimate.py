@@ -172,11 +172,12 @@ def _in_words(s: dict[str, Any], capture: "Capture", period: float) -> str:
     doppler = f"{s['fd_hz']:.4g} Hz" + (f", {s['speed_kmh']:.3g} km/h" if s["speed_kmh"] else "")
     no_doppler = "too fast for this pilot spacing" if s["too_fast"] else "no valid estimate"
     has_shift, steps = s["shift_hz"] is not None, s["resolution_hz"]
+    has_range = s["range_hz"] and (s["valid"] or s["too_fast"])
     resolution = f", with a resolution of {steps:.3g} Hz" if steps else ""
     rows = {
         "Doppler": doppler if s["valid"] else f"{no_doppler} at the last symbol",
         "Shift": f"{s['shift_hz']:+.4g} Hz" if s["valid"] and has_shift else "",
-        "Range": f"up to {s['range_hz']:.4g} Hz{resolution}" if s["range_hz"] else "",
+        "Range": f"up to {s['range_hz']:.4g} Hz{resolution}" if has_range else "",
         "Flags": ", ".join(s["flags"]),
         "Rank": f"{s['rank']}",
         "SNR": "" if s["snr_db"] is None else f"{s['snr_db']:.1f} dB",

@@ -22,8 +22,7 @@ class JumpMeter:
         self._order = np.argsort(tones)
         self._last = np.zeros((1, antennas, len(tones)), np.complex128)
         self._last_modulus = np.zeros(self._last.shape)
-        self._swing = 0.0
-        self._values = 0
+        self._swings, self._values = np.zeros((2, antennas, len(tones)))
         self._along = np.zeros((antennas, len(tones)), np.complex128)
         self._across = 0j
         self._steps = 0
@@ -39,11 +38,10 @@ class JumpMeter:
         self._across += complex(pairs.sum())
         self._steps += int(np.count_nonzero(steps.any(axis=(1, 2))))
         self._pairs += int(np.count_nonzero(pairs))
-        before = np.concatenate([self._last_modulus, modulus[:-1]])[steps != 0]
-        now = modulus[steps != 0]
-        ratios = np.minimum(before, now) / np.maximum(before, now)
-        self._swing += float(np.sum((1 - ratios) ** 2 / (1 + ratios**2)))
-        self._values += len(ratios)
+        before = np.concatenate([self._last_modulus, modulus[:-1]])
+        ratios = np.minimum(before, modulus) / np.maximum(before, modulus).clip(1e-300)
+        self._swings += np.sum((1 - ratios) ** 2 / (1 + ratios**2), axis=0, where=steps != 0)
+        self._values += np.count_nonzero(steps, axis=0)
         self._last, self._last_modulus = unit[-1:], modulus[-1:]
 
     def found(self) -> bool:
@@ -53,4 +51,5 @@ class JumpMeter:
         steadiness = float(np.sum(np.abs(self._along) ** 2)) / (self._steps * self._pairs)
         floor = max(MIN_AGREEMENT, SIGNIFICANT / math.sqrt(self._pairs))
         jumps = agreement > floor and steadiness < MAX_STEADINESS * agreement
-        return jumps and self._swing < MAX_SWING * self._values
+        steady_tones = np.mean(self._swings < MAX_SWING * self._values)
+        return jumps and bool(steady_tones >= MIN_AGREEMENT)

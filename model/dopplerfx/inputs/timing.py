@@ -60,11 +60,16 @@ class Clock:
         return bool(np.ptp(self.numbers - other.numbers) == 0)
 
     def certain_numbers(self, step: int) -> np.ndarray | None:
-        """Those of every `step`-th row, if they rise and nothing had to be assumed."""
+        """Those of every `step`-th row, if they rise and nothing had to be assumed.
+
+        Rows such as 0, 7, 21 are in doubt too: the user's period may be a row's or a count's.
+        """
         numbers = self.numbers[::step] - self.numbers[0]
         steps = np.diff(numbers)
         rises = steps.min() > 0 and steps.max() < 2**TIME_BITS
-        return numbers.astype(np.int64) if rises and not self.doubts else None
+        if not rises or self.doubts or (steps.min() > 1 and not (steps % steps.min()).any()):
+            return None
+        return numbers.astype(np.int64)
 
     def reading(self, row: int) -> str:
         return ", ".join(label.reading(row) for label in self.labels)
@@ -171,7 +176,10 @@ def row_times(
                 "spaced part with --offset and --symbol-step, or add --ignore-times if no row is "
                 "missing"
             )
-    unread = [label for label in labels if not any(label in clock.labels for clock in clocks)]
+    read = [label for clock in clocks for label in clock.labels]
+    if any(label.is_counter for label in read):  # then a counter that stands still agrees with it
+        read += [label for label in labels if label.is_counter and not np.ptp(label.values)]
+    unread = [label for label in labels if label not in read]
     return times, warnings + unread_labels(matrix, unread)
 
 

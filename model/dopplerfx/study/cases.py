@@ -8,15 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channel import Scenario, draw_pilots
+from ..channel import Scenario, draw_pilots, draw_times
+from ..channel.schedule import Times
 from ..config import Config
 from ..words.quantize import NOMINAL_RMS
 
 Complex = NDArray[np.complex128]
 
+LEAST_SCALE = 1e-3  # cycles a row; percentages of a slower channel would mean nothing
 STRESS_TIME_CONSTANTS = 4  # a tracker that is barely unstable takes this long to show it
 _MOST_STRESS_SYMBOLS = 20_000
 _CONSTANT_DRAWS = 6
+_LINK_KEYS = (
+    "fft_size", "cp_length", "sample_rate", "pilots", "tone_spacing", "pilot_spacing",
+    "pilot_period", "lags", "pattern",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -24,19 +30,14 @@ class Simulation:
     """One draw of a simulated channel. Its repr says everything that its numbers depend on."""
 
     scenario: Scenario
-    link: tuple[int, int, float, int]  # fft_size, cp_length, sample_rate, pilots
+    link: Config  # with only the settings that the channel reads
     level_db: float
     symbols: int
     seed: tuple[int, ...]
 
     def pilots(self) -> tuple[Complex, Complex | None]:
         """The received pilots at the core's input, and the known ones."""
-        fft_size, cp_length, sample_rate, pilots = self.link
-        link = Config(
-            fft_size=fft_size, cp_length=cp_length, sample_rate=sample_rate, pilots=pilots,
-            max_rank=2,
-        )  # fmt: skip
-        channel = draw_pilots(link, self.scenario, self.symbols, self.seed)
+        channel = draw_pilots(self.link, self.scenario, self.symbols, self.seed)
         # As an AGC would, count the noise in the level.
         gain = NOMINAL_RMS * 10 ** (self.level_db / 20) / math.sqrt(1 + self.scenario.noise_power)
         turns = np.random.default_rng(self.seed).random(channel.shape)
@@ -46,6 +47,10 @@ class Simulation:
             turns = (np.floor(4 * turns) + 0.5) / 4
         known = np.exp(2j * np.pi * turns)
         return gain * channel * known, known
+
+    @property
+    def times(self) -> Times | None:
+        return draw_times(self.link, self.scenario, self.symbols, self.seed)
 
     def truth_hz(self) -> NDArray[np.float64] | None:
         return np.array([self.scenario.fd_at(n) for n in range(self.symbols)])
@@ -58,11 +63,13 @@ class Excerpt:
     received: Complex = field(repr=False, compare=False)
     known: Complex | None = field(repr=False, compare=False)
     fd_hz: float | None
+    times: Times | None = field(default=None, repr=False, compare=False)
     digest: str = field(init=False)
 
     def __post_init__(self) -> None:
         known = b"" if self.known is None else self.known.tobytes()
         content = repr(self.received.shape).encode() + self.received.tobytes() + known
+        content += b"" if self.times is None else self.times.tobytes()
         object.__setattr__(self, "digest", hashlib.sha256(content).hexdigest())
 
     @property
@@ -88,6 +95,11 @@ class Case:
     settle: int  # symbols at the start of a draw that are not scored
     description: dict[str, Any]
     source: Simulation | tuple[Excerpt, ...]
+    stride: float = 1.0  # symbols from one row to the next, on average
+
+    @property
+    def least_scale_hz(self) -> float:
+        return LEAST_SCALE / (self.symbol_period * self.stride)
 
     @property
     def has_truth(self) -> bool:
@@ -106,7 +118,11 @@ def simulated(
 ) -> Case:  # fmt: skip
     description = scenario.to_dict() | {"level_db": level_db}
     source = Simulation(scenario, _link(config), level_db, symbols, (seed,))
-    return Case(name, config.symbol_period, settle, description, source)
+    return Case(name, config.symbol_period, settle, description, source, stride_of(source.times))
+
+
+def stride_of(times: Times | None) -> float:
+    return 1.0 if times is None else float(np.diff(times).mean())
 
 
 def stress_draws(
@@ -121,7 +137,7 @@ def stress_draws(
     sample_ns = 1e9 / config.sample_rate  # delays of up to a sample fit any prefix
     taps = ((0, 0), (0.4 * sample_ns, -2), (sample_ns, -6))
     still = Scenario(fd_hz=0, snr_db=math.inf, profile=taps)
-    moving = still.replace(fd_hz=0.005 / config.symbol_period)
+    moving = still.replace(fd_hz=0.005 / config.shortest_step)
     inputs = (
         ("a constant noiseless channel", still, 0.0, _CONSTANT_DRAWS),
         ("a flat noiseless channel", still.replace(profile=((0, 0),)), 0.0, _CONSTANT_DRAWS),
@@ -136,5 +152,5 @@ def stress_draws(
     ]
 
 
-def _link(config: Config) -> tuple[int, int, float, int]:
-    return config.fft_size, config.cp_length, config.sample_rate, config.pilots
+def _link(config: Config) -> Config:
+    return Config(max_rank=2, **{key: getattr(config, key) for key in _LINK_KEYS})

@@ -53,12 +53,12 @@ class Study:
     def from_dict(cls, table: Mapping[str, Any], folder: Path = Path()) -> "Study":
         """File names are relative to `folder`. An empty table gives the default study."""
         check_keys("the study", table, _KEYS)
-        methods = table.get("methods", list(STUDIED_BY_DEFAULT))
+        config = read_config(table, folder)
+        methods = table.get("methods", [config.method] if config.lags else list(STUDIED_BY_DEFAULT))
         methods = methods if isinstance(methods, list) and methods else [methods]
         methods = tuple(dict.fromkeys(check_choice("methods", name, METHODS) for name in methods))
         draws = check_int("draws", table.get("draws", 20), 1, MAX_DRAWS)
         signal_draws = check_int("signal_draws", table.get("signal_draws", min(draws, 8)), 1, draws)
-        config = read_config(table, folder)
         setup = read_setup(table, folder, config, methods, "Quantization study", draws)
         variants = {BASE: Variant(BASE, "", {}, setup.config)}
         for number, sweep in enumerate(tables("sweep", table.get("sweep", _DEFAULT_SWEEPS)), 1):

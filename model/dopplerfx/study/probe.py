@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..api.model import Model
 from ..api.stages import Signal
+from ..channel.schedule import Times
 from ..config import Config
 from ..fixed.arith import Words
 from ..fixed.core import Wires
@@ -23,8 +24,10 @@ _KEPT_FORMATS = 2  # the base's, and one other
 class Stimulus:
     """A draw's pilots. Most configurations take them in the same formats, so it keeps the words."""
 
-    def __init__(self, received: Complex, known: Complex | None) -> None:
-        self.received, self.known = received, known
+    def __init__(
+        self, received: Complex, known: Complex | None, times: Times | None = None
+    ) -> None:
+        self.received, self.known, self.times = received, known, times
         sent = np.broadcast_to(1 + 0j if known is None else known, received.shape)
         self.rx_words = lru_cache(_KEPT_FORMATS)(lambda form: quantize(received, form))
         self.pilot_words = lru_cache(_KEPT_FORMATS)(lambda form: quantize(sent, form))
@@ -43,10 +46,11 @@ class Probe(Model):
         rx, self._clipped_inputs["rx"] = stimulus.rx_words(config.formats.rx)
         pilot, self._clipped_inputs["pilot"] = stimulus.pilot_words(config.formats.pilot)
         cut = max(len(rx) - traced, 1)
-        self._parts = [self._run(rx[:cut], pilot[:cut])]
+        head, tail = (None, None) if stimulus.times is None else np.split(stimulus.times, [cut])
+        self._parts = [self._run(rx[:cut], pilot[:cut], head)]
         if traced:
             self._trace = True
-            self._parts.append(self._run(rx[cut:], pilot[cut:]))
+            self._parts.append(self._run(rx[cut:], pilot[cut:], tail))
 
     def _signals(self, rx: Words, pilot: Words, wires: Wires) -> dict[str, Signal]:
         self._wires.append(wires)

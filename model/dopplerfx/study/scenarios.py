@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 
 from ..api.estimation import checked_period
+from ..api.spacing import choose_spacing
 from ..channel import Scenario
 from ..channel.paths import check_doppler, check_symbols
+from ..channel.schedule import pattern_of
 from ..config import Config
 from ..errors import DopplerfxError
 from ..inputs import Capture, ReadOptions, open_capture
 from ..support.checks import check_keys, check_real
 from ..words.quantize import input_gain
-from .cases import Case, Excerpt, simulated
+from .cases import Case, Excerpt, simulated, stride_of
 
 MAX_SCENARIOS = 200
 MAX_CAPTURE_VALUES = 1 << 25  # half a gigabyte
@@ -96,6 +98,7 @@ def read_cases(
         if capture is None:
             scenario = Scenario.from_dict(values)
             check_doppler(config, max(scenario.fd_hz, scenario.step_fd_hz or 0))
+            pattern_of(config, scenario)
             check_symbols(sampling.symbols, config.pilots)
             shown = point if name else dict.fromkeys(("fd_hz", "snr_db", *table))
             label = _label(name, shown, vars(scenario) | {"level_db": level_db})
@@ -141,7 +144,13 @@ def _recorded(
 ) -> Case:  # fmt: skip
     """Consecutive stretches of a capture stand in for draws."""
     period = table.get("symbol_period", capture.symbol_period or config.symbol_period)
-    period = checked_period("symbol_period", period)
+    spacing = choose_spacing(capture, config, config.method)
+    if spacing.lags and not config.lags:
+        raise DopplerfxError(
+            f"{name} is unevenly spaced, so the configuration needs lags = {list(spacing.lags)}"
+        )
+    period = checked_period("symbol_period", period) * spacing.step
+    times = spacing.times if config.lags else None
     fd_hz = check_real("fd_hz", table["fd_hz"], 0, 1 / period) if "fd_hz" in table else None
     length, settle = sampling.symbols, sampling.settle
     if capture.symbols < length:
@@ -166,7 +175,12 @@ def _recorded(
     known = np.concatenate(symbols) if symbols else None
     parts = (slice(n * length, (n + 1) * length) for n in range(count))
     excerpts = tuple(
-        Excerpt(received[part], None if known is None else known[part], fd_hz)
+        Excerpt(
+            received[part],
+            None if known is None else known[part],
+            fd_hz,
+            None if times is None else times[part],
+        )
         for part in parts
         if received[part][settle:].any()
     )
@@ -175,6 +189,6 @@ def _recorded(
     description = {
         "capture": table["capture"], "fd_hz": fd_hz, "level_db": level_db, "gain": gain,
         "symbol_period": period, "symbols": length, "settle": settle,
-        "warnings": list(capture.warnings),
+        "warnings": [*capture.warnings, *spacing.warnings],
     }  # fmt: skip
-    return Case(name, period, settle, description, excerpts)
+    return Case(name, period, settle, description, excerpts, stride_of(times))

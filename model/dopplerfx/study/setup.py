@@ -146,7 +146,7 @@ def read_setup(
 def _default_scenarios(config: Config, methods: Sequence[str]) -> list[dict[str, Any]]:
     lowest = max(BY_NAME[name].lowest_doppler for name in methods)
     return [
-        {"fd_hz": float(f"{cycles / config.symbol_period:.3g}"), "snr_db": snr_db}
+        {"fd_hz": float(f"{cycles / config.shortest_step:.3g}"), "snr_db": snr_db}
         | ({"level_db": level_db} if level_db else {})
         for cycles, snr_db, level_db in _DEFAULT_SCENARIOS
         if cycles >= lowest

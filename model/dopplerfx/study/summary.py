@@ -15,7 +15,6 @@ from .trial import Scores
 Real = NDArray[np.float64]
 
 MIN_INTERVAL_DRAWS = 4
-LEAST_SCALE = 1e-3  # fd Ts; percentages of a channel that is slower than this would mean nothing
 
 
 def estimate(
@@ -45,7 +44,7 @@ def summarise(case: Case, scores: Sequence[Scores | None]) -> dict[str, Any]:
     if not draws:
         raise DopplerfxError(f"{case.name} has too much silence: no symbol of it can be scored")
     m = {key: [draw["means"][key] for draw in draws] for key in draws[0]["means"]}.get
-    scale = max(float(np.mean(m("scale", []))) ** 0.5, LEAST_SCALE / case.symbol_period)
+    scale = max(float(np.mean(m("scale", []))) ** 0.5, case.least_scale_hz)
     positive = (0, np.inf)
 
     def linear(mean: Real) -> Real:

@@ -106,8 +106,9 @@ def _plain(config: Config) -> Config:
 
 
 def _float(draw: Draw, config: Config) -> Readings:
-    estimates = stimulus_of(draw, config.pilots).estimates
-    return float_estimator(config.method, config).process(estimates)
+    stimulus = stimulus_of(draw, config.pilots)
+    times = [] if stimulus.times is None else [stimulus.times]
+    return float_estimator(config.method, config).process(stimulus.estimates, *times)
 
 
 def stimulus_of(draw: Draw, pilots: int) -> Stimulus:
@@ -115,7 +116,7 @@ def stimulus_of(draw: Draw, pilots: int) -> Stimulus:
 
 
 def _stimulus(draw: Draw) -> Stimulus:
-    return Stimulus(*draw.pilots())
+    return Stimulus(*draw.pilots(), draw.times)
 
 
 # A search comes back to the same few draws hundreds of times.

@@ -333,7 +333,14 @@ def test_a_study_runs_on_simulated_and_recorded_bursts(tmp_path):
     config = Config.load("small").replace(max_rank=6, pattern="0,1,2,3/10", lags=(1, 2, 10))
     np.save(tmp_path / "h.npy", draw(config, 400, fd_hz=300, snr_db=30)[0])
     recorded = {"capture": "h.npy", "fd_hz": 300, "read": {"times": config.pattern}}
-    table = {"config": config.to_dict(), "sweep": [], "draws": 2, "signal_draws": 1, "symbols": 200}
+    table = {
+        "config": config.to_dict(),
+        "sweep": [],
+        "draws": 2,
+        "signal_draws": 1,
+        "symbols": 200,
+        "settle": 120,
+    }
     table["scenario"] = [{"fd_hz": 300, "snr_db": 30, "pattern": "0/1", "keep": 0.6}, recorded]
     with Workers(1) as workers:
         rows = run_study(Study.from_dict(table, tmp_path), workers)["rows"]

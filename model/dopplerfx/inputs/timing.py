@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,11 @@ class Clock:
         finest = self.labels[-1]
         return finest.is_counter and (finest.kind == "symbol" or bool(np.diff(self.numbers).all()))
 
+    @property
+    def unit(self) -> str:
+        """The name of what the numbers count."""
+        return [label.name for label in self.labels if np.ptp(label.values)][-1]
+
     def first_gap(self, step: int) -> int | None:
         """Of every `step`-th row, the first that does not follow by the usual amount."""
         steps = np.diff(self.numbers[::step])
@@ -80,10 +85,10 @@ def symbol_numbers(labels: Sequence[Label]) -> list[Clock]:
     clocks: list[Clock] = []
     counters = [label for label in labels if label.is_counter]
     counters.sort(key=lambda label: COUNTERS.index(label.kind))
-    while counters and not np.ptp(counters[-1].values):  # so the count is of what does change
-        counters.pop()
     for counter in counters:
-        if clocks and (nested := _nested(clocks[-1], counter)):
+        if clocks and counter is counters[-1] and not np.ptp(counter.values):
+            clocks[-1] = replace(clocks[-1], labels=(*clocks[-1].labels, counter))
+        elif clocks and (nested := _nested(clocks[-1], counter)):
             clocks[-1] = nested
         else:
             clocks.append(_alone(counter))
@@ -104,7 +109,7 @@ def _nested(outer: Clock, inner: Label) -> Clock | None:
     if length is None or not restarts.any():
         return None
     doubts = outer.doubts
-    if length < max(lengths) and np.ptp(inner.values):
+    if length < max(lengths):
         doubts += (_assumed(inner, length),)
     return Clock(outer.numbers * length + inner.values, (*outer.labels, inner), doubts)
 
@@ -158,7 +163,7 @@ def row_times(
         if times is not None and clock is uneven[0]:
             warnings.append(
                 f"{matrix.name} is {gap}. These numbers are used as the rows' times, so the symbol "
-                f"period must be that of one count of {clock.labels[-1].name!r}"
+                f"period must be that of one count of {clock.unit!r}"
             )
         elif times is not None:
             warnings.append(left_out(matrix.name, [label.name for label in clock.labels]))
@@ -176,10 +181,7 @@ def row_times(
                 "spaced part with --offset and --symbol-step, or add --ignore-times if no row is "
                 "missing"
             )
-    read = [label for clock in clocks for label in clock.labels]
-    if any(label.is_counter for label in read):  # then a counter that stands still agrees with it
-        read += [label for label in labels if label.is_counter and not np.ptp(label.values)]
-    unread = [label for label in labels if label not in read]
+    unread = [label for label in labels if not any(label in clock.labels for clock in clocks)]
     return times, warnings + unread_labels(matrix, unread)
 
 

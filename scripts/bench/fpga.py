@@ -1,6 +1,6 @@
 """Print the tables of docs/verification.md: `dopplerfx synth` over lanes and sizes.
 
-It takes about 40 minutes of CPU time, and exits 1 if the cost model miscounts the multipliers.
+It takes about 50 minutes of CPU time, and exits 1 if the cost model misses a row.
 """
 
 import argparse
@@ -10,16 +10,17 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from device_cost import compare
 from joblib import cpu_count
 
 from dopplerfx import Config
-from dopplerfx.cost import cost
+from dopplerfx.cost import FAMILIES
 from dopplerfx.hdl.synth import synthesize
 
-TILES = {"ecp5": (18, 18), "xc7": (25, 18)}
 DESIGNS = [
     *(Config(method="refined", lanes=lanes) for lanes in (2, 4, 8)),
     *(Config(method="paper", lanes=lanes) for lanes in (4, 8)),
+    Config(method="spectral", lanes=8),
     Config(method="refined", pilots=16, max_rank=4, lanes=1),
     Config(method="refined", pilots=200, max_rank=10, lanes=8),
 ]
@@ -44,13 +45,14 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=cpu_count())
     agreed = True
     with ThreadPoolExecutor(parser.parse_args().jobs) as pool:
-        runs = {f: pool.map(measure, DESIGNS, [f] * len(DESIGNS)) for f in TILES}
+        runs = {f: pool.map(measure, DESIGNS, [f] * len(DESIGNS)) for f in FAMILIES}
         for family, results in runs.items():
             print(family)
             for config, figures in zip(DESIGNS, results, strict=True):
                 print(row(config, figures), flush=True)
-                if (tiles := cost(config, TILES[family]).tiles) != figures["multipliers"]:
-                    print(f"but the cost model counts {tiles} multipliers")
+                (multipliers, rams), near = compare(config, family, figures)
+                if not near:
+                    print(f"the model / Yosys: {multipliers} multipliers, {rams} RAMs")
                     agreed = False
     return 0 if agreed else 1
 

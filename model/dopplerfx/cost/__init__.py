@@ -1,5 +1,10 @@
-"""The multiplier tiles and memory bits that the RTL declares for a configuration."""
+"""The multipliers and memory that a configuration needs: as declared, and on an FPGA."""
 
 from .count import Cost, Memory, Multiplier, Tile, cost, tiles
+from .device import DeviceCost, device_cost
+from .families import FAMILIES
 
-__all__ = ["Cost", "Memory", "Multiplier", "Tile", "cost", "tiles"]
+__all__ = [
+    "FAMILIES", "Cost", "DeviceCost", "Memory", "Multiplier", "Tile", "cost", "device_cost",
+    "tiles",
+]  # fmt: skip

@@ -1,6 +1,6 @@
 """The multiplier tiles and memory bits that the RTL declares for a configuration.
 
-Logic and pipeline registers are not counted, and neither is the rounding up to whole RAM blocks.
+Logic and pipeline registers are not counted. `device.py` puts the same items on an FPGA.
 """
 
 from dataclasses import dataclass
@@ -10,11 +10,14 @@ import numpy as np
 
 from ..config import Config
 from ..config.widths import TABLE_GUARD_BITS, operand_width
-from ..fixed.tables import inverse_j0_table, log_table, rsqrt_table
+from ..fixed.tables import Table, inverse_j0_table, log_table, rsqrt_table
 from ..methods import method_of
 from ..words.flags import FLAG_BITS
 
 Tile = tuple[int, int]
+
+ALPHA_PRODUCT = "alpha times C"
+SPILLED_SUMS = "spilled sums"
 
 _SCALE_BITS = 11  # of a weight's exponent, in dfx_weights
 _LS_FIFO_DEPTH = 16
@@ -41,6 +44,24 @@ class Memory(NamedTuple):
         return self.copies * self.depth * self.width
 
 
+class Rom(NamedTuple):
+    """A piecewise-linear table, each of whose rows is a base and a slope."""
+
+    name: str
+    copies: int
+    table: Table
+    word: int  # of its result
+
+    @property
+    def base_bits(self) -> int:
+        return self.word + TABLE_GUARD_BITS + 1
+
+    @property
+    def slope_bits(self) -> int:
+        slopes = self.table.rows[:, 1]
+        return max(2, int(np.maximum(slopes, ~slopes).max()).bit_length() + 1)
+
+
 @dataclass(frozen=True)
 class Cost:
     multipliers: tuple[Multiplier, ...]
@@ -63,25 +84,30 @@ def cost(config: Config, tile: Tile = (18, 18)) -> Cost:
     products = [
         ("lanes", 4 * config.lanes, x_bits, y_bits),
         ("ls", 4, f.rx.word, f.pilot.word),
-        ("alpha times C", 2, f.alpha.word + 1, f.c.word),
+        (ALPHA_PRODUCT, 2, f.alpha.word + 1, f.c.word),
     ]
     memories = _tracker_memories(config, x_bits, y_bits) + _stream_memories(config)
-    method = method_of(config)
-    own = method.hardware()
-    products += [(name, 1, a, b) for name, (a, b) in own.products.items()]
-    for name, copies, table, word in (
-        ("rsqrt table", 1, rsqrt_table(config), f.rsqrt.word),
-        ("log table", 1 + own.log_tables, log_table(config), f.log.frac + 1),
-        ("j0 table", 1, inverse_j0_table(config), f.doppler.word),
-    ):
-        if name.split()[0] not in method.tables:
-            continue
-        slopes = table.rows[:, 1]
-        slope_bits = max(2, int(np.maximum(slopes, ~slopes).max()).bit_length() + 1)
-        products.append((name, copies, slope_bits, table.step_bits + 1))
-        memories.append(Memory(name, copies, len(slopes), slope_bits + word + TABLE_GUARD_BITS + 1))
+    products += [(name, 1, a, b) for name, (a, b) in method_of(config).hardware().products.items()]
+    for rom in roms(config):
+        products.append((rom.name, rom.copies, rom.slope_bits, rom.table.step_bits + 1))
+        width = rom.base_bits + rom.slope_bits
+        memories.append(Memory(rom.name, rom.copies, len(rom.table.rows), width))
     multipliers = (Multiplier(name, n, a, b, n * tiles(a, b, tile)) for name, n, a, b in products)
     return Cost(tuple(multipliers), tuple(memories))
+
+
+def roms(config: Config) -> list[Rom]:
+    f, method = config.formats, method_of(config)
+    kinds = {
+        "rsqrt": (1, rsqrt_table, f.rsqrt.word),
+        "log": (1 + method.hardware().log_tables, log_table, f.log.frac + 1),
+        "j0": (1, inverse_j0_table, f.doppler.word),
+    }
+    return [
+        Rom(f"{name} table", copies, table(config), word)
+        for name, (copies, table, word) in kinds.items()
+        if name in method.tables
+    ]
 
 
 def tiles(a: int, b: int, tile: Tile) -> int:
@@ -109,7 +135,7 @@ def _tracker_memories(config: Config, x_bits: int, y_bits: int) -> list[Memory]:
         Memory("q", lanes, banks * rank * rows, 2 * f.q.word),
         Memory("a", lanes, banks * rank * rows, 2 * f.a.word),
         Memory("work", lanes, rank * rows, 2 * max(f.work.word, f.q.word)),
-        Memory("spilled sums", 2 * lanes, rows, sum_bits),
+        Memory(SPILLED_SUMS, 2 * lanes, rows, sum_bits),
         Memory("scalars", 1, rank + 2, 2 * y_bits),
         Memory("weights", 1, rank + 2, _SCALE_BITS + 2 * weight_bits),
         Memory("exponents", 1, 4 * rank, f.exponent.word),

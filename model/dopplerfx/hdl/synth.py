@@ -97,6 +97,13 @@ def count_cells(netlist: Path, family: str) -> dict[str, int]:
     return {key: int(sum(cost.get(k, 0) for k in kinds)) for key, cost in _CELLS[family].items()}
 
 
+def count_hard_cells(config: Config, folder: Path, family: str) -> dict[str, int]:
+    """The multipliers and RAM blocks alone. They are settled long before the logic is mapped."""
+    yosys(config, folder, f"{SCRIPTS[family]} -top top -run :map_ffram; json -o top.json top")
+    cells = count_cells(folder / "top.json", family)
+    return {key: cells[key] for key in ("multipliers", "rams")}
+
+
 def measure_cycles(config: Config, folder: Path) -> int:
     (folder / "top.v").write_text(wrapper(config, "top", tuser=False))
     design = Design((TEMPLATES / "rate.v", folder / "top.v", *rtl_files()), "rate", (RTL,))

@@ -1,7 +1,7 @@
-"""Find the cheapest word lengths and tables that meet an accuracy limit.
+"""Find the cheapest core that meets an accuracy limit, in an ASIC or on an FPGA.
 
 It writes config.toml, which `vectors` and `regress` take as it is. If the limit cannot be met, it
-says how near it came and exits with 1. docs/studies.md describes the file.
+says how near it came and exits with 1. docs/optimize.md describes the file.
 """
 
 import argparse
@@ -11,6 +11,12 @@ from . import study
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     study.add_arguments(parser, "SPEC.toml")
+    parser.add_argument(
+        "--target",
+        metavar="NAME",
+        help="what to save: asic (tiles and memory bits, the default), or ecp5 or xc7 (multipliers "
+        "and RAM blocks, in real time); overrides the file's",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -18,7 +24,8 @@ def run(args: argparse.Namespace) -> int:
     from ..optimize import Spec, optimize
     from ..optimize.report import write_report
 
-    spec = Spec.load(args.file) if args.file else Spec.from_dict({})
+    given = {} if args.target is None else {"target": args.target}
+    spec = Spec.load(args.file, **given) if args.file else Spec.from_dict(given)
     result = study.carry_out(args, spec, optimize, write_report)
     study.say("\n".join(result["conclusion"]))
     confirmed = result["outcome"] == "confirmed"

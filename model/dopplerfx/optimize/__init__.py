@@ -1,4 +1,4 @@
-"""The cheapest word lengths and table sizes that meet an accuracy limit; see docs/studies.md."""
+"""The cheapest core that meets an accuracy limit, in an ASIC or an FPGA; see docs/optimize.md."""
 
 from .run import optimize
 from .spec import Spec

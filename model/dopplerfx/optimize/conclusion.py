@@ -3,68 +3,150 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..study.conclusion import price
+from ..study.summary import worst
+from .choices import SHAPE_KEYS
+from .comparison import difference, each_resource, listed, moved, takes, where_from
+
+Result = Mapping[str, Any]
+
+_BASE = {
+    "unproven": "is not proven to meet the limits",
+    "fails": "misses the limits",
+    "unstable": "is not stable",
+}
 
 
-def conclude(result: Mapping[str, Any]) -> list[str]:
+def conclude(result: Result) -> list[str]:
     """The decision comes first."""
-    best, uniform, base = result["best"], result["uniform"], result["base"]
-    if result["outcome"] == "impossible":
-        return [
-            "No configuration meets the limits, even with the longest words that the model holds.",
-            f"The best that was reached takes {price(best)}: {best['reason']}.",
-            _advice(result),
-        ]
+    if result["outcome"] != "confirmed":
+        return _failure(result)
+    best, base = result["best"], result["base"]
     draws = sum(row["draws"] for row in best["rows"])
-    if result["outcome"] == "unconfirmed":
-        return [
-            f"No configuration was confirmed: the search's winner failed on {draws} fresh draws.",
-            f"It takes {price(best)}: {best['reason']}.",
-            _advice(result),
-        ]
     lines = [
-        f"The cheapest configuration found takes {price(best)}. It meets the limits on {draws} "
+        f"The cheapest configuration found takes {takes(best)}. It meets the limits on {draws} "
         "draws that the search never saw.",
         f"Closest to a limit: {best['reason']}.",
+        *_timing(result),
+        f"Against the base configuration, at {takes(base)}, it {difference(best, base)}.",
+        _base_verdict(base),
+        *where_from(result),
+        *each_resource(result),
+        *_other_estimator(result),
+        *_looser(result),
+        *_uniform(best, result["uniform"]),
     ]
-    if uniform and uniform["config"] == best["config"]:
-        lines.append(
-            f"It has a uniform word length of {uniform['word']} bits: nothing cheaper with a word "
-            "length for each signal was confirmed."
-        )
-    elif uniform:
-        lines.append(
-            f"The smallest uniform word length that passes the same tests is {uniform['word']} "
-            "bits. "
-            f"With its accumulators and tables optimized too it takes {price(uniform)}, so a word "
-            f"length for each signal {_change(best, uniform)}."
-        )
-    else:
-        lines.append("No uniform word length was confirmed, so there is none to compare with.")
-    if marginal := uniform and uniform["without_margin"]:
-        lines.append(
-            f"A uniform {marginal['word']} bits meets the limits too, but without the stability "
-            f"margin. Against that, at {price(marginal)}, it {_change(best, marginal)}."
-        )
-    lines.append(f"Against the base configuration, at {price(base)}, it {_change(best, base)}.")
     if best["rejections"]:
         lines.append(
             f"Confirmation took {len(best['rejections']) + 1} sets of fresh draws; the design was "
-            "widened after each set that it failed."
+            "enlarged after each set that it failed."
         )
     if result["cut_short"]:
         lines.append("The search ran out of candidates; allow more, and it may find a cheaper one.")
     return lines
 
 
-def _change(design: Mapping[str, Any], other: Mapping[str, Any]) -> str:
-    share = 100 * (1 - design["memory_bits"] / other["memory_bits"])
-    return (
-        f"saves {share:.1f} % of the memory" if share >= 0 else f"takes {-share:.1f} % more memory"
+def _failure(result: Result) -> list[str]:
+    best = result["best"]
+    if result["outcome"] == "too_slow":
+        return [
+            "No configuration was found that both meets the limits and keeps up.",
+            f"The best takes {takes(best)}, and {best['cycles']:,} cycles for a symbol that allows "
+            f"{result['target']['most_cycles']:,}.",
+            "Raise clock_mhz or symbol_time, or relax the limits.",
+        ]
+    if result["outcome"] == "impossible":
+        return [
+            "No configuration meets the limits, even with the longest words that the model holds.",
+            f"The best that was reached takes {takes(best)}: {best['reason']}.",
+            _advice(result),
+        ]
+    draws = sum(row["draws"] for row in best["rows"])
+    return [
+        f"No configuration was confirmed: the search's winner failed on {draws} fresh draws.",
+        f"It takes {takes(best)}: {best['reason']}.",
+        _advice(result),
+        _base_verdict(result["base"]),
+    ]
+
+
+def _timing(result: Result) -> list[str]:
+    target, best, base = result["target"], result["best"], result["base"]
+    if "most_cycles" not in target:
+        return []
+    lines = [
+        f"With lanes = {best['config']['lanes']} a symbol takes {best['cycles']:,} of the "
+        f"{target['most_cycles']:,} cycles that {target['symbol_time'] * 1e6:g} us has at "
+        f"{target['clock_mhz']:g} MHz. That clock is assumed, and logic is not counted: check both "
+        "by synthesis."
+    ]
+    if base["cycles"] > target["most_cycles"]:
+        lines.append(f"The base does not keep up: it takes {base['cycles']:,} cycles.")
+    return lines
+
+
+def _base_verdict(base: Result) -> str:
+    if base["verdict"] != "meets":
+        return f"The base {_BASE[base['verdict']]}: {base['reason']}."
+    if base["search_verdict"] != "meets":
+        return (
+            "The base meets the limits on the fresh draws, but did not pass the search's own "
+            f"tests: {base['search_reason']}."
+        )
+    return "The base meets the limits."
+
+
+def _other_estimator(result: Result) -> list[str]:
+    shape = [moved(key, pair) for key, pair in result["settings"].items() if key in SHAPE_KEYS]
+    if not shape:
+        return []
+    return [
+        f"With {listed(shape)} it is another estimator: its RMSE in the worst scenario is "
+        f"{worst(result['best']['rows'])['rmse_pct']:.3g} %, and the base's is "
+        f"{result['base']['rmse_pct']:.3g} %."
+    ]
+
+
+def _looser(result: Result) -> list[str]:
+    if (found := result["looser"]) is None:
+        return []
+    (limit,) = (limits[found["measure"]] for limits in result["limits"].values())
+    opening = (
+        f"The limit of {limit:g} % is far below floating point's own RMSE, "
+        f"{found['float_rmse_pct']:.3g} % at {found['scenario']}. With {found['measure']} = "
+        f"{found['limit']:g}, a short further search"
     )
+    if (design := found["design"]) is None:
+        return [f"{opening} confirmed nothing cheaper."]
+    return [
+        f"{opening} confirmed a design with {takes(design)}. Against this one it "
+        f"{difference(design, result['best'])}, and its RMSE exceeds floating point's by at most "
+        f"{max(design['excess_pct'], 0):.2g} % of the Doppler."
+    ]
 
 
-def _advice(result: Mapping[str, Any]) -> str:
+def _uniform(best: Result, uniform: Result | None) -> list[str]:
+    if uniform is None:
+        return ["No uniform word length was confirmed, so there is none to compare with."]
+    if uniform["config"] == best["config"]:
+        lines = [
+            f"It has a uniform word length of {uniform['word']} bits: nothing cheaper with a word "
+            "length for each signal was confirmed."
+        ]
+    else:
+        lines = [
+            f"The smallest uniform word length that passes the same tests is {uniform['word']} "
+            f"bits. With its accumulators and tables optimized too it takes {takes(uniform)}, so a "
+            f"word length for each signal {difference(best, uniform)}."
+        ]
+    if marginal := uniform["without_margin"]:
+        lines.append(
+            f"A uniform {marginal['word']} bits meets the limits too, but without the stability "
+            f"margin. Against that, at {takes(marginal)}, the winner {difference(best, marginal)}."
+        )
+    return lines
+
+
+def _advice(result: Result) -> str:
     best = result["best"]
     if best["verdict"] == "unproven":
         return "Only the confidence interval is over the limit: raise draws and confirm_draws."

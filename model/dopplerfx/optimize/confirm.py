@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from ..config import Config
 from ..study.knobs import size
 from .examiner import Exam, Examiner
-from .space import Space, legal, price, wider
+from .space import Space, legal, wider
 from .spec import CONFIRMATIONS
+from .target import price
 
 _MOST_EXTRA_BITS = 3  # after one failed confirmation
 _SAFE_LOAD = 0.9
@@ -24,10 +25,9 @@ class Candidate:
         return self.exam.verdict.load <= 1
 
 
-def confirm(examiner: Examiner, space: Space, config: Config) -> Candidate:
+def confirm(examiner: Examiner, space: Space, config: Config, stage: int = 1) -> Candidate:
     """Draws that have guided a repair are spent: the repaired design gets new ones."""
     rejections: list[str] = []
-    stage = 1
     while True:
         design = Candidate(config, stage, examiner.confirm(config, stage), tuple(rejections))
         if design.confirmed or stage == CONFIRMATIONS or not examiner.can_confirm(stage + 1):
@@ -40,8 +40,11 @@ def confirm(examiner: Examiner, space: Space, config: Config) -> Candidate:
 
 
 def _repaired(examiner: Examiner, space: Space, design: Candidate) -> Config:
-    """A cheap widening that mends the failure, with room to spare if that can be had."""
-    tile, failed = examiner.spec.setup.tile, design.exam.verdict.failed
+    """A cheap widening that mends the failure, with room to spare if that can be had.
+
+    Where no word helps, the estimator itself may be too small, so the dearer shapes are tried.
+    """
+    target, failed = examiner.spec.target, design.exam.verdict.failed
 
     def load(config: Config) -> float:
         first = examiner.choose(config, design.stage, failed).verdict.load
@@ -51,11 +54,11 @@ def _repaired(examiner: Examiner, space: Space, design: Candidate) -> Config:
     for _ in range(_MOST_EXTRA_BITS):
         # A bit for each group alone, and for the two cheapest, the three cheapest, and so on
         alone = {more: group for group in space.singles if (more := wider(config, group, 1))}
-        options = sorted(alone, key=lambda x: price(x, tile))
+        options = sorted(alone, key=lambda x: price(x, target))
         groups = [alone[option] for option in options]
         for group in groups:
             options.append(config := wider(config, group, 1) or config)
-        options.sort(key=lambda x: price(x, tile))
+        options.sort(key=lambda x: price(x, target))
         for most in (_SAFE_LOAD, 1):
             if mended := next((option for option in options if load(option) <= most), None):
                 for group in reversed(groups):  # take back the bits that did not help
@@ -63,4 +66,7 @@ def _repaired(examiner: Examiner, space: Space, design: Candidate) -> Config:
                     if (less := legal(mended, sizes.items())) and load(less) <= most:
                         mended = less
                 return mended
-    return design.config
+    shapes = (legal(design.config, shape) for shape in examiner.spec.shapes)
+    dearer = [x for x in shapes if x and price(x, target) > price(design.config, target)]
+    dearer.sort(key=lambda x: price(x, target))
+    return next((option for option in dearer if load(option) <= 1), design.config)

@@ -3,18 +3,20 @@
 from typing import Any
 
 from ..config import Config
-from ..cost import Tile, cost
-from ..study.knobs import TABLE_SIZES, WORDS, size, sized, widened
+from ..study.knobs import TABLE_SIZES, WORDS, changed, size, sized, widened
 from ..study.results import header
 from ..study.summary import worst
 from ..study.workers import Workers
 from ..support.progress import progress_bar
+from .accounts import by_lanes, changed_settings, changes, priced, steps, totals
 from .conclusion import conclude
 from .confirm import Candidate, confirm
 from .examiner import Exam, Examiner
+from .looser import looser
 from .search import Search
-from .space import Space, at_width, narrower, price, width
+from .space import Space, at_width, narrower, width
 from .spec import Spec
+from .target import Target, price
 
 _WIDENINGS = (0, 2, 4, 8, 16)
 _ROOMY_LOAD = 0.5
@@ -22,39 +24,44 @@ _UNIFORM_SHARE = 0.4  # of the candidates
 
 
 def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
-    """The content of optimize.json. Its `outcome` is confirmed, unconfirmed or impossible."""
-    setup, marginal = spec.setup, None
+    """The content of optimize.json.
+
+    Its `outcome` is confirmed, unconfirmed, impossible or too_slow.
+    """
+    uniform = marginal = None
     with progress_bar(spec.candidates, "optimize", "candidate") as bar:
         examiner = Examiner(spec, workers, bar.update)
         start = _start(examiner)
-        possible = examiner.search(start).load <= 1
-        if possible:
+        best, cut_short = Candidate(start, 0, examiner.searched[start], ()), False
+        if best.exam.verdict.load <= 1:
             best, uniform, cut_short = _search(examiner, start)
             marginal = _marginal_uniform(examiner, start, uniform.config) if uniform else None
-        else:
-            best, uniform, cut_short = (
-                Candidate(start, 0, examiner.searched[start], ()),
-                None,
-                False,
-            )
+        outcome = _outcome(best, spec.target)
+        base = _base(examiner, best.stage)
+        if_looser = looser(examiner, best) if outcome == "confirmed" else None
         bar.total = bar.n
 
-    outcome = "confirmed" if best.confirmed else "unconfirmed" if possible else "impossible"
-    result = header("optimize") | setup.to_dict()
+    result = header("optimize") | spec.setup.to_dict() | {"target": spec.target.to_dict()}
     result |= {"outcome": outcome, "conclusion": [], "cut_short": cut_short}
-    result |= {"free": list(spec.free), "base": _priced(setup.config, setup.tile)}
-    result |= {"best": _design(spec, best), "uniform": None}
+    result |= {"free": list(spec.free), "base": base, "best": _design(spec, best), "uniform": None}
     if uniform and uniform.confirmed:
         word = width(uniform.config, Space(spec.free).datapath)
         result["uniform"] = {"word": word, "without_margin": marginal} | _design(spec, uniform)
-    result["candidates"] = _candidates(examiner.searched, setup.tile)
+    result |= _against_the_base(spec, spec.target.built(best.config)) | {"looser": if_looser}
+    result["candidates"] = _candidates(spec, examiner.searched)
     result["conclusion"] = conclude(result)
     return result
 
 
+def _outcome(best: Candidate, target: Target) -> str:
+    if not best.confirmed:
+        return "unconfirmed" if best.stage else "impossible"
+    return "too_slow" if price(best.config, target).late_cycles else "confirmed"
+
+
 def _search(examiner: Examiner, start: Config) -> tuple[Candidate, Candidate | None, bool]:
     """The best design, the uniform one, and whether the candidates ran out."""
-    spec, tile = examiner.spec, examiner.spec.setup.tile
+    spec, target = examiner.spec, examiner.spec.target
     tied, free = Space(spec.free, uniform=True), Space(spec.free)
     searches = []
 
@@ -67,25 +74,36 @@ def _search(examiner: Examiner, start: Config) -> tuple[Candidate, Candidate | N
     winner = descend(free, start, spec.candidates)
     if even and (better := _borrowed(examiner, tied, even, winner)):
         even = descend(tied, better, spec.candidates)
-    if even and price(even, tile) < price(winner, tile):
+    if even and price(even, target) < price(winner, target):
         winner = descend(free, even, spec.candidates)
     best = confirm(examiner, free, winner)
     uniform = confirm(examiner, tied, even) if even else None
-    if uniform and _rank(uniform, tile) < _rank(best, tile):
+    if uniform and _rank(uniform, target) < _rank(best, target):
         best = uniform
     return best, uniform, any(search.cut_short for search in searches)
 
 
-def _rank(design: Candidate, tile: Tile) -> tuple[bool, tuple[int, ...]]:
-    return not design.confirmed, price(design.config, tile)
+def _rank(design: Candidate, target: Target) -> tuple[bool, tuple[int, ...]]:
+    return not design.confirmed, price(design.config, target)
 
 
 def _start(examiner: Examiner) -> Config:
-    """The base, widened until it has room to spare; or else whichever comes nearest."""
+    """In the cheapest shape that can meet the limits; or else whatever comes nearest."""
     spec, tried = examiner.spec, []
-    kept = [knob for knob in (*WORDS, *TABLE_SIZES) if knob not in spec.free]
+    shaped = [changed(spec.setup.config, dict(shape)) for shape in spec.shapes]
+    for config in sorted(shaped, key=lambda x: price(x, spec.target)):
+        tried.append(_with_room(examiner, config))
+        if examiner.search(tried[-1]).load <= 1:
+            return tried[-1]
+    return min(tried, key=lambda x: examiner.search(x).load)
+
+
+def _with_room(examiner: Examiner, base: Config) -> Config:
+    """The base, widened until it has room to spare; or else whichever comes nearest."""
+    tried = []
+    kept = [knob for knob in (*WORDS, *TABLE_SIZES) if knob not in examiner.spec.free]
     for bits in _WIDENINGS:
-        tried.append(widened(spec.setup.config, bits, kept))
+        tried.append(widened(base, bits, kept))
         if examiner.search(tried[-1]).load <= _ROOMY_LOAD:
             return tried[-1]
     passed = [config for config in tried if examiner.search(config).load <= 1]
@@ -114,10 +132,10 @@ def _borrowed(examiner: Examiner, space: Space, even: Config, winner: Config) ->
     The shortest uniform length may have no error to spare for trimming those, and a baseline with
     large tables would flatter the saving.
     """
-    tile, word = examiner.spec.setup.tile, width(even, space.datapath)
+    target, word = examiner.spec.target, width(even, space.datapath)
     for bits in range(word, 33):
         config = at_width(winner, space.datapath, bits)
-        if config is None or price(config, tile) >= price(even, tile):
+        if config is None or price(config, target) >= price(even, target):
             break
         if examiner.search(config).load <= 1:
             return config
@@ -130,26 +148,37 @@ def _marginal_uniform(examiner: Examiner, start: Config, uniform: Config) -> dic
     It gets every benefit of the doubt: it is tried with untrimmed tables and priced with trimmed.
     """
     datapath, found = Space(examiner.spec.free).datapath, None
+    target = examiner.spec.target
     for word in range(width(uniform, datapath) - 1, 0, -1):
-        tried, priced = at_width(start, datapath, word), at_width(uniform, datapath, word)
-        if not (tried and priced and examiner.search(tried).faults):
+        tried, trimmed = at_width(start, datapath, word), at_width(uniform, datapath, word)
+        if not (tried and trimmed and examiner.search(tried).faults):
             break
         if examiner.confirm(tried, 1).verdict.load > 1:
             break
-        tiles, memory_bits, _ = price(priced, examiner.spec.setup.tile)
-        found = {"word": word, "tiles": tiles, "memory_bits": memory_bits}
+        found = {"word": word} | totals(target.built(trimmed), target)
     return found
 
 
-def _priced(config: Config, tile: Tile) -> dict[str, Any]:
-    items = cost(config, tile)
-    return {
-        "config": config.to_dict(),
-        "tiles": items.tiles,
-        "memory_bits": items.memory_bits,
-        "multipliers": [item._asdict() for item in items.multipliers],
-        "memories": [item._asdict() | {"bits": item.bits} for item in items.memories],
+def _base(examiner: Examiner, stage: int) -> dict[str, Any]:
+    """It is judged on the same draws as the best design, and also as the search saw it."""
+    config = examiner.spec.setup.config
+    in_search = examiner.search(config)
+    exam = examiner.confirm(config, stage) if stage else examiner.searched[config]
+    return priced(config, examiner.spec.target) | {
+        "verdict": exam.verdict.word,
+        "reason": exam.verdict.reason,
+        "search_verdict": in_search.word,
+        "search_reason": in_search.reason,
+        "rmse_pct": worst(list(exam.rows.values()))["rmse_pct"],
     }
+
+
+def _against_the_base(spec: Spec, best: Config) -> dict[str, Any]:
+    base = spec.setup.config
+    found = {"settings": changed_settings(base, best), "changes": changes(base, best, spec.target)}
+    if spec.fpga is None:
+        return found
+    return found | {"steps": steps(base, best, spec.fpga), "lanes": by_lanes(base, best, spec.fpga)}
 
 
 def _design(spec: Spec, design: Candidate) -> dict[str, Any]:
@@ -158,7 +187,7 @@ def _design(spec: Spec, design: Candidate) -> dict[str, Any]:
         if case.name in design.exam.rows:
             first = spec.numbers(case, design.stage).start
             rows.append({"scenario": case.name, "first_draw": first} | design.exam.rows[case.name])
-    return _priced(design.config, spec.setup.tile) | {
+    return priced(spec.target.built(design.config), spec.target) | {
         "verdict": design.exam.verdict.word,
         "reason": design.exam.verdict.reason,
         "rejections": list(design.rejections),
@@ -166,13 +195,17 @@ def _design(spec: Spec, design: Candidate) -> dict[str, Any]:
     }
 
 
-def _candidates(searched: dict[Config, Exam], tile: Tile) -> list[dict[str, Any]]:
+def _candidates(spec: Spec, searched: dict[Config, Exam]) -> list[dict[str, Any]]:
     """Cheapest first. One is on the front if everything cheaper uses more of the limits."""
-    rows, least = [], float("inf")
-    for config in sorted(searched, key=lambda x: (price(x, tile)[:2], searched[x].verdict.load)):
-        verdict = searched[config].verdict
+    target, rows, least = spec.target, [], float("inf")
+    for config in sorted(searched, key=lambda x: (price(x, target).paid, searched[x].verdict.load)):
+        verdict, paid = searched[config].verdict, price(config, target)
+        row: dict[str, Any] = {"tiles": paid.tiles, "memory_bits": paid.memory_bits}
+        if spec.fpga:
+            row |= {"ram_blocks": paid.ram_blocks, "lanes": target.built(config).lanes}
         rows.append(
-            {"tiles": price(config, tile).tiles, "memory_bits": price(config, tile).memory_bits}
+            row
+            | {key: getattr(config, key) for key, _ in spec.shapes[0]}
             | {"on_front": verdict.load < least, "verdict": verdict.word}
             | {"limit_used_pct": None if verdict.faults else 100 * verdict.load}
             | worst(list(searched[config].rows.values()))

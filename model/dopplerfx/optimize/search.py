@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from ..config import Config
 from .examiner import Examiner
-from .space import Group, Price, Space, narrower, price, wider, width
+from .space import Group, Space, narrower, wider, width
+from .target import FREE, Price, price
 
 _FIRST_STEP = 4  # bits
 _TRADED = 4  # how many of the dearest groups a trade tries to narrow
@@ -21,7 +22,7 @@ class Search:
         self.cut_short = False
 
     def run(self) -> Config:
-        self._shed_tiles()
+        self._shed_units()
         # The first signal to be narrowed would take all the error allowed, so go halfway first.
         self._descend(_FIRST_STEP, (1 + max(self.examiner.search(self.best).load, 0)) / 2)
         self._descend(1, 1.0)
@@ -36,7 +37,7 @@ class Search:
         for group in self.space.singles:
             extra = width(self.best, group) - width(base, group)
             config = narrower(self.best, group, extra) if extra > 0 else None
-            if config and self._saving(config)[:2] >= (0, 0):
+            if config and self._saving(config).paid >= FREE.paid:
                 self._take(config, 1.0)
 
     def _take(self, config: Config, most_load: float) -> bool:
@@ -49,20 +50,27 @@ class Search:
         return True
 
     def _saving(self, config: Config) -> Price:
-        tile = self.examiner.spec.setup.tile
-        return price(self.best, tile).saving(price(config, tile))
+        target = self.examiner.spec.target
+        return price(self.best, target).saving(price(config, target))
 
-    def _shed_tiles(self) -> None:
-        """Tiles fall only at a few widths, so jump straight to the next of those."""
+    def _shed_units(self) -> None:
+        """Tiles and RAM blocks fall only at a few widths, so jump straight to the next of those."""
+
+        def gain(config: Config) -> tuple[int, ...]:
+            saving = self._saving(config)
+            return *saving.units, -saving.words
+
         while True:
-            jumps = [config for group in self.space.groups if (config := self._fewer_tiles(group))]
-            jumps.sort(key=lambda config: (-self._saving(config).tiles, self._saving(config).words))
+            jumps = [config for group in self.space.groups if (config := self._fewer_units(group))]
+            jumps.sort(key=gain, reverse=True)
             if not any(self._take(config, 1.0) for config in jumps):
                 return
 
-    def _fewer_tiles(self, group: Group) -> Config | None:
+    def _fewer_units(self, group: Group) -> Config | None:
         bits = 1
-        while (config := narrower(self.best, group, bits)) and self._saving(config).tiles <= 0:
+        while config := narrower(self.best, group, bits):
+            if self._saving(config).units > FREE.units:
+                break
             bits += 1
         return config
 
@@ -81,12 +89,12 @@ class Search:
             if steps[group] and config and self._is_worth_trying(config, group, steps[group]):
                 saving = self._saving(config)
                 bits = saving.words if group not in self.space.singles else steps[group]
-                yield (saving.tiles, saving.memory_bits / bits), group, config
+                yield (*saving.units, saving.memory_bits / bits), group, config
 
     def _is_worth_trying(self, config: Config, group: Group, step: int) -> bool:
-        memory_bits = price(self.best, self.examiner.spec.setup.tile).memory_bits
+        memory_bits = price(self.best, self.examiner.spec.target).memory_bits
         least = _LEAST_SHARE * memory_bits * step if group[0] in self.space.datapath else 0
-        return self._saving(config)[:2] > (0, least)
+        return self._saving(config).paid > (*FREE.units, least)
 
     def _trades(self) -> Iterator[Config]:
         """One bit less in a dear group, paid for by more bits in cheaper ones."""
@@ -101,14 +109,14 @@ class Search:
             raised = [(more, other) for other in others if (more := wider(config, other, 1))]
             raised.sort(key=lambda pair: self._saving(pair[0]), reverse=True)
             # As many of the cheapest as half the saving buys, and then each dearer one singly.
-            tiles, bits, _ = self._saving(config)
+            saving = self._saving(config)
             bundle, left_out = config, []
             for single, other in raised:
                 more = wider(bundle, other, 1)
-                if more and self._saving(more)[:2] > (tiles, bits // 2):
+                if more and self._saving(more).paid > (*saving.units, saving.memory_bits // 2):
                     bundle = more
                 else:
                     left_out.append(single)
             for trade in (bundle, *left_out):
-                if self._saving(trade)[:2] > (0, 0):
+                if self._saving(trade).paid > FREE.paid:
                     yield trade

@@ -1,13 +1,11 @@
-"""The configurations that a search can reach, and their prices."""
+"""The configurations that a search can reach."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from ..config import Config
-from ..cost import Tile, cost
 from ..errors import DopplerfxError
-from ..study.knobs import DATAPATH, changed, size, sized
+from ..study.knobs import DATAPATH, changed, size
 
 Group = tuple[str, ...]
 
@@ -21,24 +19,6 @@ _SHARED = (
     ("rx", "pilot"),
 )
 _DATAPATH = tuple(f"formats.{name}" for name in DATAPATH)
-
-
-class Price(NamedTuple):
-    """Compared in this order. `words` stands in for the logic, which only settles ties."""
-
-    tiles: int
-    memory_bits: int
-    words: int
-
-    def saving(self, cheaper: "Price") -> "Price":
-        return Price(*(a - b for a, b in zip(self, cheaper, strict=True)))
-
-
-@lru_cache(maxsize=1 << 14)
-def price(config: Config, tile: Tile) -> Price:
-    items = cost(config, tile)
-    words = sum(size(config, knob) for knob in sized(config))
-    return Price(items.tiles, items.memory_bits, words)
 
 
 class Space:

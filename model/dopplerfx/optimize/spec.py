@@ -2,41 +2,52 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..config import METHODS
+from ..cost import FAMILIES
 from ..errors import DopplerfxError
 from ..study.cases import Case
 from ..study.knobs import TABLE_SIZES, WORDS, unused
 from ..study.setup import MAX_DRAWS, SHARED_KEYS, Setup, load, read_config, read_setup
 from ..support.checks import check_choice, check_int, check_keys, suggestion
+from .choices import FPGA_KEYS, Shape, read_choices, read_target, settle_for
+from .target import Asic, Fpga, Target
 
 CONFIRMATIONS = 4  # the most sets of fresh draws that a design is tried on
 
-_KEYS = (*SHARED_KEYS, "method", "keep", "confirm_draws", "candidates")
+_KEYS = (*SHARED_KEYS, "method", "keep", "confirm_draws", "candidates", "target", *FPGA_KEYS)
 _KNOBS = {knob.split(".")[1]: knob for knob in (*WORDS, "formats.exponent", *TABLE_SIZES)}
 
 
 @dataclass(frozen=True)
 class Spec:
-    """docs/studies.md gives each key of the file."""
+    """docs/optimize.md gives each key of the file."""
 
     setup: Setup
     free: tuple[str, ...]
     draws: int
     confirm_draws: int
     candidates: int
+    fpga: Fpga | None = None
+    shapes: tuple[Shape, ...] = ((),)
+
+    @property
+    def target(self) -> Target:
+        return self.fpga or Asic(self.setup.tile)
 
     @classmethod
-    def load(cls, path: "str | os.PathLike[str]") -> "Spec":
-        return load(path, cls.from_dict)
+    def load(cls, path: "str | os.PathLike[str]", **overrides: Any) -> "Spec":
+        """`overrides` take the place of the file's keys."""
+        return load(path, lambda table, folder: cls.from_dict({**table, **overrides}, folder))
 
     @classmethod
     def from_dict(cls, table: Mapping[str, Any], folder: Path = Path()) -> "Spec":
         """File names are relative to `folder`. An empty table gives the default spec."""
         check_keys("the spec", table, _KEYS)
+        target = read_target(table)
         config = read_config(table, folder)
         method = check_choice("method", table.get("method", config.method), METHODS)
         config = config.replace(method=method)
@@ -49,13 +60,23 @@ class Spec:
             raise DopplerfxError("keep leaves nothing to search")
         most = draws + CONFIRMATIONS * confirm
         setup = read_setup(table, folder, config, [method], "Word-length optimization", most)
+        fpga, shapes = None, cls.shapes
+        if target in FAMILIES:
+            fpga, shapes = read_choices(table, target, setup)
+            if (settle := settle_for(shapes, setup)) > setup.settle:
+                if "settle" not in table:
+                    return cls.from_dict({**table, "settle": settle}, folder)
+                raise DopplerfxError(
+                    f"settle must be {settle} or more, the longest warm-up in choose"
+                )
+            setup = replace(setup, tile=FAMILIES[target].tile)
         for case in setup.cases:
             if len(case.draws(range(2))) < 2:
                 raise DopplerfxError(
                     f"{case.name} is too short for one draw to search on and another to confirm "
                     f"on, at {setup.symbols:,} symbols each; lower symbols"
                 )
-        return cls(setup, free, draws, confirm, candidates)
+        return cls(setup, free, draws, confirm, candidates, fpga, shapes)
 
     def numbers(self, case: Case, stage: int) -> range:
         """A case's draws for the search (stage 0) or a confirmation. No two stages share one."""

@@ -1,0 +1,99 @@
+"""Words for what a design takes, and for how and why that differs from another's."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+Design = Mapping[str, Any]
+
+_FALLS_NAMED = 3  # of the items of a resource; every item that rose is named
+
+
+def resource_names(design: Design) -> dict[str, str]:
+    """By their keys in a design. Those that a search minimises first come first."""
+    if "ram_blocks" not in design:
+        return {"tiles": "tiles", "memory_bits": "memory bits", "cycles": "cycles a symbol"}
+    return {
+        "tiles": "multipliers",
+        "ram_blocks": "RAM blocks",
+        "memory_bits": "memory bits",
+        "lut_memory_bits": "memory bits in LUTs",
+        "cycles": "cycles a symbol",
+    }
+
+
+def _paid_for(design: Design) -> list[tuple[str, str]]:
+    return list(resource_names(design).items())[:2]
+
+
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)
+
+
+def moved(setting: str, values: Sequence[int]) -> str:
+    return f"{setting.rpartition('.')[2]} {values[0]} to {values[1]}"
+
+
+def takes(design: Design) -> str:
+    return listed([f"{design[key]:,} {name}" for key, name in _paid_for(design)])
+
+
+def difference(design: Design, other: Design) -> str:
+    """What follows "it". A rise is never left out beside a saving."""
+    saved, spent, same = [], [], []
+    for key, name in _paid_for(design):
+        change = design[key] - other[key]
+        share = f" ({100 * abs(change) / other[key]:.1f} %)" if other[key] else ""
+        unit = name.removesuffix("s") if abs(change) == 1 else name
+        if change < 0:
+            saved.append(f"{-change:,} {unit}{share}")
+        elif change > 0:
+            spent.append(f"{change:,} more {unit}{share}")
+        else:
+            same.append(f"the same number of {name}")
+    if not saved:
+        return f"takes {listed(spent + same)}"
+    rest = f", but takes {listed(spent + same)}" if spent + same else ""
+    return f"saves {listed(saved)}{rest}"
+
+
+def where_from(result: Mapping[str, Any]) -> list[str]:
+    """How the difference from the base divides between the lanes and the other settings."""
+    parts = [
+        f"the change of {step['step']} {difference(step, before)}"
+        for before, step in pairwise(result.get("steps", ()))
+        if any(step[key] != before[key] for key, _ in _paid_for(step))
+    ]
+    return [f"Taken in turn, {'; then '.join(parts)}."] if parts else []
+
+
+def each_resource(result: Mapping[str, Any]) -> list[str]:
+    """A sentence for each resource in which any item changed, and one for the wider words."""
+    base, best, settings = result["base"], result["best"], result["settings"]
+    lines = []
+    for key, name in resource_names(best).items():
+        if items := result["changes"][key]:
+            total = f"stay at {base[key]:,}"
+            if best[key] != base[key]:
+                verb = "rise" if best[key] > base[key] else "fall"
+                total = f"{verb} from {base[key]:,} to {best[key]:,}"
+            lines.append(f"The {name} {total}: {_items(items, settings, key == 'cycles')}.")
+    wider = [moved(key, pair) for key, pair in settings.items() if "." in key and pair[1] > pair[0]]
+    if wider:
+        lines.append(f"Wider than in the base, which also takes more logic: {listed(wider)}.")
+    return lines
+
+
+def _items(items: Sequence[Mapping[str, Any]], settings: Mapping[str, Any], whole: bool) -> str:
+    def causes(item: Mapping[str, Any]) -> str:
+        found = [moved(key, settings[key]) for key in item["causes"]]
+        return ", ".join(found) or "several settings together"
+
+    if whole:  # the resource has only one item
+        return causes(items[0])
+    rises = [item for item in items if item["change"] > 0]
+    falls = [item for item in items if item["change"] < 0]
+    parts = [f"{x['item']} {x['change']:+,} ({causes(x)})" for x in rises + falls[:_FALLS_NAMED]]
+    if rest := falls[_FALLS_NAMED:]:
+        parts.append(f"the others {sum(item['change'] for item in rest):+,}")
+    return "; ".join(parts)

@@ -1,0 +1,45 @@
+"""What a looser limit would save, where the one given is far below the estimator's own error."""
+
+from dataclasses import replace
+from typing import Any
+
+from .accounts import totals
+from .confirm import Candidate, confirm
+from .examiner import Examiner
+from .search import Search
+from .space import Space
+from .target import price
+
+_MEASURES = ("deviation_pct", "excess_pct")  # the limits on what fixed point adds to the error
+_FAR_BELOW = 1 / 5  # of floating point's RMSE
+_LOOSER = 1 / 3  # likewise; an independent error of this size adds 5 % to the RMSE
+_CANDIDATE_SHARE = 1 / 4
+
+
+def looser(examiner: Examiner, best: Candidate) -> dict[str, Any] | None:
+    """A short search goes on from the winner, and what it finds is confirmed like any other."""
+    spec = examiner.spec
+    method, rows = spec.setup.config.method, best.exam.rows
+    limits = spec.setup.limits[method]
+    measure = next((name for name in _MEASURES if name in limits), None)
+    if measure is None:
+        return None
+    scenario = max(rows, key=lambda name: rows[name][measure])
+    own_error = rows[scenario]["float_rmse_pct"]
+    if own_error is None or limits[measure] > _FAR_BELOW * own_error:
+        return None
+
+    limit = float(f"{_LOOSER * own_error:.2g}")
+    loose = replace(spec, setup=replace(spec.setup, limits={method: limits | {measure: limit}}))
+    lenient = Examiner(loose, examiner.workers, lambda _: examiner.progress(0))
+    space = Space(spec.free)
+    found = Search(lenient, space, best.config, int(_CANDIDATE_SHARE * spec.candidates)).run()
+    design = confirm(lenient, space, found, best.stage)  # those draws have guided no repair
+    is_cheaper = price(design.config, spec.target).paid < price(best.config, spec.target).paid
+    answer = {"measure": measure, "limit": limit, "scenario": scenario, "float_rmse_pct": own_error}
+    if not (design.confirmed and is_cheaper):
+        return answer | {"design": None}
+    built = spec.target.built(design.config)
+    excess = max((row["excess_pct"] or 0 for row in design.exam.rows.values()), default=0)
+    figures = {"config": built.to_dict(), "excess_pct": excess} | totals(built, spec.target)
+    return answer | {"design": figures}

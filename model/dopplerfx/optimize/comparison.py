@@ -84,16 +84,18 @@ def each_resource(result: Mapping[str, Any]) -> list[str]:
     return lines
 
 
-def _items(items: Sequence[Mapping[str, Any]], settings: Mapping[str, Any], whole: bool) -> str:
-    def causes(item: Mapping[str, Any]) -> str:
-        found = [moved(key, settings[key]) for key in item["causes"]]
-        return ", ".join(found) or "several settings together"
+def causes(item: Mapping[str, Any], settings: Mapping[str, Any]) -> str:
+    found = [moved(key, settings[key]) for key in item["causes"]]
+    return ", ".join(found) or "several settings together"
 
+
+def _items(items: Sequence[Mapping[str, Any]], settings: Mapping[str, Any], whole: bool) -> str:
     if whole:  # the resource has only one item
-        return causes(items[0])
+        return causes(items[0], settings)
     rises = [item for item in items if item["change"] > 0]
     falls = [item for item in items if item["change"] < 0]
-    parts = [f"{x['item']} {x['change']:+,} ({causes(x)})" for x in rises + falls[:_FALLS_NAMED]]
+    named = rises + falls[:_FALLS_NAMED]
+    parts = [f"{x['item']} {x['change']:+,} ({causes(x, settings)})" for x in named]
     if rest := falls[_FALLS_NAMED:]:
         parts.append(f"the others {sum(item['change'] for item in rest):+,}")
     return "; ".join(parts)

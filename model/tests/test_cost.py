@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from dopplerfx import Config
+from dopplerfx import Config, DopplerfxError
 from dopplerfx.config import METHODS
-from dopplerfx.cost import cost, tiles
+from dopplerfx.cost import FAMILIES, cost, device_cost, tiles
 from dopplerfx.hdl import tools
 from dopplerfx.hdl.design import RTL, parameters, rtl_files, wrapper
 
@@ -71,3 +71,51 @@ def test_table_multipliers_have_the_rtl_s_widths():
     for table in ("RSQRT", "LOG", "J0"):
         expected = int(given[f"{table}_SLOPE_BITS"]), int(given[f"{table}_STEP_BITS"]) + 1
         assert widths[f"{table.lower()} table"] == expected
+
+
+# Multipliers, and RAM blocks on the ECP5 and on the 7-series, from whole runs of `dopplerfx synth`
+@pytest.mark.parametrize(
+    ("config", "multipliers", "blocks"),
+    [
+        (Config(lanes=2), 19, (23, 19)),
+        (Config(lanes=4), 27, (27, 23)),
+        (Config(), 43, (39, 35)),
+        (Config(method="paper", lanes=4), 25, (27, 21)),
+        (Config(method="paper"), 41, (27, 25)),
+        (Config(pilots=16, max_rank=4, lanes=1), 15, (10, 7)),
+        (Config(pilots=200), 43, (71, 67)),
+    ],
+)
+def test_the_device_s_counts_are_those_that_yosys_gave(config, multipliers, blocks):
+    costs = [device_cost(config, family) for family in ("ecp5", "xc7")]
+    assert [x.tiles for x in costs] == [multipliers] * 2
+    assert tuple(x.ram_blocks for x in costs) == blocks
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "ecp5", "xc7"),
+    [
+        (18, 18, 1, 1),
+        (19, 19, 1, 2),  # on the ECP5 a piece of one bit is an AND gate
+        (20, 18, 2, 1),
+        (18, 25, 2, 1),
+        (26, 18, 2, 2),
+        (20, 20, 4, 2),
+        (4, 4, 1, 0),
+        (5, 4, 1, 1),
+    ],
+)
+def test_a_product_is_cut_as_yosys_cuts_it(a, b, ecp5, xc7):
+    assert [FAMILIES[name].multipliers(a, b, a + b) for name in ("ecp5", "xc7")] == [ecp5, xc7]
+
+
+def test_alpha_costs_only_its_significant_bits():
+    def multipliers(alpha):
+        return device_cost(Config(alpha=alpha, formats={"alpha": "fxp-u24/24"}), "ecp5").tiles
+
+    assert [multipliers(alpha) for alpha in (0.5, 0.875, 0.995)] == [41, 43, 45]
+
+
+def test_an_unknown_family_is_refused():
+    with pytest.raises(DopplerfxError, match="one of ecp5, xc7"):
+        device_cost(Config(), "ice40")

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -5,15 +6,21 @@ import pytest
 
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.cli import main
-from dopplerfx.cost import cost
+from dopplerfx.cost import cost, device_cost
+from dopplerfx.hdl.timing import period
 from dopplerfx.optimize import Spec, optimize
+from dopplerfx.optimize.accounts import changes
 from dopplerfx.optimize.confirm import confirm
 from dopplerfx.optimize.examiner import Examiner
+from dopplerfx.optimize.report import write_report
 from dopplerfx.optimize.run import _borrowed
 from dopplerfx.optimize.space import Space
+from dopplerfx.optimize.target import Asic
 from dopplerfx.study import Workers, open_result
-from dopplerfx.study.knobs import DATAPATH, changed
+from dopplerfx.study.knobs import DATAPATH, TABLE_SIZES, WORDS, changed
+from dopplerfx.study.meanings import SIGNAL_MEANINGS
 
+RELEASED = Path(__file__).parent / "optimized"
 SCENARIO = {"fd_hz": 400, "snr_db": 20, "profile": [[0, 0]]}
 SPEC = """
 config = "small"
@@ -181,6 +188,196 @@ def test_keep():
         spec(keep=["pilots"])
 
 
-def test_the_example_is_valid():
-    example = Spec.load(Path(__file__).parents[2] / "docs/examples/optimize.toml")
-    assert (example.setup.tile, len(example.setup.cases)) == ((27, 18), 4)
+def test_the_examples_are_valid():
+    examples = Path(__file__).parents[2] / "docs/examples"
+    asic, fpga = (Spec.load(examples / f"{name}.toml") for name in ("optimize", "optimize_fpga"))
+    assert (asic.setup.tile, len(asic.setup.cases)) == ((27, 18), 4)
+    assert (fpga.setup.tile, fpga.target.most_cycles, len(fpga.shapes)) == ((25, 18), 5336, 4)
+
+
+def all_but(*names):
+    """A `keep` that leaves a search only these, so that it is short."""
+    return [knob for knob in (*WORDS, *TABLE_SIZES) if knob.split(".")[1] not in names]
+
+
+def line_with(result, words):
+    (line,) = [line for line in result["conclusion"] if words in line]
+    return line
+
+
+@pytest.fixture(scope="module")
+def widened():
+    """`small` on 25x18 tiles, where the base misses the limit."""
+    return run(Spec.load(RELEASED / "spec.toml"))
+
+
+def assert_the_summary_admits_more_tiles(result):
+    base, best = result["base"], result["best"]
+    assert (result["outcome"], base["tiles"]) == ("confirmed", 19)
+    assert best["tiles"] > 19
+    assert f"takes {best['tiles'] - 19} more tiles" in line_with(result, "Against the base")
+    assert "against a limit of 1 %" in line_with(result, "the base misses the limits: deviation")
+    rise = line_with(result, f"The tiles rise from 19 to {best['tiles']}: ")
+    assert sum(map(int, re.findall(r" ([-+]\d+) \(", rise))) == best["tiles"] - 19
+    assert re.search(r"lanes \+\d+ \(\w+ \d+ to \d+", rise)
+    line_with(result, f" from {base['memory_bits']:,} to {best['memory_bits']:,}")
+    line_with(result, "Wider than in the base")
+
+
+def test_the_summary_says_that_tiles_rose_and_that_the_base_missed(widened):
+    assert_the_summary_admits_more_tiles(widened)
+
+
+@pytest.mark.long
+def test_the_summary_of_a_whole_search_of_small_on_25x18_tiles():
+    result = run(Spec.from_dict({"config": "small", "tile": "25x18"}))
+    assert_the_summary_admits_more_tiles(result)
+    assert re.search(
+        r"saves [\d,]+ memory bits .*, but takes", line_with(result, "Against the base")
+    )
+
+
+def test_asic_finds_what_the_release_found(widened):
+    released = open_result(RELEASED)
+    assert widened["best"]["config"] == released["best"]["config"]
+    assert widened["uniform"]["config"] == released["uniform"]["config"]
+    for ours, theirs in zip(widened["candidates"], released["candidates"], strict=True):
+        assert ours == pytest.approx(theirs)
+
+
+def test_a_result_of_the_release_still_makes_a_page(tmp_path):
+    write_report(tmp_path, open_result(RELEASED))
+    assert "Memory bits" in (tmp_path / "report.html").read_text()
+
+
+def test_a_cause_is_a_setting_that_moves_the_item():
+    base = Config()
+    best = changed(base, {"formats.work": 20, "formats.q": 15, "formats.a": 12, "formats.log": 9})
+    found = changes(base, best, Asic((18, 18)))
+    assert found["tiles"] == [{"item": "lanes", "change": 3 * 32, "causes": ["formats.work"]}]
+    memory = {x["item"]: (x["change"], x["causes"]) for x in found["memory_bits"]}
+    assert memory["a"] == (-6 * 2 * 2 * 640, ["formats.a"])
+    assert memory["work"] == (2 * 2 * 640, ["formats.work"])
+    assert "history" not in memory
+
+
+def test_the_page_gives_meanings_and_highlights_only_what_changed(out):
+    page, config = (out / "report.html").read_text(), Config.load(out / "config.toml")
+    (table,) = re.findall(r'<table class="sortable" id="words">(.*?)</table>', page, re.DOTALL)
+    rows = {re.match(r"\w+", row)[0]: row for row in table.split("<tr><td>")[1:]}
+    assert SIGNAL_MEANINGS["h"] in rows["h"]
+    assert f'class="changed">{config.formats.h}<' in rows["h"]
+    assert "changed" not in rows["rx"]
+    assert "<table>" not in page
+
+
+def test_a_limit_far_below_the_estimator_s_error_gets_a_looser_one():
+    def with_limit(limit):
+        limits = {"deviation_pct": limit}
+        return run(spec(keep=all_but("h", "doppler"), candidates=40, limits=limits))
+
+    result = with_limit(0.2)
+    looser, best = result["looser"], result["best"]
+    assert looser["limit"] == pytest.approx(best["rows"][0]["float_rmse_pct"] / 3, rel=0.05)
+    saved = best["memory_bits"] - cost(Config.from_dict(looser["design"]["config"])).memory_bits
+    assert f"saves {saved:,} memory bits" in line_with(result, "far below floating point's own")
+    assert with_limit(looser["limit"])["looser"] is None
+
+
+def test_an_fpga_gets_the_fewest_lanes_that_keep_up():
+    def lanes(**keys):
+        return Spec.from_dict({"target": "ecp5"} | keys).target.built(Config()).lanes
+
+    assert [period(Config(lanes=n)) for n in (2, 3, 4)] == [16_173, 11_464, 8_620]
+    assert lanes() == 3
+    assert lanes(symbol_time=114.64e-6) == 3
+    assert lanes(symbol_time=114.63e-6) == 4
+    assert lanes(clock_mhz=141) == 2
+    assert lanes(choose={"lanes": [16, 2, 8]}) == 8
+
+
+@pytest.mark.parametrize(
+    ("method", "target"), [("paper", "ecp5"), ("refined", "ecp5"), ("spectral", "xc7")]
+)
+def test_an_fpga_saves_multipliers_by_lanes_and_blocks_by_words(method, target, tmp_path):
+    keep = all_but("rsqrt_index_bits")
+    limits = {"deviation_pct": 50, "rank_agreement_pct": False}
+    keys = {"method": method, "target": target, "keep": keep, "limits": limits}
+    result = run(spec(**keys, candidates=10, confirm_draws=2))
+    write_report(tmp_path, result)
+    config = Config.load(tmp_path / "config.toml")
+    base, lanes, words = ((x["tiles"], x["ram_blocks"]) for x in result["steps"])
+    assert config.lanes == 1
+    assert (lanes[0], words[1]) == (base[0] - 4, lanes[1] - 1)
+    assert words == (device_cost(config, target).tiles, device_cost(config, target).ram_blocks)
+    assert "lanes saves 4 multipliers" in line_with(result, "Taken in turn")
+    assert "rsqrt table -1 (rsqrt_index_bits 8 to" in line_with(result, "The RAM blocks")
+    assert f"--family {target}" in (tmp_path / "report.html").read_text()
+
+
+def test_the_cheapest_window_that_meets_the_rmse_is_chosen():
+    def window(rmse_pct):
+        result = run(
+            spec(
+                config={"preset": "small", "method": "spectral", "window": 128},
+                target="ecp5",
+                keep=all_but("log_index_bits"),
+                choose={"window": [64, 128]},
+                scenario=[SCENARIO | {"fd_hz": 200}],
+                symbols=256,
+                settle=160,
+                limits={"rmse_pct": rmse_pct, "rank_agreement_pct": False},
+            )
+        )
+        return result["best"]["config"]["window"], result
+
+    small, result = window(100)
+    assert small == 64
+    line_with(result, "With window 128 to 64 it is another estimator")
+    between = (result["best"]["rows"][0]["rmse_pct"] + result["base"]["rmse_pct"]) / 2
+    assert window(between)[0] == 128
+
+
+def test_words_that_meet_the_limit_but_miss_the_time_are_not_a_result(cli, tmp_path):
+    base = changed(Config.load("small"), {"formats.corr": 8})  # the period grows with `corr`
+    (tmp_path / "base.toml").write_text(base.to_toml())
+    head = f'config = "base.toml"\nsymbol_time = {period(base)}e-8\nkeep = {all_but("corr")}'
+    text = SPEC.replace('config = "small"', head).replace(
+        "deviation_pct = 2", "deviation_pct = 0.3"
+    )
+    (tmp_path / "spec.toml").write_text(text)
+    flags = ["--target", "ecp5", "--out", tmp_path / "out", "--jobs", 1, "--journal", tmp_path]
+    done = cli("optimize", tmp_path / "spec.toml", *flags)
+    assert done.status == 1
+    assert "both meets the limits and keeps up" in done.out
+    assert {path.name for path in (tmp_path / "out").glob("*.toml")} == {"best_reached.toml"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"target": "ice40"}, "target must be one of asic, ecp5, xc7"),
+        ({"target": "asic", "clock_mhz": 100}, "clock_mhz is for an FPGA"),
+        ({"tile": "18x18"}, "leave out tile"),
+        ({"clock_mhz": 100e6}, "clock_mhz must be a number"),
+        ({"clock_mhz": 1}, "a symbol may take 115 cycles"),
+        ({"choose": {"rank": [2]}}, "did you mean 'max_rank'"),
+        ({"choose": {"lanes": 2}}, "choose.lanes must be a list"),
+        ({"choose": {"lanes": [0]}}, "lanes must be a whole number"),
+        ({"choose": {"max_rank": [8]}}, "must be less than pilots"),
+        ({"choose": {"window": [64]}}, "refined has no window"),
+        ({"choose": {"max_rank": [2, 3]}}, "needs limits.rmse_pct"),
+    ],
+)
+def test_a_bad_target_is_refused(keys, message):
+    with pytest.raises(DopplerfxError, match=message):
+        spec(**{"target": "ecp5"} | keys)
+
+
+def test_every_shape_has_warmed_up_before_it_is_scored():
+    keys = {"method": "spectral", "target": "xc7", "limits": {"rmse_pct": 10}}
+    usual = spec(**keys).setup.settle
+    made = spec(**keys, choose={"max_rank": [2, 6]})
+    assert made.setup.settle == made.setup.config.replace(max_rank=6).first_valid_symbol > usual
+    with pytest.raises(DopplerfxError, match="the longest warm-up"):
+        spec(**keys, choose={"max_rank": [2, 6]}, settle=usual)

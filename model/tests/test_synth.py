@@ -1,5 +1,6 @@
 """What Yosys and nextpnr make of the core."""
 
+import itertools
 import json
 import re
 import shutil
@@ -7,13 +8,15 @@ from importlib.resources import files
 from pathlib import Path
 
 import pytest
+from bench.device_cost import compare, designs
 
 from dopplerfx import Config
 from dopplerfx.config import METHODS
-from dopplerfx.cost import cost
+from dopplerfx.cost import FAMILIES, cost, device_cost
 from dopplerfx.hdl.design import rtl_files
 from dopplerfx.hdl.export import export, verilate_bench
-from dopplerfx.hdl.synth import SCRIPTS, count_cells, yosys
+from dopplerfx.hdl.synth import SCRIPTS, count_cells, count_hard_cells, yosys
+from dopplerfx.study.knobs import changed
 from dopplerfx.vectors.vector_set import VectorSet
 
 COMMITTED = Path(__file__).parents[2] / "vectors"
@@ -99,6 +102,7 @@ def test_synth_routes_a_small_core_and_agrees_with_the_cost_model(cli, tmp_path)
     )
     figures, config = json.loads(run.out), Config.load("small").replace(lanes=1, method="paper")
     assert figures["multipliers"] == cost(config).tiles == 13
+    assert figures["rams"] == device_cost(config, "ecp5").ram_blocks
     assert figures["fmax_mhz"] > 80
     assert figures["real_time"] == pytest.approx(
         115.2 * figures["fmax_mhz"] / figures["cycles_per_symbol"]
@@ -110,6 +114,7 @@ def test_synth_routes_a_small_core_and_agrees_with_the_cost_model(cli, tmp_path)
 def test_synth_counts_xilinx_cells_and_claims_no_speed(cli):
     figures = json.loads(cli("synth", "--config", "small", "--family", "xc7", "--json").out)
     assert figures["multipliers"] == cost(Config.load("small"), (25, 18)).tiles == 19
+    assert figures["rams"] == device_cost(Config.load("small"), "xc7").ram_blocks
     assert min(figures[key] for key in ("luts", "flip_flops", "rams")) > 0
     assert (figures["fmax_mhz"], figures["real_time"]) == (None, None)
 
@@ -122,3 +127,26 @@ def test_the_axi_wrapper_alone_takes_at_most_1000_luts(tmp_path, family):
     cells = count_cells(tmp_path / "top.json", family)
     assert 0 < cells["luts"] <= 1000
     assert cells["flip_flops"] > 4 * 32  # at least the counters and the snapshot's copy of one
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("number", range(12))
+def test_the_cost_model_predicts_yosys_on_a_random_design(tmp_path, number):
+    family, config = next(itertools.islice(designs(seed=1), number, None))
+    counts, agreed = compare(config, family, count_hard_cells(config, tmp_path, family))
+    assert agreed, counts
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("alpha", [0.5, 0.75])
+def test_the_cost_model_predicts_yosys_on_products_too_small_for_a_multiplier(
+    tmp_path, family, alpha
+):
+    """A search runs to such corners, which a random design seldom reaches."""
+    words = {"rx": 4, "pilot": 4, "c": 6, "log": 8, "doppler": 8, "eta": 9, "q": 19, "z": 19}
+    steps = {"rsqrt_step_bits": 1, "log_step_bits": 1, "j0_step_bits": 1, "log_index_bits": 1}
+    config = Config.load("small").replace(alpha=alpha, lanes=1, tables=steps)
+    config = changed(config, {f"formats.{name}": word for name, word in words.items()})
+    counts, agreed = compare(config, family, count_hard_cells(config, tmp_path, family))
+    assert agreed, counts

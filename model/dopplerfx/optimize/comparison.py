@@ -34,27 +34,32 @@ def moved(setting: str, values: Sequence[int]) -> str:
     return f"{setting.rpartition('.')[2]} {values[0]} to {values[1]}"
 
 
+def _unit(name: str, count: int) -> str:
+    return name.removesuffix("s") if count == 1 else name
+
+
 def takes(design: Design) -> str:
-    return listed([f"{design[key]:,} {name}" for key, name in _paid_for(design)])
+    return listed([f"{design[k]:,} {_unit(name, design[k])}" for k, name in _paid_for(design)])
 
 
 def difference(design: Design, other: Design) -> str:
     """What follows "it". A rise is never left out beside a saving."""
+    compared = dict(_paid_for(design))
+    if all(design[key] == other[key] for key in compared):
+        compared["memory_bits"] = resource_names(design)["memory_bits"]
     saved, spent, same = [], [], []
-    for key, name in _paid_for(design):
-        change = design[key] - other[key]
-        share = f" ({100 * abs(change) / other[key]:.1f} %)" if other[key] else ""
-        unit = name.removesuffix("s") if abs(change) == 1 else name
-        if change < 0:
-            saved.append(f"{-change:,} {unit}{share}")
-        elif change > 0:
-            spent.append(f"{change:,} more {unit}{share}")
+    for key, name in compared.items():
+        count = abs(design[key] - other[key])
+        share = f" ({100 * count / other[key]:.1f} %)" if other[key] else ""
+        if design[key] < other[key]:
+            saved.append(f"{count:,} {_unit(name, count)}{share}")
+        elif count:
+            spent.append(f"{count:,} more {_unit(name, count)}{share}")
         else:
-            same.append(f"the same number of {name}")
-    if not saved:
-        return f"takes {listed(spent + same)}"
-    rest = f", but takes {listed(spent + same)}" if spent + same else ""
-    return f"saves {listed(saved)}{rest}"
+            same.append(f"no {name}")
+    clauses = [("saves", saved + same), ("takes", spent)]
+    joint = ", but " if saved else ", and "
+    return joint.join(f"{verb} {listed(parts)}" for verb, parts in clauses if parts)
 
 
 def where_from(result: Mapping[str, Any]) -> list[str]:

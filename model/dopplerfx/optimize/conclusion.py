@@ -10,9 +10,10 @@ from .comparison import difference, each_resource, listed, moved, takes, where_f
 Result = Mapping[str, Any]
 
 _BASE = {
-    "unproven": "is not proven to meet the limits",
-    "fails": "misses the limits",
-    "unstable": "is not stable",
+    "meets": "meets the limits",
+    "unproven": "is not proven to meet the limits: {}",
+    "fails": "misses the limits: {}",
+    "unstable": "is not stable: {}",
 }
 
 
@@ -85,14 +86,13 @@ def _timing(result: Result) -> list[str]:
 
 
 def _base_verdict(base: Result) -> str:
-    if base["verdict"] != "meets":
-        return f"The base {_BASE[base['verdict']]}: {base['reason']}."
-    if base["search_verdict"] != "meets":
-        return (
-            "The base meets the limits on the fresh draws, but did not pass the search's own "
-            f"tests: {base['search_reason']}."
-        )
-    return "The base meets the limits."
+    """Errors come in rare bursts, so the two sets of draws may well disagree."""
+    if base["verdict"] == base["search_verdict"] == "meets":
+        return "The base meets the limits."
+    searched, fresh = (
+        _BASE[base[f"{exam}verdict"]].format(base[f"{exam}reason"]) for exam in ("search_", "")
+    )
+    return f"In the search the base {searched}. On the fresh draws it {fresh}."
 
 
 def _other_estimator(result: Result) -> list[str]:

@@ -107,7 +107,7 @@ module dfx_inverse_j0 #(
       dfx_requantize #(
           .WIDTH(DOPPLER_WORD + BITS + 1), .SHIFT(`DFX_RECIPROCAL_FRAC), .WORD(DOPPLER_WORD + 1),
           .ROUNDING(ROUNDING)
-      ) scale (
+      ) to_doppler (
           .clk(clk), .enable(busy), .x(exact), .y({unused_sign, scaled}), .clipped(unused_clipped)
       );
     end else if (SCALE_BY_LAG != 0) begin : by_lag

@@ -1,9 +1,9 @@
 """Seed single faults in the RTL, one at a time, and count how many are caught.
 
 The judge is the cocotb benches or, with --vectors, the exported golden vectors of the preset
-`small` alone. A mutant that does not compile counts for nothing. This exits 1 if the score is under
-its goal, or if a mutant that is listed as equivalent is caught. The benches must also catch every
-mutant that is not listed.
+`small` alone, for each method and with lags. A mutant that does not compile counts for nothing.
+This exits 1 if the score is under its goal, or if a mutant that is listed as equivalent is caught.
+The benches must also catch every mutant that is not listed.
 """
 
 import argparse
@@ -17,11 +17,13 @@ from typing import NamedTuple
 
 from joblib import cpu_count
 from mutation import lines, sites
-from mutation.judges import Benches, ExportedVectors, has_module
+from mutation.elaborate import has_module
+from mutation.judges import Benches, ExportedVectors
 from mutation.mutant import Mutant
 
 from dopplerfx import Config
 from dopplerfx.config import METHODS
+from dopplerfx.regress.plan import BURSTS
 
 KINDS = (*lines.FAULTS, *sites.KINDS)
 BENCH_GOAL, VECTOR_GOAL = 1.0, 0.9  # of the mutants that are not equivalent
@@ -101,6 +103,7 @@ def main() -> int:
     args = _arguments()
     methods = args.method or METHODS
     configs = [small(method) for method in methods]
+    configs += [BURSTS] * (BURSTS.method in methods)
     wanted = [m for m in of_methods(all_mutants(), methods, args.own) if args.only in str(m)]
     mutants = sample(wanted, args.sample, args.seed)
     listed = listed_in(EQUIVALENT) | (listed_in(EQUIVALENT_IN_SMALL) if args.vectors else set())

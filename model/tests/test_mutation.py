@@ -7,6 +7,7 @@ import mutate
 import pytest
 from mutate import EQUIVALENT, EQUIVALENT_IN_SMALL, Result, listed_in
 from mutation import lines
+from mutation.elaborate import has_fault
 from mutation.judges import Benches, ExportedVectors
 from mutation.mutant import Mutant
 
@@ -40,7 +41,7 @@ def test_every_mutant_is_in_some_method_and_a_method_has_its_own():
 
 def test_every_listed_equivalent_is_still_a_mutant():
     listed = listed_in(EQUIVALENT) | listed_in(EQUIVALENT_IN_SMALL)
-    assert {re.sub(r" \(in \w+\)$", "", line) for line in listed} - set(MUTANTS) == set()
+    assert {re.sub(r" \(in [\w ]+\)$", "", line) for line in listed} - set(MUTANTS) == set()
 
 
 def test_at_most_one_slip_in_twenty_is_excused_as_equivalent():
@@ -73,6 +74,13 @@ def test_the_vectors_verdicts(tmp_path):
     assert judge.catches(MUTANTS["dfx_weights: to_z lacks its lowest bit"]) is True
     assert judge.catches(MUTANTS["dfx_ls: to_h wraps"]) is False  # nothing clips in this set
     assert judge.catches(BROKEN) is None
+
+
+def test_a_fault_is_tried_only_where_its_line_is_part_of_the_design():
+    even, uneven = mutate.small("refined"), mutate.BURSTS
+    for name, having in (("scale", even), ("to_doppler", uneven)):
+        mutant = MUTANTS[f"dfx_inverse_j0: {name} rounds floor"]
+        assert [x for x in (even, uneven) if has_fault(x, "inverse_j0", mutant)] == [having]
 
 
 def test_a_sample_has_as_many_of_each_kind_and_follows_its_seed():

@@ -1,19 +1,16 @@
 """Two ways to look for a fault. Each says True if it is caught, and None if it cannot be built."""
 
 import random
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from pathlib import Path
 
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.hdl import tools
-from dopplerfx.hdl.design import BLOCKS, RTL, blocks_of
 from dopplerfx.hdl.export import export
 from dopplerfx.hdl.names import renamed
 from dopplerfx.regress.job import Job
@@ -22,21 +19,11 @@ from dopplerfx.regress.runner import Runner, make_jobs
 from dopplerfx.vectors.golden import golden_suite
 from dopplerfx.vectors.vector_set import VectorSet, open_sets
 
+from .elaborate import has_fault
 from .mutant import Mutant
 
 _NAME = "core"
 _STUCK_S = 1800  # only a loop in zero time takes this long
-
-
-@cache
-def _modules_in(module: str) -> frozenset[str]:
-    used = re.findall(r"^ +(dfx_\w+) #\(", (RTL / f"{module}.v").read_text(), re.MULTILINE)
-    return frozenset([module]).union(*map(_modules_in, used))
-
-
-def has_module(config: Config, block: str, module: str) -> bool:
-    parts = [each for each in blocks_of(config) if each != "core"] if block == "core" else [block]
-    return any(module in _modules_in(BLOCKS[part].module(config.method)) for part in parts)
 
 
 class Benches:
@@ -63,11 +50,9 @@ class Benches:
         return str(mutant)
 
     def catches(self, mutant: Mutant) -> bool | None:
-        jobs = [
-            job
-            for job in self._jobs
-            if has_module(Config.from_dict(job.config), job.block, mutant.module)
-        ]
+        jobs = (
+            job for job in self._jobs if has_fault(Config.from_dict(job.config), job.block, mutant)
+        )
         with tempfile.TemporaryDirectory() as scratch:
             rtl = mutant.write(Path(scratch, "rtl"))
             runner = Runner(Path(scratch), rtl=rtl, stop_at_failure=True)
@@ -89,26 +74,27 @@ def _seconds_to_pass(job: Job) -> float:
 class ExportedVectors:
     """What a user signs off on: the result words of one export, under its plain Verilog bench.
 
-    A fault in a shared module is tried on one method's export, which its name draws.
+    A fault that several cores have is tried on the export of one, which its name draws.
     """
 
     def __init__(self, folder: Path, suites: Iterable[Sequence[VectorSet]]) -> None:
         self._exports = {}
+        self._drawn: dict[Mutant, Config] = {}
         for sets in suites:
             config = sets[0].config
-            place = self._exports[config] = folder / config.method
+            place = self._exports[config] = folder / _label(config)
             export(place, config, _NAME, sets)
             if _fails(place, place / "rtl") is not False:
-                sys.exit(f"the export of {config.method} fails without a fault")
+                sys.exit(f"the export of {_label(config)} fails without a fault")
 
     @classmethod
     def of_golden_suites(cls, folder: Path, configs: Sequence[Config]) -> "ExportedVectors":
         for config in configs:
-            golden_suite(config).write(folder / "suites" / config.method)
-        return cls(folder, [open_sets(folder / "suites" / config.method) for config in configs])
+            golden_suite(config).write(folder / "suites" / _label(config))
+        return cls(folder, [open_sets(folder / "suites" / _label(x)) for x in configs])
 
     def label(self, mutant: Mutant) -> str:
-        return f"{mutant} (in {self._config_for(mutant).method})"
+        return f"{mutant} (in {_label(self._config_for(mutant))})"
 
     def catches(self, mutant: Mutant) -> bool | None:
         place = self._exports[self._config_for(mutant)]
@@ -118,8 +104,15 @@ class ExportedVectors:
             return _fails(place, rtl)
 
     def _config_for(self, mutant: Mutant) -> Config:
-        having = [config for config in self._exports if has_module(config, "core", mutant.module)]
-        return random.Random(str(mutant)).choice(having)
+        if mutant not in self._drawn:
+            configs = random.Random(str(mutant)).sample(list(self._exports), len(self._exports))
+            having = (config for config in configs if has_fault(config, "core", mutant))
+            self._drawn[mutant] = next(having, configs[0])
+        return self._drawn[mutant]
+
+
+def _label(config: Config) -> str:
+    return f"{config.method} with lags" if config.lags else config.method
 
 
 def _fails(place: Path, rtl: Path) -> bool | None:

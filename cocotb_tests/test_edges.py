@@ -85,6 +85,14 @@ async def extreme_spectra(dut):
 
 
 @cocotb.test
+async def a_mode_under_its_own_noise(dut):
+    """Its reference is louder than the rest, so its excess is negative and it is left out."""
+    inside = np.abs(FREQUENCY) < 0.3
+    power = np.array([1 + 63 * inside, *[2 - inside] * (COLUMNS - 1)]) * (POWER.max // 64)
+    await against_model(dut, wires([power], [WINDOW]))
+
+
+@cocotb.test
 async def averaging(dut):
     """It jitters until the gain is least, jumps in width and in shift, and meets held symbols."""
     bin_ = 1 / WINDOW

@@ -79,4 +79,5 @@ def _assigns(code: str, match: re.Match[str]) -> bool:
     """`<=` compares only inside brackets, or on the right of an assignment."""
     before = code[: match.start()].rpartition(";")[2]
     in_brackets = before.count("(") > before.count(")")
-    return match[0] == " <= " and not in_brackets and not re.search(" <?= ", before)
+    past_condition = re.sub(r"\bif \(.*\) (?=\w)", "", before)
+    return match[0] == " <= " and not in_brackets and not re.search(" <?= ", past_condition)

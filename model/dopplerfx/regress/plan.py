@@ -32,24 +32,25 @@ CRAMPED = Config.load("small").replace(
 
 # The input keeps every bit as far as the means, so no rounding hides a wrong LSB. H is the widest
 # word of the lanes. A faint signal takes the diagonal past its longest shift, and a loud one
-# saturates it.
+# saturates it. The pooled spectrum has an odd length, which its roots must pad.
 EXACT = Config.load("small").replace(
     pilots=10, lanes=4, alpha=0.9, loading_shift=4, warmup=2, rounding="to_zero",
     formats={
         "rx": "fxp-s14/13", "pilot": "fxp-s12/10", "h": "fxp-s24/23", "z": "fxp-s29/27",
         "coef": "fxp-s24/23", "work": "fxp-s13/10", "q": "fxp-s12/10", "diag": "fxp-u24/27",
         "mean": "fxp-s54/53", "fft": "fxp-s28/27", "twiddle": "fxp-s20/18", "power": "fxp-u46/44",
-        "pool": "fxp-u24/24",
+        "pool": "fxp-u23/23",
     },
 )  # fmt: skip
 
 # z and C saturate on different symbols, so each must raise the flag alone. The weights can lie
-# further apart than their longest shift. With eta this short, a root can fall on a tie.
+# further apart than their longest shift. With eta this short, a root can fall on a tie. A twiddle
+# is longer than a word of the transform, whose sign must then be extended for its square.
 TIGHT = Config.load("small").replace(
     lanes=1, alpha=0.75, warmup=2, decimation=4,
     formats={
         "h": "fxp-s18/17", "z": "fxp-s18/19", "c": "fxp-s18/17", "alpha": "fxp-u20/20",
-        "eta": "fxp-u13/12",
+        "eta": "fxp-u13/12", "twiddle": "fxp-s20/18",
     },
 )  # fmt: skip
 

@@ -12,7 +12,9 @@ import dopplerfx
 from dopplerfx import Config
 from dopplerfx.cli import build_parser
 from dopplerfx.config import METHODS
+from dopplerfx.config.pattern import Pattern
 from dopplerfx.hdl import timing
+from dopplerfx.methods import method_of
 
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
@@ -56,6 +58,26 @@ def test_the_readmes_recording_is_the_sample(beside_the_sample, cli):
     result = cli(*command)
     assert result.status == 0
     assert float(re.search(r"([\d.]+) Hz", result.out)[1]) == pytest.approx(400, rel=0.15)
+
+
+def test_the_receiver_page_runs_and_has_each_links_range_and_delay(tmp_path, monkeypatch, cli):
+    monkeypatch.chdir(tmp_path)
+    page = PAGES["receiver.md"].read_text()
+    for name, text in re.findall(r"This is `(\w+\.toml)`.*?```toml\n(.*?)```", page, re.DOTALL):
+        Path(name).write_text(text)
+    exec(blocks("receiver.md", "python")[0], {})
+    for command in commands_in(page):
+        result = cli(*command)
+        assert (result.status, result.err.count("warning")) == (0, 0), command
+        if command[0] == "estimate":
+            assert float(re.search(r"([\d.]+) Hz", result.out)[1]) == pytest.approx(300, rel=0.1)
+    rows = re.findall(r"\| `([\w.]+)` \| (\d+) \| (\d+) \|", page)
+    assert len(rows) == 4
+    for source, range_hz, delay_ms in rows:
+        config = Config.load(source)
+        first = Pattern.parse(config.pattern or "0/1").number(config.first_valid_symbol)
+        assert round(method_of(config).doppler_range / config.symbol_period) == int(range_hz)
+        assert 1e3 * first * config.symbol_period == pytest.approx(int(delay_ms), abs=0.51)
 
 
 def test_the_study_of_a_capture_runs_on_the_sample(beside_the_sample, cli):

@@ -196,6 +196,35 @@ def test_the_command_prints_and_writes_what_the_function_returns(cli, file, tmp_
     assert f"{r.fd_hz[-1]:.4g} Hz" in cli("estimate", file, *options).out
 
 
+@pytest.mark.parametrize("method", ["refined", "paper"])
+@pytest.mark.parametrize(("rice_factor", "warned"), [(0, False), (10, True)])
+def test_a_correlation_that_the_spectrum_contradicts_draws_a_warning(cli, file, method, rice_factor, warned):
+    scenario = Scenario(fd_hz=600, snr_db=20, rice_factor=rice_factor)
+    np.save(file, draw_pilots(Config(), scenario, 600, 1))
+    run = cli("estimate", file, "--symbol-period", 115.2e-6, "--method", method)
+    assert ("--method spectral" in run.err) == warned
+    if warned:
+        assert float(re.search(r"ends ([\d.]+) Hz", run.err)[1]) == pytest.approx(600, rel=0.07)
+        with pytest.warns(UserWarning, match='method="spectral"'):
+            dopplerfx.estimate(np.load(file), method=method)
+
+
+def test_spectral_reports_its_shift_range_and_resolution(cli, file, tmp_path):
+    np.save(file, draw_pilots(Config(), Scenario(fd_hz=200, carrier_offset=0.02), 400, 1))
+    command = ("estimate", file, "--symbol-period", 115.2e-6, "--decimation", 2, "--window", 128)
+    files = ("--csv", tmp_path / "out.csv", "--plot", tmp_path / "out.svg")
+    run = cli(*command, "--method", "spectral", *files)
+    assert "up to 1628 Hz, with a resolution of 33.9 Hz" in run.out
+    shift_hz = float(re.search(r"Shift +(\S+) Hz", run.out)[1])
+    assert shift_hz == pytest.approx(0.02 * 5e6 / 512, abs=17)
+    header, *_, last = (tmp_path / "out.csv").read_text().splitlines()
+    assert header.endswith(",shift_hz")
+    assert float(last.split(",")[-1]) == pytest.approx(shift_hz, rel=1e-3)
+    picture = (tmp_path / "out.svg").read_text()
+    assert all(x in picture for x in ("Doppler shift (Hz)", "edges", "SNR (dB)", "Time (s)"))
+    assert "the method refined has no --window" in cli(*command).err
+
+
 def test_silence_is_not_printed_as_zero_hertz(cli, file, tmp_path):
     np.save(file, np.zeros((50, 16), complex))
     run = cli("estimate", file, "--symbol-period", 1e-4, "--plot", tmp_path / "out.png")

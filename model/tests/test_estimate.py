@@ -198,7 +198,9 @@ def test_the_command_prints_and_writes_what_the_function_returns(cli, file, tmp_
 
 @pytest.mark.parametrize("method", ["refined", "paper"])
 @pytest.mark.parametrize(("rice_factor", "warned"), [(0, False), (10, True)])
-def test_a_correlation_that_the_spectrum_contradicts_draws_a_warning(cli, file, method, rice_factor, warned):
+def test_a_correlation_that_the_spectrum_contradicts_draws_a_warning(
+    cli, file, method, rice_factor, warned
+):
     scenario = Scenario(fd_hz=600, snr_db=20, rice_factor=rice_factor)
     np.save(file, draw_pilots(Config(), scenario, 600, 1))
     run = cli("estimate", file, "--symbol-period", 115.2e-6, "--method", method)

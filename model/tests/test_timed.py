@@ -1,6 +1,7 @@
 """Pilots at uneven times: both models, the configuration, and the ways to give the times."""
 
 import json
+import subprocess
 import warnings
 
 import numpy as np
@@ -16,6 +17,9 @@ from dopplerfx.cli import main
 from dopplerfx.config.choose_lags import choose_lags
 from dopplerfx.config.timed import FAR, LEAST_PAIRS, ROWS_BACK, STALE_ROWS
 from dopplerfx.methods import method_of
+from dopplerfx.regress.plan import BURSTS
+from dopplerfx.vectors import suite
+from dopplerfx.vectors.writer import write_set
 from dopplerfx.words.quantize import NOMINAL_RMS
 
 TRS = Config.load("nr_trs").replace(pilots=32, max_rank=6)
@@ -350,3 +354,33 @@ def test_a_study_runs_on_simulated_and_recorded_bursts(tmp_path):
         Study.from_dict({"config": "small", "scenario": [recorded]}, tmp_path)
     with pytest.raises(DopplerfxError, match="the configuration needs lags"):
         Study.from_dict({"config": "small", "scenario": [{"keep": 0.5}]}, tmp_path)
+
+
+@pytest.mark.parametrize("bus", [[], ["--bus", "axi"]])
+def test_the_export_takes_the_times_on_tuser(tmp_path, cli, slang, bus):
+    config = BURSTS.replace(lags=(2, 3))
+    fading = suite.fading(config, suite.paper_scenario(config, 400, 15), ROWS_BACK + 4, 1)
+    write_set(tmp_path / "set", config, fading.words, fading.source)
+    core = tmp_path / "core"
+    assert (
+        cli("export", "--vectors", tmp_path / "set", "--name", "x", "--out", core, *bus).status == 0
+    )
+    assert "`s_axis_tuser`" in (core / "README.md").read_text()
+    slang(core)
+    assert subprocess.run(["make", "-C", core], capture_output=True, check=False).returncode == 0
+    if not bus:
+        own = ["regress", "--vectors", tmp_path / "set", "--out", tmp_path / "out", "--top", "x"]
+        top = core / "rtl/x.v"
+        top.write_text(top.read_text().replace("{s_axis_tuser,", "{s_axis_tuser + s_axis_tuser,"))
+        assert cli(*own, "-f", core / "files.f").status == 1
+        top.write_text(top.read_text().replace("s_axis_tuser", "number"))
+        assert "no input s_axis_tuser" in cli(*own, "-f", core / "files.f").err
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("preset", ["lte", "nr_trs"])
+def test_the_rtl_passes_a_presets_whole_suite(tmp_path, cli, preset):
+    run = cli(
+        "regress", "--config", preset, "--sim", "verilator", "--block", "core", "--out", tmp_path
+    )
+    assert run.status == 0, run.out

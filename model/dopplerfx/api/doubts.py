@@ -25,8 +25,8 @@ def doubts(run: "Run", last: Readings, period: float, option: str) -> list[str]:
         return []
     return [
         f"{run.method} reads {last.doppler[-1] / period:.3g} Hz, but the spectrum of the last "
-        f"symbols {shown}. It assumes waves from every side and white noise; "
-        f"{option.format(SECOND_OPINION)} does not"
+        f"symbols {shown}. {run.method} assumes waves from every side and white noise; use "
+        f"{option.format(SECOND_OPINION)}, which does not"
     ]
 
 

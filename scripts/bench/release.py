@@ -44,7 +44,10 @@ def serve() -> None:
 
     study = Study.from_dict({})
     parts = {method: _MethodStudy(study, method) for method in METHODS}
-    trials = {method: list(part.tasks()) for method, part in parts.items()}
+    trials = {  # in the same order in both versions
+        method: sorted(part.tasks(), key=lambda task: type(task).__name__)
+        for method, part in parts.items()
+    }
     h = 0.17 * draw_pilots(Config(), Scenario(fd_hz=400), SYMBOLS, 1)
 
     def digest(method: str) -> list[str]:

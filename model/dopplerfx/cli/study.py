@@ -12,11 +12,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..errors import DopplerfxError
 from ..support.output import atomic_folder
 from .options import add_out
 
+_STUDY_FILE = "STUDY.toml"
 
-def add_arguments(parser: argparse.ArgumentParser, metavar: str = "STUDY.toml") -> None:
+
+def add_arguments(parser: argparse.ArgumentParser, metavar: str = _STUDY_FILE) -> None:
+    """`optimize` shares all but --draw."""
     add = parser.add_argument
     add("file", metavar=metavar, nargs="?", type=Path, help="see docs/examples")
     add_out(parser)
@@ -28,6 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "STUDY.toml") 
         type=Path,
         help="where finished work waits for a resume (default: the user's cache folder)",
     )
+    if metavar == _STUDY_FILE:
+        about = (
+            "run no study, but write this draw of it as a vector set; the report names the worst"
+        )
+        add("--draw", metavar="METHOD-SCENARIO-DRAW", help=about)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -36,10 +45,25 @@ def run(args: argparse.Namespace) -> int:
     from ..study.report import write_report
 
     study = Study.load(args.file) if args.file else Study.from_dict({})
+    if args.draw is not None:
+        return _write_draw(args, study)
     result = carry_out(args, study, run_study, write_report)
     for method, lines in result["conclusion"].items():
         say("\n  ".join([f"{method}:", *lines]))
     say(f"report: {args.out / 'report.html'}")
+    return 0
+
+
+def _write_draw(args: argparse.Namespace, study: Any) -> int:
+    from ..study.worst_draw import write_draw
+
+    if any(option is not None for option in (args.jobs, args.scheduler, args.journal)):
+        raise DopplerfxError(
+            "--draw runs no trials, so it takes no --jobs, --scheduler or --journal"
+        )
+    with atomic_folder(args.out, args.force) as folder:
+        write_draw(folder, study, args.draw)
+    say(f"vector set: {args.out}")
     return 0
 
 

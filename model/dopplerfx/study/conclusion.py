@@ -3,6 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..cost import Tile
+from .comparison import Measured
+from .knobs import differences
+from .limits import Limits, looser_limit
+from .plan import BASE
+from .remedy import Remedy, beyond_float
+from .resources import Resources, against, explain, resources
+from .summary import worst
+
 Row = Mapping[str, Any]
 
 _BASE = {
@@ -11,51 +20,135 @@ _BASE = {
     "fails": "does not meet the limits",
     "unstable": "is not stable",
 }
+# Only these settings change the estimator itself, and with it the error against the truth.
+_TUNING = ("alpha", "max_rank", "beta", "loading_shift", "window", "decimation")
+_MOST_UNSTABLE_NAMED = 6
 
 
 def price(row: Row) -> str:
     return f"{row['tiles']} tiles and {row['memory_bits']:,} memory bits"
 
 
-def conclude(variants: Sequence[Row], signals: Sequence[Row]) -> list[str]:
+def conclude(
+    variants: Mapping[str, Measured],
+    limits: Limits,
+    tile: Tile,
+    signals: Sequence[Row],
+    remedy: Remedy | None,
+) -> list[str]:
     """The decision comes first."""
-    base = variants[0]
-    good = [row for row in variants if row["verdict"] == "meets"]
-    best = min(good, key=lambda row: (row["tiles"], row["memory_bits"]), default=None)
+    base, verdict = variants[BASE], variants[BASE].judged(limits)
+    takes = {name: resources(found.config, tile) for name, found in variants.items()}
+    best = _cheapest(variants, takes, limits)
     if best is None:
         lines = ["No configuration in this study is shown to meet the limits."]
-    elif best is base:
+    elif best == BASE:
         lines = ["Keep the base configuration: nothing cheaper in this study meets the limits."]
     else:
-        change = 100 * (best["memory_bits"] / base["memory_bits"] - 1)
+        not_proven = "" if verdict.word == "meets" else ", which is not shown to meet them"
+        missed = ", which misses them" if verdict.word in ("fails", "unstable") else not_proven
         lines = [
-            f"The cheapest configuration here that meets the limits is {best['variant']}: "
-            f"{price(best)}, {abs(change):.0f} % {'more' if change > 0 else 'less'} memory than "
-            "the base."
+            f"The cheapest configuration here that meets the limits is {best}: {takes[best]}. "
+            f"Against the base{missed}, it takes {against(takes[best], takes[BASE])}.",
+            *explain(base.config, variants[best].config, tile),
         ]
-    lines.append(f"The base, with {price(base)}, {_BASE[base['verdict']]}: {base['reason']}.")
-
-    # Only these settings change the estimator itself, and with it the error against the truth.
-    tuned = [
-        row
-        for row in variants
-        if row["settings"].keys() & {"alpha", "max_rank", "beta", "loading_shift"}
-        and row["verdict"] != "unstable"
-        and row["rmse_pct"] is not None
-    ]
-    if tuned:
-        sharpest = min([base, *tuned], key=lambda row: row["rmse_pct"])
-        against = "" if sharpest is base else f", against {base['rmse_pct']:.3g} % for the base"
+    lines.append(f"The base, with {takes[BASE]}, {_BASE[verdict.word]}: {verdict.reason}.")
+    if scenario := beyond_float(base, limits):
         lines.append(
-            f"The lowest RMSE in the worst scenario is {sharpest['rmse_pct']:.3g} %, with "
-            f"{'the base' if sharpest is base else sharpest['variant']}{against}."
+            f"Floating point itself has an RMSE of {base.rows[scenario]['float_rmse_pct']:.3g} % "
+            f"at {scenario}, so a wider signal will not help: change alpha or the method, or "
+            "relax rmse_pct."
         )
-    if unstable := [row["variant"] for row in variants[1:] if row["verdict"] == "unstable"]:
-        more = f"; and {len(unstable) - 6} more" if len(unstable) > 6 else ""
-        lines.append(f"Not stable: {'; '.join(unstable[:6])}{more}.")
+    if remedy:
+        lines.append(_widening(base, remedy, limits, tile))
+    return [
+        *lines,
+        *_looser(variants, takes, limits, best or BASE),
+        *_sharpest(variants, limits),
+        *_unstable(variants, limits),
+        *_signals(signals),
+    ]
+
+
+def _cheapest(
+    variants: Mapping[str, Measured], takes: Mapping[str, Resources], limits: Limits
+) -> str | None:
+    good = [name for name, found in variants.items() if found.judged(limits).word == "meets"]
+    return min(good, key=takes.__getitem__, default=None)
+
+
+def _widening(base: Measured, remedy: Remedy, limits: Limits, tile: Tile) -> str:
+    first, config, verdict = remedy.first, remedy.tried.config, remedy.tried.judged(limits)
+    where = "by integer bits " if first.clips else ""
+    settings = ", ".join(f"{key} = {x}" for key, x in differences(base.config, config).items())
+    opening = f"Widen {first.name} {where}first: {first.why}. With {settings}"
+    if verdict.word == "meets":
+        extra = against(resources(config, tile), resources(base.config, tile))
+        return f"{opening}, the base meets the limits on the same draws, and takes {extra}."
+    return (
+        f"{opening}, the nearest that was tried, the base "
+        f"{'' if verdict.word == 'unproven' else 'still '}{_BASE[verdict.word]}: {verdict.reason}."
+    )
+
+
+def _looser(
+    variants: Mapping[str, Measured], takes: Mapping[str, Resources], limits: Limits, ours: str
+) -> list[str]:
+    if (loose := looser_limit(variants[ours].rows, limits)) is None:
+        return []
+    opening = (
+        f"The limit of {limits[loose.measure]:g} % is far below floating point's own RMSE, "
+        f"{loose.own_error:.3g} % at {loose.scenario}. With {loose.measure} = {loose.limit:g}"
+    )
+    best = _cheapest(variants, takes, limits | {loose.measure: loose.limit})
+    if best is None:
+        return [f"{opening}, still no configuration here would meet the limits."]
+    if best == ours and variants[ours].judged(limits).word == "meets":
+        return [f"{opening}, nothing cheaper in this study would meet the limits."]
+    if best == ours:
+        return [f"{opening}, the base would meet the limits as it is."]
+    return [
+        f"{opening}, {_called(best)} would meet the limits. Against {_called(ours)} it takes "
+        f"{against(takes[best], takes[ours])}."
+    ]
+
+
+def _sharpest(variants: Mapping[str, Measured], limits: Limits) -> list[str]:
+    base = variants[BASE].config
+    rmse = {name: worst(list(found.rows.values()))["rmse_pct"] for name, found in variants.items()}
+    tuned = [
+        name
+        for name, found in variants.items()
+        if any(getattr(found.config, key) != getattr(base, key) for key in _TUNING)
+        and found.judged(limits).word != "unstable"
+        and rmse[name] is not None
+    ]
+    if not tuned:
+        return []
+    name = min([BASE, *tuned], key=rmse.__getitem__)
+    compared = "" if name == BASE else f", against {rmse[BASE]:.3g} % for the base"
+    return [
+        f"The lowest RMSE in the worst scenario is {rmse[name]:.3g} %, with "
+        f"{_called(name)}{compared}."
+    ]
+
+
+def _unstable(variants: Mapping[str, Measured], limits: Limits) -> list[str]:
+    names = [name for name, x in variants.items() if name != BASE and x.judged(limits).faults]
+    shown, others = names[:_MOST_UNSTABLE_NAMED], names[_MOST_UNSTABLE_NAMED:]
+    more = f"; and {len(others)} more" if others else ""
+    return [f"Not stable: {'; '.join(shown)}{more}."] if names else []
+
+
+def _signals(signals: Sequence[Row]) -> list[str]:
+    lines = []
     if signals:
         top = ", ".join(f"{x['signal']} ({x['error_alone_pct']:.2g} %)" for x in signals[:3])
         lines.append(f"The signals that cause the most error alone are {top}.")
     if clipped := [row["signal"] for row in signals if row["saturations"]]:
         lines.append(f"Signals that saturate in the base: {', '.join(clipped)}.")
     return lines
+
+
+def _called(name: str) -> str:
+    return "the base" if name == BASE else name

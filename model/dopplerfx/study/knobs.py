@@ -18,6 +18,7 @@ DATAPATH = ("h", "z", "c", "alpha", "coef", "a", "work", "proj", "rsqrt", "q")
 # `exponent` has a range but no precision, so a longer one is no more accurate.
 WORDS = tuple(f"formats.{name}" for name in SIGNALS if name != "exponent")
 TABLE_SIZES = tuple(f"tables.{size.name}" for size in fields(Tables))
+SIZES = (*(f"formats.{name}" for name in SIGNALS), *TABLE_SIZES)
 PARAMETERS = ("rounding", "alpha", "max_rank", "beta", "loading_shift", "window", "decimation")
 SWEEPABLE = ("datapath", *PARAMETERS, *WORDS, "formats.exponent", *TABLE_SIZES)
 
@@ -46,9 +47,19 @@ def datapath(config: Config, word: object) -> dict[str, int]:
 
 def size(config: Config, knob: str) -> int:
     """The present value of one of WORDS or TABLE_SIZES."""
+    value = _value(config, knob)
+    return int(value.word if isinstance(value, Format) else value)
+
+
+def differences(base: Config, other: Config) -> dict[str, str | int]:
+    """The formats and table sizes of `other` that are not those of `base`."""
+    found = {x: _value(other, x) for x in SIZES if _value(other, x) != _value(base, x)}
+    return {x: str(value) if isinstance(value, Format) else value for x, value in found.items()}
+
+
+def _value(config: Config, knob: str) -> Format | int:
     group, name = knob.split(".")
-    value = getattr(getattr(config, group), name)
-    return int(value.word if group == "formats" else value)
+    return getattr(getattr(config, group), name)
 
 
 def unused(config: Config) -> tuple[str, ...]:

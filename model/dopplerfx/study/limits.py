@@ -9,6 +9,7 @@ from ..errors import DopplerfxError
 from ..methods import BY_NAME
 from ..support.checks import check_keys, check_real
 from .cases import Case
+from .trial import DIVERGES
 
 Limits = dict[str, float]
 
@@ -20,6 +21,9 @@ MEANINGS = {
     "snr_error_db": "SNR error against float",
 }
 _DOPPLER = ("deviation_pct", "excess_pct", "rmse_pct")
+_ADDED_ERRORS = ("deviation_pct", "excess_pct")  # what fixed point adds to floating point's error
+_FAR_BELOW = 1 / 5  # of floating point's RMSE
+_LOOSER = 1 / 3  # likewise; an independent deviation of this size adds 5 % to the RMSE
 _DEFAULT_OTHERS = {"rank_agreement_pct": 95.0, "snr_error_db": 0.25}
 
 
@@ -105,6 +109,23 @@ def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
     return limits
 
 
+class Looser(NamedTuple):
+    measure: str
+    limit: float
+    scenario: str  # where the measure is worst
+    own_error: float  # floating point's RMSE there
+
+
+def looser_limit(rows: Mapping[str, Mapping[str, Any]], limits: Limits) -> Looser | None:
+    """One worth a look, if the limit on the added error is far below the estimator's own."""
+    for measure in (name for name in _ADDED_ERRORS if name in limits):
+        scenario = max(rows, key=lambda name: rows[name][measure] or 0)
+        own_error = rows[scenario]["float_rmse_pct"]
+        if own_error is not None and limits[measure] <= _FAR_BELOW * own_error:
+            return Looser(measure, float(f"{_LOOSER * own_error:.2g}"), scenario, own_error)
+    return None
+
+
 def judge(
     rows: Mapping[str, Mapping[str, Any]], limits: Limits, faults: Iterable[tuple[str, str]]
 ) -> Assessment:
@@ -115,5 +136,5 @@ def judge(
             if (value := row[measure]) is not None:
                 bound = row[f"{measure}_{'low' if measure == 'rank_agreement_pct' else 'high'}"]
                 checks.append(Check(name, measure, value, value if bound is None else bound, limit))
-    diverged = [(name, "the tracker diverges") for name, row in rows.items() if row["diverged"]]
+    diverged = [(name, DIVERGES) for name, row in rows.items() if row["diverged"]]
     return Assessment(tuple(checks), (*diverged, *faults))

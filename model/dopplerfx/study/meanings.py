@@ -29,4 +29,5 @@ SIGNAL_MEANINGS: dict[str, str] = {
     **{f"{name}_index_bits": f"Segments of the table of {of}" for name, of in _TABLES.items()},
     **{f"{name}_step_bits": f"Steps in a segment of {of}" for name, of in _TABLES.items()},
 }
-TABLE_MEANINGS = {f"{name} table": f"Table of {of}" for name, of in _TABLES.items()}
+# A study takes a table as one source of error.
+SOURCE_MEANINGS = SIGNAL_MEANINGS | {f"{x} table": f"Table of {of}" for x, of in _TABLES.items()}

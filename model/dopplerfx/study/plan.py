@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
@@ -44,10 +44,13 @@ class Study:
     draws: int
     signal_draws: int
     variants: tuple[Variant, ...]  # the base first
+    file: str | None = field(default=None, repr=False, compare=False)  # None for the default study
+
+    UNNAMED: ClassVar = "STUDY.toml"  # stands for the file of a study that came as a table
 
     @classmethod
     def load(cls, path: "str | os.PathLike[str]") -> "Study":
-        return load(path, cls.from_dict)
+        return replace(load(path, cls.from_dict), file=os.fspath(path))
 
     @classmethod
     def from_dict(cls, table: Mapping[str, Any], folder: Path = Path()) -> "Study":
@@ -67,7 +70,8 @@ class Study:
                     variants.setdefault(variant.name, variant)
             if len(variants) > MAX_VARIANTS:
                 raise DopplerfxError(f"the sweeps make more than {MAX_VARIANTS} configurations")
-        return cls(setup, methods, draws, signal_draws, tuple(variants.values()))
+        file = cls.UNNAMED if table else None
+        return cls(setup, methods, draws, signal_draws, tuple(variants.values()), file)
 
 
 def _read_sweep(table: Mapping[str, Any], base: Config) -> list[Variant]:

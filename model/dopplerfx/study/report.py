@@ -1,21 +1,30 @@
 """The files of a study: JSON, CSV and the page."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from ..config import Config
 from ..support.csvfile import write_csv
+from .knobs import SIZES
 from .limits import MEANINGS
-from .page import COLOURS, drawing, log_axis, render, svg
+from .meanings import SIGNAL_MEANINGS, SOURCE_MEANINGS
+from .page import COLOURS, drawing, render, svg
+from .ranges import BIT_WIDTH, HEIGHT, Ranges
 from .results import write_json
 
 Row = Mapping[str, Any]
 
 _MARKERS = "osD^vPX"
 _MOST_LEGEND_ENTRIES = 12
-_LEAST_PCT = 1e-6  # for a logarithmic axis
+_MOST_LINEAR_RATIO = (
+    20  # of the largest value to the smallest, on an axis that is linear throughout
+)
+_LEAST_PCT = 1e-6  # the axes are linear below this at the latest
 
 
 def write_report(folder: Path, result: Row) -> None:
@@ -27,8 +36,73 @@ def write_report(folder: Path, result: Row) -> None:
         plots = {
             "sweeps": {sweep: svg(_sweep(result, sweep)) for sweep in sweeps},
             "signals": svg(_signals(result)),
+            # Results of the first release have no worst draws, histograms or changed lengths.
+            "worst": {k: svg(_worst(draw)) for k, draw in result.get("worst_draws", {}).items()},
         }
-    (folder / "report.html").write_text(render("study.html", result, plots=plots), encoding="utf-8")
+    page = render(
+        "study.html",
+        result,
+        plots=plots,
+        lengths=_lengths(result),
+        ranges=_ranges(result),
+        bar_size=(BIT_WIDTH, HEIGHT),
+        signal_meanings=SOURCE_MEANINGS,
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _lengths(result: Row) -> dict[str, Any]:
+    """The sizes that any configuration changes, and each configuration's."""
+    variants = [row for row in result["variants"] if row["method"] == result["methods"][0]]
+    swept = {knob for row in variants for knob in row.get("changed", ())}
+    knobs = [(knob, *knob.split(".")) for knob in SIZES if knob in swept]
+    base = Config.from_dict(result["base_config"])
+
+    def cell(row: Row, knob: str, group: str, name: str) -> tuple[str, bool]:
+        value = row["changed"].get(knob, getattr(getattr(base, group), name))
+        return str(value).removeprefix("fxp-"), knob in row["changed"]
+
+    return {
+        "knobs": [(name, SIGNAL_MEANINGS[name]) for _, _, name in knobs],
+        "rows": [(row["variant"], [cell(row, *knob) for knob in knobs]) for row in variants],
+    }
+
+
+def _ranges(result: Row) -> dict[str, Ranges]:
+    def of(method: str, key: str) -> list[Row]:
+        return [row for row in result.get(key, ()) if row["method"] == method]
+
+    return {
+        method: Ranges(of(method, "signals"), histograms)
+        for method in result["methods"]
+        if (histograms := of(method, "histograms"))
+    }
+
+
+def _worst(draw: Row) -> Figure:
+    figure = Figure(figsize=(10, 3.6))
+    both, gap = figure.subplots(2, 1, sharex=True, height_ratios=(2, 1))
+    symbols = draw["symbols"]
+    both.plot(symbols, draw["float_hz"], color=COLOURS[1], linewidth=2.2, label="floating point")
+    both.plot(symbols, draw["fixed_hz"], color=COLOURS[0], linewidth=0.9, label="fixed point")
+    if draw["true_hz"]:
+        both.plot(symbols, draw["true_hz"], "k--", linewidth=0.8, label="true Doppler")
+    difference = np.subtract(draw["fixed_hz"], draw["float_hz"])
+    gap.plot(symbols, difference, color=COLOURS[3], linewidth=0.9)
+    for axes in (both, gap):
+        _fit_to_scored(axes, draw["settle"])
+        axes.axvspan(0, draw["settle"], color="0.93", linewidth=0, zorder=0)
+    both.set(ylabel="Doppler, Hz", xlim=(0, symbols[-1]))
+    gap.set(xlabel="symbol", ylabel="fixed - float, Hz")
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def _fit_to_scored(axes: Any, settle: int) -> None:
+    """The first estimates are wild, and would flatten the rest."""
+    scored = np.concatenate([y[x >= settle] for x, y in (a.get_xydata().T for a in axes.lines)])
+    if scored.size and (margin := 0.15 * np.ptp(scored)):
+        axes.set_ylim(scored.min() - margin, scored.max() + margin)
 
 
 def _sweep(result: Row, sweep: str) -> Figure:
@@ -43,10 +117,11 @@ def _sweep(result: Row, sweep: str) -> Figure:
         variants = [row for row in ours if row["sweep"] == sweep] + ours[:1]
         limits = result["limits"][method]
         measure = _measure(sweep, limits, list(rows.values()))
-        lines = []
+        lines, drawn = [], [limits.get(measure, 0)]
         for i, scenario in enumerate(scenarios):
             series = [rows[method, variant["variant"], scenario] for variant in variants]
             values, errors = _with_errors(series, measure)
+            drawn += values
             places = [x + 0.3 * (i / len(scenarios) - 0.5) for x in range(len(variants))]
             style = {"color": COLOURS[i % len(COLOURS)], "marker": _MARKERS[i // 7 % 7]}
             lines.append(axes.errorbar(places, values, errors, ls="", ms=4, lw=0.8, **style))
@@ -56,11 +131,7 @@ def _sweep(result: Row, sweep: str) -> Figure:
                 axes.axvspan(x - 0.5, x + 0.5, color="#fbe3df", linewidth=0, zorder=0)
         if measure in limits:
             axes.axhline(limits[measure], color="black", linestyle="--", linewidth=1)
-        if measure == "excess_pct":  # which can be negative
-            axes.set_yscale("symlog", linthresh=limits[measure])
-            axes.yaxis.set_major_formatter("{x:g}")
-        else:
-            log_axis(axes.yaxis)
+        _scale(axes.yaxis, drawn, limits[measure] if measure == "excess_pct" else None)
         ticks = [", ".join(map(str, x["settings"].values())) or "base" for x in variants]
         crowded = sum(map(len, ticks)) * len(methods) > 70
         axes.set_xticks(range(len(ticks)), ticks, rotation=90 * crowded)
@@ -82,27 +153,36 @@ def _measure(sweep: str, limits: Row, rows: Sequence[Row]) -> str:
 
 
 def _with_errors(rows: Sequence[Row], key: str) -> tuple[list[float], list[list[float]]]:
-    values = [row[key] if key == "excess_pct" else max(row[key], _LEAST_PCT) for row in rows]
     errors = [
         [abs(row[key] - row[end]) if row[end] is not None else 0.0 for row in rows]
         for end in (f"{key}_low", f"{key}_high")
     ]
-    if key != "excess_pct":  # an interval that reaches 0 would stretch the axis without end
-        errors[0] = [min(error, 0.9 * x) for error, x in zip(errors[0], values, strict=True)]
-    return values, errors
+    return [row[key] for row in rows], errors
+
+
+def _scale(axis: Any, values: Sequence[float], smallest: float | None = None) -> None:
+    """Logarithmic if the values need it, but linear around 0, where many an interval ends."""
+    sizes = [abs(value) for value in values if value] or [1]
+    smallest = max(smallest or min(sizes), _LEAST_PCT)
+    if max(sizes) > _MOST_LINEAR_RATIO * smallest:
+        set_scale = getattr(axis.axes, f"set_{axis.axis_name}scale")
+        set_scale("symlog", linthresh=10.0 ** math.floor(math.log10(smallest)), linscale=0.6)
+        axis.axes.autoscale_view()
+    axis.set_major_formatter("{x:g}")
 
 
 def _signals(result: Row) -> Figure:
     methods = result["methods"]
-    figure = Figure(figsize=(10, 4.2))
+    figure = Figure(figsize=(10, 4.6))
     for method, axes in zip(
         methods, figure.subplots(1, len(methods), squeeze=False)[0], strict=True
     ):
-        rows = [x for x in result["signals"] if x["method"] == method and x["error_alone_pct"]]
+        rows = [x for x in result["signals"] if x["method"] == method]
         values, errors = _with_errors(rows, "error_alone_pct")
-        axes.errorbar(values, [x["signal"] for x in rows], xerr=errors, fmt="o", color=COLOURS[0])
+        axes.errorbar(
+            values, [x["signal"] for x in rows], xerr=errors, fmt="o", ms=4, color=COLOURS[0]
+        )
         axes.invert_yaxis()
-        if rows:
-            log_axis(axes.xaxis)
+        _scale(axes.xaxis, values)
         axes.set(title=method, xlabel="error caused alone, %")
     return figure

@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from ..config import Config
 from ..methods import method_of
 from ..words.format import Format
+from ..words.streams import SNR
 from .cases import Draw
+from .histogram import count_bits, joined, shares
 from .knobs import SIGNALS, TABLE_SIZES, narrowed_alone, unused, widened
+from .meanings import SOURCE_MEANINGS
 from .probe import Probe, Stimulus
 from .summary import estimate
-from .trial import Scores, float_readings, scored_symbols, stimulus_of
+from .trial import SNR_RANGE_DB, Scores, float_readings, scored_symbols, stimulus_of
 
 Real = NDArray[np.float64]
 
@@ -28,7 +31,7 @@ BEHIND_TRACKER = (
     "log", "mean", "corr", "eta", "doppler", "fft", "twiddle", "power", "pool", "log table",
     "j0 table",
 )  # fmt: skip
-_SOURCES = {name: (f"formats.{name}",) for name in SIGNALS} | {
+SOURCES = {name: (f"formats.{name}",) for name in SIGNALS} | {
     f"{table} table": tuple(size for size in TABLE_SIZES if size.startswith(f"tables.{table}_"))
     for table in ("rsqrt", "log", "j0")
 }
@@ -47,7 +50,7 @@ class Isolation:
         wide = widened(config, EXTRA_BITS)
         alone = {
             name: narrowed_alone(wide, config, knobs, EXTRA_BITS)
-            for name, knobs in _SOURCES.items()
+            for name, knobs in SOURCES.items()
             if knobs[0] not in unused(config)
         }
         return cls(config, wide, alone)
@@ -68,33 +71,46 @@ class SignalTrial:
         if not scored.any():
             return None
         wide = Probe(self.isolation.wide, stimulus, _TRACED_SYMBOLS)
-        doppler, rank = wide.output("doppler")[scored], wide.output("rank")[scored]
+        streams = {name: wide.output(name) for name in ("doppler", "rank", "snr")}
 
         def square_hz(other: Real) -> float:
-            return float(np.mean((other[scored] - doppler) ** 2)) / self.symbol_period**2
+            return float(np.mean((other - streams["doppler"])[scored] ** 2)) / self.symbol_period**2
 
         alone = {}
         for name, narrow in self.isolation.alone.items():
-            if name in BEHIND_TRACKER:
-                words = wide.result_with(narrow)
-                its_doppler = words["doppler"] * 2.0**-narrow.formats.doppler.frac
-                its_rank = words["rank"]
-            else:
-                probe = wide if narrow == wide.config else Probe(narrow, stimulus)
-                its_doppler, its_rank = probe.output("doppler"), probe.output("rank")
-            alone[name] = square_hz(its_doppler), float(np.mean(its_rank[scored] != rank))
-        levels = {
-            name: _levels(values, getattr(config.formats, name), config.rounding)
-            for name, values in _values(config, wide, stimulus, scored).items()
-        }
-        return {"alone": alone, "levels": levels, "floor": square_hz(exact.doppler)}
+            doppler, rank, snr = _result(name, narrow, wide, stimulus)
+            snr_change = np.clip(snr, *SNR_RANGE_DB) - np.clip(streams["snr"], *SNR_RANGE_DB)
+            alone[name] = {
+                "doppler": square_hz(doppler),
+                "rank": float(np.mean((rank != streams["rank"])[scored])),
+                "snr": float(np.mean(snr_change[scored] ** 2)),
+            }
+        levels, counts = {}, {}
+        for name, values in _values(config, wide, stimulus, scored).items():
+            parts = np.stack([values.real, values.imag]) if np.iscomplexobj(values) else values
+            form, source = getattr(config.formats, name), getattr(wide.config.formats, name)
+            levels[name] = _levels(parts, form, config.rounding)
+            counts[name] = count_bits(parts, form, None if name in _NORMALISED else source)
+        floor = square_hz(exact.doppler)
+        return {"alone": alone, "levels": levels, "histograms": counts, "floor": floor}
+
+
+def _result(name: str, narrow: Config, wide: Probe, stimulus: Stimulus) -> tuple[Real, ...]:
+    """The Doppler, the rank and the SNR with the source of that name put back."""
+    if name in BEHIND_TRACKER:
+        words = wide.result_with(narrow)
+        fracs = {"doppler": narrow.formats.doppler.frac, "rank": 0, "snr": SNR.frac}
+        return tuple(words[field] * 2.0**-frac for field, frac in fracs.items())
+    probe = wide if narrow == wide.config else Probe(narrow, stimulus)
+    return tuple(probe.output(field) for field in ("doppler", "rank", "snr"))
 
 
 def _values(
     config: Config, wide: Probe, stimulus: Stimulus, scored: NDArray[np.bool_]
 ) -> dict[str, NDArray[Any]]:
     """What each signal would hold before its own rounding."""
-    values = {name: wide.inside(name) for name in ("z", "c", "coef", "a", "work", "rsqrt", "q")}
+    traced = ("z", "c", "coef", "a", "exponent", "work", "rsqrt", "q")
+    values = {name: wide.inside(name) for name in traced}
     values |= {name: wide.output(name)[scored] for name in ("h", "doppler")}
     row, column = np.triu_indices(config.max_rank, 1)
     values["proj"] = wide.inside("proj")[..., row, column]
@@ -105,9 +121,8 @@ def _values(
     return values | method_of(config).unrounded(wide, scored)
 
 
-def _levels(values: NDArray[Any], form: Format, rounding: str) -> tuple[float, float, float]:
+def _levels(parts: NDArray[Any], form: Format, rounding: str) -> tuple[float, float, float]:
     """The signal's power, the power of the error of storing it in `form`, and its peak."""
-    parts = np.stack([values.real, values.imag]) if np.iscomplexobj(values) else values
     if parts.size == 0:
         return 0.0, 0.0, 0.0
     scaled = parts * 2.0**form.frac
@@ -120,17 +135,34 @@ def signal_rows(
     isolation: Isolation, trials: Sequence[tuple[float, Scores]], scores: Sequence[Scores]
 ) -> list[dict[str, Any]]:
     """Worst first. Each trial comes with its scenario's scale; `scores` are the sweep's draws."""
-    rows = []
+    rows, has_snr = [], method_of(isolation.config).measures_snr
+    counts = {row["signal"]: row for row in histograms([trial for _, trial in trials])}
     for name in isolation.alone:
-        squares = [trial["alone"][name][0] / scale**2 for scale, trial in trials]
+        alone = [trial["alone"][name] for _, trial in trials]
+        squares = [trial["alone"][name]["doppler"] / scale**2 for scale, trial in trials]
         row = {
             "signal": name,
             **_range(name, isolation, [trial["levels"] for _, trial in trials], scores),
             **estimate("error_alone_pct", lambda x: 100 * np.sqrt(x), squares, bounds=(0, np.inf)),
-            "rank_changes_pct": 100 * float(np.mean([t["alone"][name][1] for _, t in trials])),
+            "rank_changes_pct": 100 * float(np.mean([x["rank"] for x in alone])),
+            "snr_change_db": float(np.mean([x["snr"] for x in alone])) ** 0.5 if has_snr else None,
+            "overflow_pct": None,
+            "underflow_pct": None,
+            "meaning": SOURCE_MEANINGS[name],
         }
+        if name in counts:
+            row |= shares(counts[name], getattr(isolation.config.formats, name))
         rows.append(row)
     return sorted(rows, key=lambda row: (-row["error_alone_pct"], -row["rank_changes_pct"]))
+
+
+def histograms(trials: Sequence[Scores]) -> list[dict[str, Any]]:
+    """One for each signal, over all the trials, in the order of the formats."""
+    return [
+        {"signal": name} | joined(trial["histograms"][name] for trial in trials)
+        for name in SIGNALS
+        if trials and name in trials[0]["histograms"]
+    ]
 
 
 def _range(
@@ -138,7 +170,7 @@ def _range(
 ) -> dict[str, Any]:
     row = dict.fromkeys(("format", "sqnr_db", "peak", "range", "spare_bits", "saturations"))
     if name not in SIGNALS:
-        index, step = (getattr(isolation.config.tables, x.split(".")[1]) for x in _SOURCES[name])
+        index, step = (getattr(isolation.config.tables, x.split(".")[1]) for x in SOURCES[name])
         return row | {"format": f"{index} index, {step} step bits"}
     form = getattr(isolation.config.formats, name)
     power, noise, peaks = np.array([level.get(name, (0, 0, 0)) for level in levels], float).T

@@ -19,6 +19,7 @@ from .probe import Probe, Stimulus
 Real = NDArray[np.float64]
 Scores = dict[str, Any]
 
+DIVERGES = "the tracker diverges"
 SNR_RANGE_DB = (-10, 50)  # outside it, both engines divide by next to nothing
 _INPUTS = ("rx", "pilot", "h")  # these clip because of the level, whatever their word length
 _SMALL_DRAW = 1 << 17  # pilots
@@ -85,9 +86,13 @@ class StressTrial:
 
 def _fault(probe: Probe) -> str | None:
     if probe.diverged:
-        return "the tracker diverges"
+        return DIVERGES
     clipped = [name for name, count in probe.saturations.items() if count and name not in _INPUTS]
-    return f"{clipped[0]} saturates" if clipped else None
+    return saturates(clipped[0]) if clipped else None
+
+
+def saturates(signal: str) -> str:
+    return f"{signal} saturates"
 
 
 def scored_symbols(exact: Readings, settle: int) -> NDArray[np.bool_]:

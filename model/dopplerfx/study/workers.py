@@ -20,6 +20,8 @@ from ..support.checks import check_int
 from .cluster import Cluster, Finished, Task
 from .journal import Journal, key_of
 
+RunTasks = Callable[[Sequence[Task]], list[Any]]
+
 
 class Workers:
     """A context manager. A trial's result depends on nothing but the trial, wherever it runs."""

@@ -13,7 +13,7 @@ from dopplerfx.optimize.accounts import changes
 from dopplerfx.optimize.confirm import confirm
 from dopplerfx.optimize.examiner import Examiner
 from dopplerfx.optimize.report import write_report
-from dopplerfx.optimize.run import _borrowed
+from dopplerfx.optimize.run import _borrowed, _start
 from dopplerfx.optimize.space import Space
 from dopplerfx.optimize.target import Asic
 from dopplerfx.study import Workers, open_result
@@ -316,26 +316,29 @@ def test_an_fpga_saves_multipliers_by_lanes_and_blocks_by_words(method, target, 
 
 
 def test_the_cheapest_window_that_meets_the_rmse_is_chosen():
-    def window(rmse_pct):
-        result = run(
-            spec(
-                config={"preset": "small", "method": "spectral", "window": 128},
-                target="ecp5",
-                keep=all_but("log_index_bits"),
-                choose={"window": [64, 128]},
-                scenario=[SCENARIO | {"fd_hz": 200}],
-                symbols=256,
-                settle=160,
-                limits={"rmse_pct": rmse_pct, "rank_agreement_pct": False},
-            )
+    def allowing(rmse_pct):
+        return spec(
+            config={"preset": "small", "method": "spectral", "window": 128},
+            target="ecp5",
+            keep=all_but("log_index_bits"),
+            choose={"window": [64, 128]},
+            scenario=[SCENARIO | {"fd_hz": 200}],
+            symbols=256,
+            settle=160,
+            limits={"rmse_pct": rmse_pct, "rank_agreement_pct": False},
         )
-        return result["best"]["config"]["window"], result
 
-    small, result = window(100)
-    assert small == 64
+    result = run(allowing(100))
+    short = Config.from_dict(result["best"]["config"])
+    assert short.window == 64
     line_with(result, "With window 128 to 64 it is another estimator")
-    between = (result["best"]["rows"][0]["rmse_pct"] + result["base"]["rmse_pct"]) / 2
-    assert window(between)[0] == 128
+
+    strict = allowing((result["best"]["rows"][0]["rmse_pct"] + result["base"]["rmse_pct"]) / 2)
+    with Workers(jobs=1) as workers:
+        examiner = Examiner(strict, workers, lambda _: None)
+        assert _start(examiner).window == 128
+        repaired = confirm(examiner, Space(strict.free), short)  # as if it had been lucky
+    assert (repaired.config.window, repaired.stage) == (128, 2)
 
 
 def test_words_that_meet_the_limit_but_miss_the_time_are_not_a_result(cli, tmp_path):
@@ -372,6 +375,13 @@ def test_words_that_meet_the_limit_but_miss_the_time_are_not_a_result(cli, tmp_p
 def test_a_bad_target_is_refused(keys, message):
     with pytest.raises(DopplerfxError, match=message):
         spec(**{"target": "ecp5"} | keys)
+
+
+def test_a_shape_is_not_chosen_on_a_capture_without_a_true_doppler(tmp_path):
+    np.save(tmp_path / "mine.npy", np.random.default_rng(1).normal(size=(400, 16)).view(complex))
+    keys = {"choose": {"max_rank": [2, 3]}, "limits": {"rmse_pct": 10, "deviation_pct": 1}}
+    with pytest.raises(DopplerfxError, match="each scenario's fd_hz"):
+        spec(**keys, target="ecp5", scenario=[{"capture": str(tmp_path / "mine.npy")}])
 
 
 def test_every_shape_has_warmed_up_before_it_is_scored():

@@ -40,10 +40,11 @@ def read_choices(
     choose = check_keys("[choose]", table.get("choose", {}), ("lanes", *SHAPE_KEYS))
     allowed = {key: _values(key, values, base) for key, values in choose.items()}
     lanes = allowed.pop("lanes", range(1, min(base.pilots, _MOST_LANES) + 1))
-    if allowed and "rmse_pct" not in setup.limits[base.method]:
+    has_truth = all(case.has_truth for case in setup.cases)
+    if allowed and not (has_truth and "rmse_pct" in setup.limits[base.method]):
         raise DopplerfxError(
-            f"choosing {' and '.join(allowed)} needs limits.rmse_pct, since the other limits only "
-            "compare with floating point, which gets worse by the same choice"
+            f"choosing {' and '.join(allowed)} needs limits.rmse_pct and each scenario's fd_hz; "
+            "the other limits compare with floating point, which the same choice makes worse"
         )
     shortest = min(case.symbol_period for case in setup.cases)
     fpga = Fpga(

@@ -80,6 +80,9 @@ def _timing(result: Result) -> list[str]:
         f"{target['clock_mhz']:g} MHz. That clock is assumed, and logic is not counted: check both "
         "by synthesis."
     ]
+    in_time = (row for row in result["lanes"] if row["cycles"] <= target["most_cycles"])
+    if other := next((row for row in in_time if row["ram_blocks"] < best["ram_blocks"]), None):
+        lines.append(f"With lanes = {other['lanes']} instead, it {difference(other, best)}.")
     if base["cycles"] > target["most_cycles"]:
         lines.append(f"The base does not keep up: it takes {base['cycles']:,} cycles.")
     return lines

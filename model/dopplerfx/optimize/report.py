@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ..config import Config
 from ..study.knobs import size
@@ -86,6 +87,10 @@ def _memory_axis(design: Mapping[str, Any]) -> tuple[str, str, float, str]:
     return "memory_bits", "bits", 1e3, "memory, kbit"
 
 
+def _whole_numbers() -> MaxNLocator:
+    return MaxNLocator(integer=True, steps=[1, 2, 5, 10])
+
+
 def _front(candidates: list[dict[str, Any]], designs: Mapping[str, Any]) -> Figure | None:
     stable = [row for row in candidates if row["limit_used_pct"] is not None]
     if not stable:
@@ -110,6 +115,7 @@ def _front(candidates: list[dict[str, Any]], designs: Mapping[str, Any]) -> Figu
     for (name, design), colour in zip(reversed(list(designs.items())), COLOURS[2:], strict=False):
         axes.axvline(design[key] / unit, color=colour, linestyle=":", label=name)
     log_axis(axes.yaxis)
+    axes.xaxis.set_major_locator(_whole_numbers())
     axes.set(xlabel=label, ylabel="share of the tightest limit used, %")
     figure.legend(loc="outside right upper")
     return figure
@@ -131,6 +137,7 @@ def _memory(designs: Mapping[str, Any]) -> Figure:
         axes.barh(list(designs), parts, left=left, color=colour, label=name)
         left = [a + b for a, b in zip(left, parts, strict=True)]
     axes.invert_yaxis()
+    axes.xaxis.set_major_locator(_whole_numbers())
     axes.set(xlabel=label)
     axes.grid(False, axis="y")
     figure.legend(loc="outside right upper")

@@ -7,7 +7,7 @@ from dopplerfx import Config, Model
 from dopplerfx.fixed.simd import WIDTH, aligned_zeros
 
 
-@pytest.mark.parametrize("pilots", range(WIDTH, 2 * WIDTH + 2))
+@pytest.mark.parametrize("pilots", range(WIDTH, 4 * WIDTH + 2))
 def test_every_length_is_read_and_written_to_its_end_and_no_further(pilots):
     """The rows of each array adjoin, so a lane that strayed would change its neighbour."""
     config = Config(method="paper", pilots=pilots, max_rank=2, lanes=1)

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..config import Config
 from ..words.flags import Flag
 from .arith import Wide, Words, saturations
 from .core import Core, Wires, blank_correlation, copy
-from .history import BANK, History, admit, slot
+from .history import BANK, History, admit, new_history, slot
 from .jit import compiled
 from .parameters import Parameters
 from .qr_update import Subspace, qr_update
@@ -15,10 +16,16 @@ from .square import square
 
 
 class PaperCore(Core):
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        self.history_beta = new_history(self.method)
+
     def track(self, h: Words, diag: Wide, flags: Wide) -> dict[str, NDArray[np.integer]]:
+        """Neither tracker reads the other, so each takes all the symbols while it is in cache."""
         lag_0, lag_beta = self.subspaces
-        diag_beta = np.zeros_like(diag)
-        _track(self.params, self.history, lag_0, lag_beta, h, diag, diag_beta, flags, self.sites)
+        diag_beta, beta = np.zeros_like(diag), self.config.beta
+        _track(self.params, self.history_beta, lag_beta, beta, h, diag_beta, flags, self.sites)
+        _track(self.params, self.history, lag_0, 0, h, diag, flags, self.sites)
         return {"diag": diag, "diag_beta": diag_beta}
 
     def paper(self, wires: Wires) -> Wires:
@@ -34,11 +41,10 @@ class PaperCore(Core):
 def _track(
     params: Parameters,
     history: History,
-    lag_0: Subspace,
-    lag_beta: Subspace,
+    s: Subspace,
+    lag: int,
     h: Words,
     diag: Wide,
-    diag_beta: Wide,
     flags: Wide,
     sites: Sites,
 ) -> None:
@@ -47,8 +53,8 @@ def _track(
         if flags[n] & Flag.HELD.value:
             continue
         before, old = saturations(sites), history.counters[BANK]
-        for s, lag, r in ((lag_beta, params.lags[0], diag_beta[n]), (lag_0, 0, diag[n])):
-            qr_update(params, s, old, h[n], history.ring[slot(history, lag)], r, sites)
+        newest, lagged = history.ring[slot(history, 0)], history.ring[slot(history, lag)]
+        qr_update(params, s, old, newest, lagged, diag[n], sites)
         history.counters[BANK] = 1 - old
         if saturations(sites) != before:
             flags[n] |= Flag.SATURATED.value

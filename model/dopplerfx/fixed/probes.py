@@ -10,7 +10,7 @@ from .history import BANK, History, admit, slot
 from .jit import compiled, inlined
 from .lanes import deduct, dot, store
 from .parameters import Parameters
-from .qr_update import Subspace, mode, qr_update
+from .qr_update import Subspace, mode, mode_requantizer, qr_update
 from .sites import SITE, Sites
 
 
@@ -76,9 +76,10 @@ def _probe(
     sites: Sites,
 ) -> tuple[int, int]:
     """PROBE: each column of Q against each lag. Return the energies of H(n) and of its change."""
+    to_z = mode_requantizer(params, sites[SITE.probe])
     for i in range(z.shape[1]):
         h = history.ring[slot(history, back[i - 1] if i else 0)]
         for j in range(z.shape[0]):
-            mode(params, s.q[old, j], h, z[j, i], sites[SITE.probe])
+            mode(s.q[old, j], h, z[j, i], to_z, sites[SITE.probe])
     h = history.ring[slot(history, 0)]
     return dot(h, h)[0], dot(s.work[0], s.work[0])[0] << (2 * drop)

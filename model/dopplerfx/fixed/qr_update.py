@@ -11,6 +11,7 @@ import numpy as np
 
 from ..config import Config
 from .arith import (
+    Requantizer,
     Wide,
     Words,
     bit_length,
@@ -89,10 +90,15 @@ def qr_update(
 
 
 @inlined
-def mode(params: Parameters, q_j: Words, h: Words, z: Wide, site: Site) -> None:
+def mode_requantizer(params: Parameters, site: Site) -> Requantizer:
+    f = params.formats
+    return requantizer(f.q.frac + f.h.frac, f.z, site)
+
+
+@inlined
+def mode(q_j: Words, h: Words, z: Wide, to_z: Requantizer, site: Site) -> None:
     """z = q_j^H h."""
-    f, total = params.formats, dot(q_j, h)
-    to_z = requantizer(f.q.frac + f.h.frac, f.z, site)
+    total = dot(q_j, h)
     for part in range(2):
         z[part] = requantized(total[part], to_z, site)
 
@@ -125,7 +131,7 @@ def _weigh(
             coef[k, part] = params.alpha * s.c[j, k, part]
         s.scale[k] = s.exponent[old, k] - f.alpha.frac - f.c.frac
 
-    mode(params, s.q[old, j], h_lagged, s.z[j], sites[SITE.z])
+    mode(s.q[old, j], h_lagged, s.z[j], mode_requantizer(params, sites[SITE.z]), sites[SITE.z])
     coef[rank, 0], coef[rank, 1] = s.z[j, 0], -s.z[j, 1]
     s.scale[rank] = f.h.word - 1 - f.h.frac - f.z.frac - params.gain_shift
 

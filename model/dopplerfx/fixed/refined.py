@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..config import Config
 from ..words.flags import Flag
 from ..words.format import Format
-from .arith import Wide, Words, limit, requantize, round_at, saturations
+from .arith import Wide, Words, limit, requantize, requantized, requantizer, round_at, saturations
 from .core import Core, Wires, blank_correlation, copy, zeros
 from .jit import compiled, inlined
 from .mdl import decibels, log2
@@ -112,6 +112,7 @@ def update_means(
         for part, twice in ((POWER, 2 * power), (CHANGE, change)):
             sample = requantize(twice, 2 * f.h.frac + 1, f.mean, sites[SITE.energy_sample])
             _leak(means[0, 0], part, sample, gain_shifts[0], sites)
+    to_mean = requantizer(2 * f.z.frac + 1, f.mean, sites[SITE.mode_sample])
     for k in range(len(means)):
         z0_re, z0_im = z[k, 0, 0], z[k, 0, 1]
         for i in range(1, means.shape[1]):
@@ -122,7 +123,7 @@ def update_means(
             im = 2 * (z0_im * z_re - z0_re * z_im)
             energy = z0_re**2 + z0_im**2 + z_re**2 + z_im**2
             for part, twice in ((RE, re), (IM, im), (ENERGY, energy)):
-                sample = requantize(twice, 2 * f.z.frac + 1, f.mean, sites[SITE.mode_sample])
+                sample = requantized(twice, to_mean, sites[SITE.mode_sample])
                 _leak(means[k, i], part, sample, gain_shifts[i - 1], sites)
     return Flag.SATURATED.value if saturations(sites) != before else 0
 

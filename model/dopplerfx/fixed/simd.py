@@ -62,6 +62,18 @@ class Span(NamedTuple):
     width: int  # WIDTH, unless the vector ends sooner
 
 
+class Evens(NamedTuple):
+    """Every other one of 2 * WIDTH words, which is quicker to read than a Span."""
+
+    start: int
+
+
+class Odds(NamedTuple):
+    """The others."""
+
+    start: int
+
+
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     """Zeros that start on a cache line. An access that straddles two lines takes twice as long."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
@@ -102,7 +114,22 @@ def read(_: Any, vector: Any, at: Any) -> Any:
         parts = [builder.sext(builder.load(slot), _VECTOR) for slot in loaded]
         return context.make_tuple(builder, signature.return_type, parts)
 
-    return (types.UniTuple(_LANES, 2)(vector, at), emit) if _is_vector(vector) else None
+    def emit_alternate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        """Each lane gets two words, and a multiplier takes the lower one as it is."""
+        half, start = _VECTOR([32] * WIDTH), builder.extract_value(args[1], 0)
+        parts = []
+        for part in _addresses(context, builder, vector, args[0], start, _VECTOR):
+            pairs = builder.load(part, align=vector.dtype.bitwidth // 8)
+            wanted_on_top = builder.shl(pairs, half) if at.instance_class is Evens else pairs
+            parts.append(builder.ashr(wanted_on_top, half))
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    signature = types.UniTuple(_LANES, 2)(vector, at)
+    if at.instance_class is Span:
+        return (signature, emit) if _is_vector(vector) else None
+    return (
+        (signature, emit_alternate) if _is_vector(vector) and vector.dtype == types.int32 else None
+    )
 
 
 @_primitive
@@ -147,16 +174,11 @@ class _Access:
     """The addresses of WIDTH elements in each part of a vector, and which of them exist."""
 
     def __init__(self, context: Any, builder: Any, vector: Any, value: Any, at: Any) -> None:
-        array = context.make_array(vector)(context, builder, value)
-        length = builder.extract_value(array.shape, 1)
         start, self._width = cgutils.unpack_tuple(builder, at)
         self.builder = builder
         self.kind = ir.VectorType(ir.IntType(vector.dtype.bitwidth), WIDTH)
         self.item_bytes = vector.dtype.bitwidth // 8
-        self.parts = [
-            builder.bitcast(builder.gep(array.data, [offset]), self.kind.as_pointer())
-            for offset in (start, builder.add(start, length))
-        ]
+        self.parts = _addresses(context, builder, vector, value, start, self.kind)
         self.is_whole = builder.icmp_signed("==", self._width, _INT64(WIDTH))
         self._suffix = f"v{WIDTH}i{vector.dtype.bitwidth}.p0"
 
@@ -173,6 +195,13 @@ class _Access:
         return self.builder.icmp_signed(
             "<", lane_numbers, _in_every_lane(self.builder, self._width)
         )
+
+
+def _addresses(context: Any, builder: Any, vector: Any, value: Any, start: Any, kind: Any) -> Any:
+    """Of an element in each part of a vector, as pointers to `kind`."""
+    array = context.make_array(vector)(context, builder, value)
+    offsets = start, builder.add(start, builder.extract_value(array.shape, 1))
+    return [builder.bitcast(builder.gep(array.data, [x]), kind.as_pointer()) for x in offsets]
 
 
 def _is_vector(kind: Any) -> bool:
@@ -246,18 +275,22 @@ def elementwise(step: Callable[..., None]) -> Callable[..., None]:
 
 
 def summed(step: Callable[..., tuple[Lanes, Lanes]]) -> Callable[..., tuple[int, int]]:
-    """Likewise, and return the sum of the complex values that it returns."""
+    """Likewise on int32, and return the sum of the complex values that it returns.
+
+    A sum may be taken in any order, so most of it goes by Evens and Odds.
+    """
     step = inlined(step)
 
     def run(*args: Any) -> tuple[int, int]:
-        last = _last_span(args[0])
+        length = args[0].shape[1]
+        paired = length - (length & (2 * WIDTH - 1))
         re = im = spread(0)
-        for start in range(0, last.start, WIDTH):
-            term = step(Span(start, WIDTH), *args)
-            re, im = re + term[0], im + term[1]
-        if last.width:
-            term = step(last, *args)
-            re, im = re + term[0], im + term[1]
+        for start in range(0, paired, 2 * WIDTH):
+            even, odd = step(Evens(start), *args), step(Odds(start), *args)
+            re, im = re + even[0] + odd[0], im + even[1] + odd[1]
+        for start in range(paired, length, WIDTH):
+            rest = step(Span(start, min(WIDTH, length - start)), *args)
+            re, im = re + rest[0], im + rest[1]
         return _sum_of_lanes(re), _sum_of_lanes(im)
 
     return _named_after(step, run)

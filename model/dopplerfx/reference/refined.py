@@ -1,5 +1,8 @@
 """The refined estimator in floating point: one tracker, several lags, the noise taken out."""
 
+import math
+import sys
+from bisect import bisect_left
 from collections import deque
 
 import numpy as np
@@ -8,7 +11,7 @@ from ..config import Config
 from ..methods import method_of, refined
 from ..words.flags import Flag
 from ..words.readings import Readings
-from .paper import Complex, Tracker, inverse_j0, mdl
+from .paper import Complex, Tracker, inverse_j0, mdl_of_each
 
 # Above this eta, twice the lag still has J0 > 0.35, well short of the first zero.
 STEP_ETA = (2 / 3) ** 0.5
@@ -44,6 +47,8 @@ class Refined:
 
     def process(self, pilots: Complex) -> Readings:
         config, out = self.config, Readings.zeros(len(pilots))
+        diag = np.zeros((len(pilots), config.max_rank))
+        updates = np.zeros(len(pilots), np.int64)  # so far; 0 for a held symbol
         for i, H in enumerate(np.array(pilots, complex)):
             if not H.any():
                 self.history.clear()
@@ -53,23 +58,23 @@ class Refined:
             if len(self.history) <= self.depth:
                 out.flags[i] = Flag.HELD | Flag.WARMUP
                 continue
-            self.n += 1
+            updates[i] = self.n = self.n + 1
             self._accumulate()
-            diag = self.tracker.update(self.history[self.depth], self.history[self.depth])
-            out.rank[i] = mdl(diag, min(self.n, config.memory))
+            diag[i] = self.tracker.update(self.history[self.depth], self.history[self.depth])
             noise = self.residual / (config.pilots - config.max_rank)
             out.snr_db[i] = snr_db(self.power / config.pilots, noise)
-            if self.n <= self.method.warmup:
-                out.flags[i] |= Flag.WARMUP
             if self._hears_nothing():
-                out.flags[i] |= Flag.NO_SIGNAL
-                continue
-            out.lag[i], out.eta[i] = lag, eta = self._correlate(noise)
-            if not 0 < eta < 1:
-                out.flags[i] |= Flag.ETA_RANGE
-            # Means that forget see the spectrum too narrow, by about lag / (2 time_constant).
-            over_lag = 1 / lag + 1 / (2 * self.time_constant)
-            out.doppler[i] = inverse_j0(eta) / (2 * np.pi) * over_lag
+                out.flags[i] = Flag.NO_SIGNAL
+            else:
+                out.lag[i], out.eta[i] = self._correlate(noise)
+
+        live, heard = updates > 0, out.lag > 0
+        out.rank[live] = mdl_of_each(diag[live], np.minimum(updates[live], config.memory))
+        out.flags[live & (updates <= self.method.warmup)] |= Flag.WARMUP
+        out.flags[heard & ~((out.eta > 0) & (out.eta < 1))] |= Flag.ETA_RANGE
+        # Means that forget see the spectrum too narrow, by about lag / (2 time_constant).
+        over_lag = 1 / out.lag[heard] + 1 / (2 * self.time_constant)
+        out.doppler[heard] = inverse_j0(out.eta[heard]) / (2 * np.pi) * over_lag
         return out
 
     def _accumulate(self) -> None:
@@ -79,7 +84,8 @@ class Refined:
         outside = norm2(H[0] - H[1]) - norm2(z[0] - z[1])
         keep = 1 - 1 / self.time_constant
         self.cross = keep * self.cross + z[0] * z[1:].conj()
-        self.energy = keep * self.energy + (np.abs(z[0]) ** 2 + np.abs(z[1:]) ** 2) / 2
+        energies = np.abs(z) ** 2
+        self.energy = keep * self.energy + (energies[0] + energies[1:]) / 2
         self.residual = keep * self.residual + max(outside, 0) / 2
         self.power = keep * self.power + norm2(H[0])
 
@@ -88,11 +94,12 @@ class Refined:
 
     def _correlate(self, noise: float) -> tuple[int, float]:
         """The first lag from which it does not go on, or else the longest, and its eta."""
-        modes = self.energy[0]
-        weights = 0.5 ** sum(modes > share * modes.sum() for share in STRONG_SHARES)
-        for index, (cross, energy) in enumerate(zip(self.cross, self.energy, strict=True)):
-            # The magnitude drops the rotation that a carrier offset adds.
-            magnitude, signal = abs(weights @ cross), weights @ (energy - noise)
+        modes = self.energy[0].tolist()
+        strong = [share * sum(modes) for share in STRONG_SHARES]
+        weights = np.array([0.5 ** bisect_left(strong, mode) for mode in modes])
+        # The magnitude drops the rotation that a carrier offset adds.
+        magnitudes, signals = np.abs(self.cross @ weights), (self.energy - noise) @ weights
+        for index, (magnitude, signal) in enumerate(zip(magnitudes, signals, strict=True)):
             eta = float(magnitude / signal) if magnitude < signal else 1.0
             if index == len(self.lags) - 1 or not self._goes_on(index, eta):
                 break
@@ -103,8 +110,8 @@ class Refined:
 
 
 def snr_db(power: float, noise: float) -> float:
-    least = max(power / SNR_LIMIT, np.finfo(float).tiny)
-    return float(10 * np.log10(max(power - noise, least) / max(noise, least)))
+    least = max(power / SNR_LIMIT, sys.float_info.min)
+    return 10 * math.log10(max(power - noise, least) / max(noise, least))
 
 
 def norm2(vector: Complex) -> float:

@@ -25,10 +25,6 @@ _TUNING = ("alpha", "max_rank", "beta", "loading_shift", "window", "decimation")
 _MOST_UNSTABLE_NAMED = 6
 
 
-def price(row: Row) -> str:
-    return f"{row['tiles']} tiles and {row['memory_bits']:,} memory bits"
-
-
 def conclude(
     variants: Mapping[str, Measured],
     limits: Limits,

@@ -43,6 +43,7 @@ class Probe(Model):
     def __init__(self, config: Config, stimulus: Stimulus, traced: int = 0) -> None:
         super().__init__(config)
         self._wires: list[Wires] = []
+        self._keeps_all = traced > 0
         rx, self._clipped_inputs["rx"] = stimulus.rx_words(config.formats.rx)
         pilot, self._clipped_inputs["pilot"] = stimulus.pilot_words(config.formats.pilot)
         cut = max(len(rx) - traced, 1)
@@ -54,7 +55,9 @@ class Probe(Model):
 
     def _signals(self, rx: Words, pilot: Words, wires: Wires) -> dict[str, Signal]:
         self._wires.append(wires)
-        return super()._signals(rx, pilot, wires)
+        return super()._signals(
+            rx, pilot, wires if self._keeps_all else {"result": wires["result"]}
+        )
 
     def result_with(self, config: Config) -> dict[str, NDArray[np.integer]]:
         """The result's words for a configuration that differs only behind the tracker."""
@@ -74,7 +77,7 @@ class Probe(Model):
         }
 
     def output(self, name: str) -> NDArray[Any]:
-        """A stream's values for every symbol."""
+        """A stream's values for every symbol. A run that traces nothing keeps only the result."""
         return np.concatenate([part.values(name) for part in self._parts])
 
     def inside(self, name: str) -> NDArray[Any]:
@@ -101,6 +104,9 @@ class Probe(Model):
         saturations, peaks = self.saturations, self.peaks
         if saturations["diag"] and saturations["exponent"]:
             return True
-        words = np.concatenate([part.words("h") for part in self._parts])
-        energy = np.einsum("npk,npk->n", words, words).max() / 4**self.config.formats.h.frac
-        return bool(peaks["diag"] > 2 * energy)
+        return bool(peaks["diag"] > 2 * max(self._top_energy(wires["ls"]) for wires in self._wires))
+
+    def _top_energy(self, ls: dict[str, NDArray[np.integer]]) -> float:
+        parts = (ls[name].astype(float) for name in ("h_re", "h_im"))
+        re, im = (np.einsum("np,np->n", part, part) for part in parts)
+        return float((re + im).max(initial=0) / 4**self.config.formats.h.frac)

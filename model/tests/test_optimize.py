@@ -7,6 +7,7 @@ import pytest
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.cli import main
 from dopplerfx.cost import cost, device_cost
+from dopplerfx.hdl.synth import count_hard_cells
 from dopplerfx.hdl.timing import period
 from dopplerfx.optimize import Spec, optimize
 from dopplerfx.optimize.accounts import changes
@@ -315,6 +316,7 @@ def test_an_fpga_saves_multipliers_by_lanes_and_blocks_by_words(method, target, 
     assert f"--family {target}" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.long
 def test_the_cheapest_window_that_meets_the_rmse_is_chosen():
     def allowing(rmse_pct):
         return spec(
@@ -339,6 +341,17 @@ def test_the_cheapest_window_that_meets_the_rmse_is_chosen():
         assert _start(examiner).window == 128
         repaired = confirm(examiner, Space(strict.free), short)  # as if it had been lucky
     assert (repaired.config.window, repaired.stage) == (128, 2)
+
+
+@pytest.mark.long
+def test_the_paper_s_link_on_an_ecp5_saves_35_percent_of_multipliers_and_ram_blocks(tmp_path):
+    result = run(Spec.from_dict({"target": "ecp5"}))
+    winner = Config.from_dict(result["best"]["config"])
+    ours, default = (count_hard_cells(config, tmp_path, "ecp5") for config in (winner, Config()))
+    assert result["outcome"] == "confirmed"
+    assert period(winner) <= 11_520  # 115.2 us at 100 MHz
+    assert ours["multipliers"] <= 0.65 * default["multipliers"]
+    assert ours["rams"] <= 0.65 * default["rams"]
 
 
 def test_words_that_meet_the_limit_but_miss_the_time_are_not_a_result(cli, tmp_path):

@@ -82,6 +82,10 @@ def test_no_signal_is_blamed_for_the_estimators_own_error():
     assert "Widen" not in text
 
 
+def test_an_input_that_clips_is_blamed_on_its_level():
+    assert "only a lower level" in run(scenario=SCENARIO | {"level_db": 18})[1]
+
+
 def test_a_limit_far_below_the_estimators_error_comes_with_what_a_looser_one_saves():
     sweep = {"formats.h": 7}
     result, text = run(sweep=sweep, limits=LIMITS | {"deviation_pct": 0.1})

@@ -135,6 +135,13 @@ def test_a_draw_that_the_study_lacks_is_refused(cli, folder, tmp_path, draw, mes
     assert not (tmp_path / "out").exists()
 
 
+def test_a_draw_too_long_for_a_vector_set_is_refused(cli, folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(worst_draw, "MAX_SYMBOLS", 100)
+    done = cli("study", folder / FILE, "--draw", "paper-1-1", "--out", tmp_path / "out")
+    assert done.status == 2
+    assert "a vector set holds 100" in done.err
+
+
 @pytest.mark.parametrize(("old", "new"), [("fd_hz = 400", "fd_hz = 401"), ("s12/13", "s13/14")])
 def test_the_command_refuses_a_study_that_has_changed(cli, result, tmp_path, monkeypatch, old, new):
     monkeypatch.chdir(tmp_path)

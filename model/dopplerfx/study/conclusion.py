@@ -143,6 +143,8 @@ def _signals(signals: Sequence[Row]) -> list[str]:
         lines.append(f"The signals that cause the most error alone are {top}.")
     if clipped := [row["signal"] for row in signals if row["saturations"]]:
         lines.append(f"Signals that saturate in the base: {', '.join(clipped)}.")
+    if "rx" in clipped:
+        lines.append("The range of rx is the input's full scale, so only a lower level cures that.")
     return lines
 
 

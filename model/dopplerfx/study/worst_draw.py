@@ -1,7 +1,6 @@
 """The draw on which fixed point strays furthest, and the way from a draw to a vector set."""
 
 import hashlib
-import json
 import re
 import shlex
 from dataclasses import dataclass
@@ -13,7 +12,9 @@ import numpy as np
 from ..config import Config
 from ..config.timed import TIME_BITS
 from ..errors import DopplerfxError
+from ..fixed.arith import Wide, Words
 from ..fixed.framer import input_words
+from ..vectors.vector_set import MAX_SYMBOLS, config_digest
 from ..vectors.writer import write_set
 from ..words.streams import streams
 from .cases import Draw
@@ -88,27 +89,38 @@ def write_draw(folder: Path, study: Study, name: str) -> None:
     draws = case.draws(range(study.draws))
     if not 1 <= number <= len(draws):
         raise DopplerfxError(f"{case.name} has draws 1 to {len(draws)}, and no {number}")
+    if draws[0].symbols > MAX_SYMBOLS:
+        raise DopplerfxError(
+            f"a draw has {draws[0].symbols:,} symbols, and a vector set holds {MAX_SYMBOLS:,}"
+        )
     stimulus = stimulus_of(draws[number - 1], config.pilots)
     if check not in (None, _check(config, stimulus)):
         raise DopplerfxError(
             "this is no longer the draw that the report shows: the study's file, its capture or "
             f"dopplerfx has changed. For the draw as it is now, leave out -{check}"
         )
-    source = {"study": study.setup.title, "scenario": {"name": case.name} | case.description}
-    source_of_draw = source | {"seed": study.setup.seed, "draw": number}
-    write_set(folder, config, _words(config, stimulus), source_of_draw)
+    source = {
+        "study": study.setup.title,
+        "scenario": {"name": case.name} | case.description,
+        "seed": study.setup.seed,
+        "draw": number,
+    }
+    words = input_words(streams(config)["input"], *_inputs(config, stimulus))
+    write_set(folder, config, words, source)
 
 
-def _words(config: Config, stimulus: Stimulus) -> list[int]:
+def _inputs(config: Config, stimulus: Stimulus) -> tuple[Words, Words, Wide | None]:
+    """What the core's input port carries: received pilots, known ones, and any times."""
     rx, pilot = stimulus.rx_words(config.formats.rx), stimulus.pilot_words(config.formats.pilot)
-    time = None if stimulus.times is None else stimulus.times % 2**TIME_BITS
-    return input_words(streams(config)["input"], rx[0], pilot[0], time)
+    return rx[0], pilot[0], None if stimulus.times is None else stimulus.times % 2**TIME_BITS
 
 
 def _check(config: Config, stimulus: Stimulus) -> str:
     """Of the configuration and the input words, which decide every other word."""
-    content = json.dumps([config.to_dict(), _words(config, stimulus)], sort_keys=True)
-    return hashlib.sha256(content.encode()).hexdigest()[:_CHECK_DIGITS]
+    digest = hashlib.sha256(config_digest(config.to_dict()).encode())
+    for words in _inputs(config, stimulus):
+        digest.update(b"" if words is None else words.tobytes())
+    return digest.hexdigest()[:_CHECK_DIGITS]
 
 
 def _file(study: Study) -> list[str]:

@@ -30,7 +30,8 @@ def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
     """
     uniform = marginal = None
     with progress_bar(spec.candidates, "optimize", "candidate") as bar:
-        examiner = Examiner(spec, workers, bar.update)
+        # A few candidates may come after the search has used up its own.
+        examiner = Examiner(spec, workers, lambda count: bar.update(min(count, bar.total - bar.n)))
         start = _start(examiner)
         best, cut_short = Candidate(start, 0, examiner.searched[start], ()), False
         if best.exam.verdict.load <= 1:

@@ -82,6 +82,7 @@ def test_no_signal_is_blamed_for_the_estimators_own_error():
     assert "Widen" not in text
 
 
+@pytest.mark.long
 def test_an_input_that_clips_is_blamed_on_its_level():
     assert "only a lower level" in run(scenario=SCENARIO | {"level_db": 18})[1]
 

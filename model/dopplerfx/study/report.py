@@ -184,5 +184,6 @@ def _signals(result: Row) -> Figure:
         )
         axes.invert_yaxis()
         _scale(axes.xaxis, values)
+        axes.tick_params(axis="x", labelrotation=45)
         axes.set(title=method, xlabel="error caused alone, %")
     return figure

@@ -102,6 +102,7 @@ def test_the_readmes_picture_has_the_cores_methods_at_the_symbols_of_its_table(r
     assert "(docs/img/core_rmse.png)" in readme
     assert f"after {studies.CORE_SYMBOLS} symbols" in readme
     assert {row["method"] for row in report.rows("core_rmse")} == set(METHODS)
+    assert all(f"`{method}`" in readme for method in METHODS)
 
     def bias(method):
         return report.values("core_rmse", "bias_percent", method=method, fd_hz=200, snr_db=0)

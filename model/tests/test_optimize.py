@@ -233,6 +233,7 @@ def test_the_summary_says_that_tiles_rose_and_that_the_base_missed(widened):
 def test_the_summary_of_a_whole_search_of_small_on_25x18_tiles():
     result = run(Spec.from_dict({"config": "small", "tile": "25x18"}))
     assert_the_summary_admits_more_tiles(result)
+    assert result["looser"]["design"]["tiles"] <= 19  # the base itself meets a looser limit
     assert re.search(
         r"saves [\d,]+ memory bits .*, but takes", line_with(result, "Against the base")
     )

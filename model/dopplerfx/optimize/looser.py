@@ -17,7 +17,7 @@ _CANDIDATE_SHARE = 1 / 4
 
 
 def looser(examiner: Examiner, best: Candidate) -> dict[str, Any] | None:
-    """A short search goes on from the winner, and what it finds is confirmed like any other."""
+    """What a short search with that limit finds is confirmed like any other design."""
     spec = examiner.spec
     method, rows = spec.setup.config.method, best.exam.rows
     limits = spec.setup.limits[method]
@@ -33,7 +33,10 @@ def looser(examiner: Examiner, best: Candidate) -> dict[str, Any] | None:
     loose = replace(spec, setup=replace(spec.setup, limits={method: limits | {measure: limit}}))
     lenient = Examiner(loose, examiner.workers, lambda _: examiner.progress(0))
     space = Space(spec.free)
-    found = Search(lenient, space, best.config, int(_CANDIDATE_SHARE * spec.candidates)).run()
+    # A base that had to be widened may be the cheaper start, now that it passes.
+    passing = (x for x in (best.config, spec.setup.config) if lenient.search(x).load <= 1)
+    start = min(passing, key=lambda x: price(x, spec.target), default=best.config)
+    found = Search(lenient, space, start, int(_CANDIDATE_SHARE * spec.candidates)).run()
     design = confirm(lenient, space, found, best.stage)  # those draws have guided no repair
     is_cheaper = price(design.config, spec.target).paid < price(best.config, spec.target).paid
     answer = {"measure": measure, "limit": limit, "scenario": scenario, "float_rmse_pct": own_error}

@@ -51,11 +51,18 @@ def run(test_data):
     return estimate
 
 
-@pytest.mark.parametrize("method", ["paper", "refined"])
 @pytest.mark.parametrize(
-    ("name", "symbols"),
-    [(name, 40) for name in ONE_OF_EACH_SIZE]
-    + [pytest.param(name, None, marks=pytest.mark.long) for name in ONE_OF_EACH_SIZE + OTHERS],
+    ("name", "symbols", "method"),
+    [
+        ("itpp_veh_a_400hz_5db", 40, "refined"),
+        ("drm_fading_sync", 40, "refined"),
+        ("drm_fading_sync", 12, "paper"),
+    ]
+    + [
+        pytest.param(name, None, method, marks=pytest.mark.long)
+        for name in ONE_OF_EACH_SIZE + OTHERS
+        for method in ("paper", "refined")
+    ],
 )
 def test_model_and_rtl_give_the_same_words(run, name, symbols, method):
     fixed, rtl = (run(name, symbols, method=method, engine=engine) for engine in ("fixed", "rtl"))

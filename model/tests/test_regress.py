@@ -33,13 +33,18 @@ REACHES = {
 }
 
 
-SLOW_STEPS = {("spectral", "full"), ("spectral", "long")}
+# These run in `make test-long`, as in a bare `dopplerfx regress`.
+SLOW_STEPS = {
+    "paper": ("full", "long"),
+    "refined": ("long", "exact", "deep"),
+    "spectral": ("full", "long", "exact", "deep"),
+}
 
 
 @pytest.mark.parametrize(
     ("method", "name"),
     [
-        pytest.param(method, name, marks=[pytest.mark.long] * ((method, name) in SLOW_STEPS))
+        pytest.param(method, name, marks=[pytest.mark.long] * (name in SLOW_STEPS[method]))
         for method in METHODS
         for name in default_plan(method, 1)
     ],

@@ -65,7 +65,7 @@ def packaged(own, monkeypatch):
     return ["-f", "all.f", "-G", f"KEY={1 ^ 2 ^ 4 ^ 8 ^ 16}", "--tie", "enable=1"]
 
 
-@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+@pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=pytest.mark.long)])
 def test_a_packaged_project_passes_with_no_wrapper(own, packaged, simulator):
     run = own.regress(*packaged, "--sim", simulator)
     assert run.status == 0, run.out + run.err

@@ -13,6 +13,7 @@ from dopplerfx.config.widths import TABLE_GUARD_BITS
 from dopplerfx.hdl import timing, tools
 from dopplerfx.hdl.design import BLOCKS, RTL, TEMPLATES, blocks_of, parameters, rtl_files, wrapper
 from dopplerfx.hdl.synth import measure_cycles, yosys
+from dopplerfx.regress.plan import BURSTS
 from dopplerfx.words.streams import FLAGS, LAG, RANK, SNR, streams
 
 
@@ -86,7 +87,7 @@ def test_an_illegal_parameter_stops_elaboration(tmp_path, name, value, message):
     [
         ("TRACKERS=3", "TRACKERS_must_be_1_or_2"),
         ("DELAY=2", "LONGEST_LAG_must_cover_every_lag"),
-        ("PROBE_LAGS=2", "LONGEST_LAG_must_cover_every_lag"),
+        ("TRACKER_LAGS=2", "LONGEST_LAG_must_cover_every_lag"),
     ],
 )
 def test_the_tracker_refuses_what_it_cannot_do(tmp_path, setting, message):
@@ -104,7 +105,7 @@ def test_only_the_core_chooses_a_method():
 
 def test_no_parameter_is_left_at_its_default_by_every_method():
     """The wrapper passes over a parameter that the configuration has no value for."""
-    configs = [Config.load("small").replace(method=method) for method in METHODS]
+    configs = [Config.load("small").replace(method=method) for method in METHODS] + [BURSTS]
     declared, given = set(), set()
     for config in configs:
         for block in blocks_of(config):

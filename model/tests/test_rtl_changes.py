@@ -102,11 +102,10 @@ def results(folder, rtl, config, doppler_hz=400):
     "units",
     [
         ["table"],
-        ["square"],
         list(EXTRA_STAGE),
         *(
             pytest.param([unit], marks=pytest.mark.long)
-            for unit in ("round", "requantize", "multiply", "lane")
+            for unit in ("square", "round", "requantize", "multiply", "lane")
         ),
     ],
     ids="+".join,

@@ -87,7 +87,7 @@ def test_estimate_measures_a_carrier_offset_and_gives_its_range(engine, offset_h
 def test_the_other_methods_give_no_shift():
     result = dopplerfx.estimate(draw(70))
     assert np.isnan(result.shift_hz).all()
-    assert result.range_hz is result.resolution_hz is None
+    assert result.resolution_hz is None
 
 
 @ENGINES

@@ -6,6 +6,8 @@ import sys
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
+import pytest
+
 from dopplerfx.hdl.cocotb_run import CocotbRun, build_for_cocotb
 from dopplerfx.hdl.simulator import Design
 
@@ -23,6 +25,7 @@ def test_our_driver_agrees_with_an_independent_one(own, tmp_path, monkeypatch):
     assert not results.findall(".//failure"), Path("sim.log").read_text()
 
 
+@pytest.mark.long
 def test_the_example_bench(tmp_path):
     example = [sys.executable, ROOT / "docs/examples/own_bench.py"]
     environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}

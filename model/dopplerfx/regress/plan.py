@@ -80,6 +80,11 @@ def whole_suite(config: Config, seed: int) -> Step:
     return Step(config, lambda: golden_suite(config, seed).stimuli, blocks_of(config))
 
 
+def _long_constant(config: Config, symbols: int, seed: int) -> suite.Stimulus:
+    """A spectrum's power grows with the symbols in its window, and takes this many to saturate."""
+    return suite.constant(config, max(symbols, 5 * config.window // 8), seed)
+
+
 def default_plan(method: str, seed: int) -> dict[str, Step]:
     """The core's bench also checks the streams between the blocks, so the tracker, which takes
     nearly all of the time, has its own bench on the smallest configurations only."""
@@ -108,7 +113,9 @@ def default_plan(method: str, seed: int) -> dict[str, Step]:
             "full": step(Config(), None, (), all_but_core),
             "long": step(growing, 2 * growing.window, (), all_but_core),
             "odd": step(Config.load("odd"), None, (suite.gaps,), all_but_core),
-            "cramped": step(CRAMPED, 6, (suite.full_scale,), all_but("spectrum", "edges", "core")),
+            "cramped": step(
+                CRAMPED, 6, (suite.full_scale, _long_constant), all_but("spectrum", "edges", "core")
+            ),
             "exact": step(EXACT, 4, (), all_but("tracker", "spectrum", "edges")),
             "tight": step(TIGHT, 13, (), all_but("tracker", "core")),
             "deep": step(DEEP, 2, (), all_but_core),

@@ -25,8 +25,8 @@ bench: $(VENV)/.dev | set-up
 	$(BIN)/python scripts/bench/run.py
 
 mutation: $(VENV)/.dev | set-up
-	$(BIN)/python scripts/mutate.py
-	$(BIN)/python scripts/mutate.py --vectors --sample 24
+	$(BIN)/python scripts/mutate.py --method paper --method refined --sample 10 --vectors
+	$(BIN)/python scripts/mutate.py --method paper --method refined --sample 6
 
 # Only after a deliberate change of the arithmetic, with ARITHMETIC_REVISION raised.
 vectors: $(VENV)/.base

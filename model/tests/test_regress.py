@@ -36,7 +36,7 @@ REACHES = {
 # These run in `make test-long`, as in a bare `dopplerfx regress`.
 SLOW_STEPS = {
     "paper": ("full", "long"),
-    "refined": ("long", "exact", "deep"),
+    "refined": ("long", "odd", "exact", "tight", "deep"),
     "spectral": ("full", "long", "exact", "deep"),
 }
 
@@ -139,6 +139,7 @@ def test_a_long_run_points_to_verilator():
     assert re.search(r"about \d+ min.*--sim verilator", schedule.forecast(jobs, "icarus", 1))
 
 
+@pytest.mark.long
 def test_the_same_benches_pass_in_verilator(cli, tmp_path):
     options = ["--vectors", ROOT / "vectors/refined_odd_gaps", "--block", "core"]
     run = cli("regress", "--sim", "verilator", "--out", tmp_path, *options)

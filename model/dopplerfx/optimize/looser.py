@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from ..study.limits import looser_limit
 from .accounts import totals
 from .confirm import Candidate, confirm
 from .examiner import Examiner
@@ -10,9 +11,6 @@ from .search import Search
 from .space import Space
 from .target import price
 
-_MEASURES = ("deviation_pct", "excess_pct")  # the limits on what fixed point adds to the error
-_FAR_BELOW = 1 / 5  # of floating point's RMSE
-_LOOSER = 1 / 3  # likewise; an independent error of this size adds 5 % to the RMSE
 _CANDIDATE_SHARE = 1 / 4
 
 
@@ -21,15 +19,11 @@ def looser(examiner: Examiner, best: Candidate) -> dict[str, Any] | None:
     spec = examiner.spec
     method, rows = spec.setup.config.method, best.exam.rows
     limits = spec.setup.limits[method]
-    measure = next((name for name in _MEASURES if name in limits), None)
-    if measure is None:
-        return None
-    scenario = max(rows, key=lambda name: rows[name][measure])
-    own_error = rows[scenario]["float_rmse_pct"]
-    if own_error is None or limits[measure] > _FAR_BELOW * own_error:
+    advice = looser_limit(rows, limits)
+    if advice is None:
         return None
 
-    limit = float(f"{_LOOSER * own_error:.2g}")
+    measure, limit, scenario, own_error = advice
     loose = replace(spec, setup=replace(spec.setup, limits={method: limits | {measure: limit}}))
     lenient = Examiner(loose, examiner.workers, lambda _: examiner.progress(0))
     space = Space(spec.free)

@@ -14,6 +14,7 @@ from hypothesis import settings
 from dopplerfx.cli import main
 from dopplerfx.hdl import tools
 from dopplerfx.regress import runner
+from dopplerfx.vectors import search
 from dopplerfx.vectors.vector_set import VectorSet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -51,6 +52,17 @@ def cli(capsys):
         return SimpleNamespace(status=status, out=out, err=err, warnings=warnings)
 
     return run
+
+
+@pytest.fixture
+def search_effort(monkeypatch):
+    """Give the search for golden vectors a share of its usual effort: `search_effort(0.01)`."""
+
+    def scale(share):
+        for name in ("SITE_EFFORT", "DECISION_EFFORT"):
+            monkeypatch.setattr(search, name, int(share * getattr(search, name)))
+
+    return scale
 
 
 @pytest.fixture

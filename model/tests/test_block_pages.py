@@ -140,6 +140,8 @@ def test_the_pages_name_every_site_by_what_it_does():
     text = "".join(PAGES.values())
     rounding = set(re.findall(r"\b(?:round|lookup|log2)\[(\w+)\]", text)) - {"site"}
     clamping = set(re.findall(r"\b(?:saturate|limit)\[(\w+)\]", text)) - {"site"}
+    flagging = set(re.findall(r"\bsaturate\[(\w+)\]", text)) - {"site"}
+    assert flagging == {name for name, about in SITES.items() if about.flags}
     assert rounding == {name for name, about in SITES.items() if about.rounds}
     assert clamping == {name for name, about in SITES.items() if about.saturates}
 

@@ -173,6 +173,7 @@ def test_intervals_cover_the_truth_95_times_in_100():
 )
 def test_a_limit_is_met_only_with_its_interval(value, high, faults, word):
     row = {"deviation_pct": value, "deviation_pct_high": high, "diverged": 0}
+    row |= {"valid_pct": 100, "float_valid_pct": 100}
     assert judge({"x": row}, {"deviation_pct": 1}, faults).word == word
 
 

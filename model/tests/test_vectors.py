@@ -44,8 +44,8 @@ def test_the_committed_sets_have_not_drifted(cli):
     assert run.out.count(": ok") == 8
 
 
-def test_the_suite_is_seeded_and_covers_the_corners(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("dopplerfx.vectors.search.EFFORT", 0)
+def test_the_suite_is_seeded_and_covers_the_corners(cli, tmp_path, search_effort):
+    search_effort(0.005)
 
     def made(name, seed):
         assert (

@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     from ..hdl.export import check_export, default_name, export
     from ..hdl.run_time import about, simulation_seconds
     from ..vectors.golden import REPORT, golden_suite
-    from ..vectors.vector_set import open_sets
+    from ..vectors.vector_set import VectorSet, open_sets, quick_sets
 
     config, axi = chosen_config(args), args.bus == "axi"
     check_export(config, default_name(config) if args.name is None else args.name, axi)
@@ -39,6 +39,14 @@ def run(args: argparse.Namespace) -> int:
         top = export(folder, config, name, sets, axi)
         if (report := (args.vectors or Path(scratch)) / REPORT).exists():
             shutil.copyfile(report, folder / "vectors" / REPORT)
-    wait = about(simulation_seconds(config, sum(vectors.symbols for vectors in sets)))
-    print(f"Wrote the module {top} to {args.out}. `make` in that folder tests it, in {wait}.")
+
+    def wait(some: list[VectorSet], simulator: str) -> str:
+        symbols = sum(vectors.symbols for vectors in some)
+        return about(simulation_seconds(config, symbols, simulator))
+
+    quick = quick_sets(sets)
+    left_out = f", without the {len(sets) - len(quick)} long sets" * (len(quick) < len(sets))
+    print(f"Wrote the module {top} to {args.out}. In that folder:")
+    print(f"  `make SIM=verilator` tests it in {wait(sets, 'verilator')}.")
+    print(f"  `make` tests it in Icarus in {wait(quick, 'icarus')}{left_out}.")
     return 0

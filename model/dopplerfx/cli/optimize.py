@@ -6,11 +6,13 @@ says how near it came and exits with 1. docs/optimize.md describes the file.
 
 import argparse
 
+from ..config import METHODS
 from . import study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     study.add_arguments(parser, "SPEC.toml")
+    parser.add_argument("--method", choices=METHODS, help="overrides the file's")
     parser.add_argument(
         "--target",
         metavar="NAME",
@@ -24,7 +26,9 @@ def run(args: argparse.Namespace) -> int:
     from ..optimize import Spec, optimize
     from ..optimize.report import write_report
 
-    given = {} if args.target is None else {"target": args.target}
+    given = {
+        key: value for key in ("target", "method") if (value := getattr(args, key)) is not None
+    }
     spec = Spec.load(args.file, **given) if args.file else Spec.from_dict(given)
     result = study.carry_out(args, spec, optimize, write_report)
     study.say("\n".join(result["conclusion"]))

@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
     add("--block", metavar="NAME", action="append", help="only this bench, such as mdl or core")
     add("--sim", choices=("icarus", "verilator", "ghdl"), help="default: icarus, or ghdl for VHDL")
+    add("--long", action="store_true", help="run the long sets too, as Verilator always does")
     add("--waves", action="store_true", help="keep each bench's waveforms")
     add("--seed", metavar="N", type=int, default=1, help="of the pauses and stimuli (default: 1)")
     add("--jobs", metavar="N", type=int, help="simulators at once (default: one a core)")
@@ -63,6 +64,8 @@ def run(args: argparse.Namespace) -> int:
         atomic_folder(args.out, args.force) as out,
     ):
         sets, benches = _vector_sets(args, config, Path(scratch))
+        left_out = [] if args.long or simulator == "verilator" else _long_sets(sets, args.vectors)
+        sets = [vectors for vectors in sets if vectors not in left_out]
         jobs = make_jobs(
             sets,
             lambda c: [b for b in blocks_of(c) if b in (wanted or benches.get(c, list(BLOCKS)))],
@@ -86,7 +89,20 @@ def run(args: argparse.Namespace) -> int:
         outcomes = run_and_report(runner, jobs, args.jobs)
         if not any(outcome.failures for outcome in outcomes):
             print_reached(outcomes)
+    if left_out:
+        print(
+            f"Left out the long sets {', '.join(vectors.name for vectors in left_out)}. A sign-off "
+            "needs them: add --sim verilator, or --long."
+        )
     return conclude(outcomes, args.out)
+
+
+def _long_sets(sets: Sequence["VectorSet"], named: Sequence[Path] | None) -> list["VectorSet"]:
+    """A set that --vectors names by itself is asked for."""
+    from ..vectors.vector_set import quick_sets
+
+    quick = quick_sets(sets)
+    return [x for x in sets if x not in quick and x.folder not in (named or ())]
 
 
 def _vector_sets(

@@ -1,7 +1,8 @@
 """Sweep word lengths, rounding or tables against floating point, and report.
 
-Without a file it compares the usual choices for both methods on the paper's link. After an
-interruption the same command resumes. docs/studies.md describes the file.
+Without a file it compares the usual choices on the paper's link, for `refined` and `paper` unless
+--method says otherwise. After an interruption the same command resumes. docs/studies.md describes
+the file.
 """
 
 import argparse
@@ -12,15 +13,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..config import METHODS
 from ..errors import DopplerfxError
 from ..support.output import atomic_folder
+from ..support.progress import print_warning
 from .options import add_out
 
 _STUDY_FILE = "STUDY.toml"
 
 
 def add_arguments(parser: argparse.ArgumentParser, metavar: str = _STUDY_FILE) -> None:
-    """`optimize` shares all but --draw."""
+    """`optimize` shares all but --method and --draw."""
     add = parser.add_argument
     add("file", metavar=metavar, nargs="?", type=Path, help="see docs/examples")
     add_out(parser)
@@ -33,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = _STUDY_FILE) -
         help="where finished work waits for a resume (default: the user's cache folder)",
     )
     if metavar == _STUDY_FILE:
+        add("--method", choices=METHODS, action="append", help="overrides the file's; repeatable")
         about = (
             "run no study, but write this draw of it as a vector set; the report names the worst"
         )
@@ -44,9 +48,12 @@ def run(args: argparse.Namespace) -> int:
     from ..study import Study, run_study
     from ..study.report import write_report
 
-    study = Study.load(args.file) if args.file else Study.from_dict({})
+    methods = args.method or ()
+    study = Study.load(args.file, methods) if args.file else Study.from_dict({}, methods=methods)
     if args.draw is not None:
         return _write_draw(args, study)
+    for warning in study.warnings:
+        print_warning(warning)
     result = carry_out(args, study, run_study, write_report)
     for method, lines in result["conclusion"].items():
         say("\n  ".join([f"{method}:", *lines]))
@@ -93,7 +100,7 @@ def carry_out(
         raise _OnlyCheckingError
     for case in plan.setup.cases:
         for warning in case.description.get("warnings", ()):
-            print(f"dopplerfx: warning: {case.name}: {warning}", file=sys.stderr)
+            print_warning(f"{case.name}: {warning}")
     journal, finished = Journal(plan, args.journal), False
     try:
         if journal.results:

@@ -1,8 +1,8 @@
 """Write golden vector sets, or check stored ones against the model.
 
-With --out alone it writes the suite: the paper's operating points, the corner cases, and short sets
-that reach each tie and saturation, a folder for each. With a recording, or with --fd, it
-writes that one set.
+With --out alone it writes the suite: the paper's operating points, the corner cases, long sets that
+outlast the core's memory, and short ones that show each tie, saturation and decision, a folder for
+each. With a recording, or with --fd, it writes that one set.
 """
 
 import argparse
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--check", metavar="DIR", type=Path, help="recompute the sets there from their input")
     add_config(parser)
     add("--symbols", metavar="N", type=int, help="default: 8 past the warm-up, or the whole file")
-    add("--settled", action="store_true", help="add the long set even where Icarus takes minutes")
+    add("--settled", action="store_true", help="let Icarus run the set `settled`, however long")
     add("--seed", metavar="N", type=int, default=1, help="of the stimuli (default: 1)")
     add("--fd", metavar="HZ", type=float, help="write one set with this maximum Doppler")
     add("--snr", metavar="DB", type=float, help="of that set (default: 15)")
@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     if args.file and args.fd is not None:
         raise DopplerfxError("give either a recording or --fd, not both")
     if args.settled and (args.file or args.fd is not None):
-        raise DopplerfxError("--settled adds to the suite; for one long set, give --symbols N")
+        raise DopplerfxError("--settled is for the suite; for one long set, give --symbols N")
     config = chosen_config(args)
     with atomic_folder(args.out, args.force) as folder:
         (_write_recording if args.file else _write_simulated)(folder, config, args)

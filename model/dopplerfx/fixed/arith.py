@@ -14,11 +14,14 @@ from .sites import (
     HALF_AWAY,
     HALF_EVEN,
     HALF_UP,
+    MISHANDLED,
     PEAK,
     ROUNDING,
+    ROUNDINGS,
     SATURATIONS,
     TO_ZERO,
     WATCHED,
+    Event,
     Site,
     Sites,
     watch_rounding,
@@ -89,10 +92,23 @@ def clamp(x: int, to: Format) -> int:
     return min(max(x, -top * to.signed), top - 1)
 
 
+@inlined
+def watches_rounding(site: Site) -> bool:
+    return rarely(site[WATCHED] & ROUNDINGS != 0)
+
+
+@inlined
+def needs_checks(peak: int, to: Format, site: Site) -> bool:
+    """Whether words whose greatest magnitude is `peak` must go through `requantize` one by one."""
+    if site[WATCHED] & Event.TOP_BIT.value:
+        peak *= 2
+    return rarely(clamp(peak, to) != peak) or watches_rounding(site)
+
+
 @compiled
 def round_at(x: int, shift: int, site: Site) -> int:
     y = round_shift(x, shift, site[ROUNDING])
-    return watch_rounding(x, min(shift, MAX_BITS), y, site) if rarely(site[WATCHED] != 0) else y
+    return watch_rounding(x, min(shift, MAX_BITS), y, site) if watches_rounding(site) else y
 
 
 @compiled
@@ -105,7 +121,7 @@ def limit(x: int, to: Format, site: Site) -> int:
 @compiled
 def saturate(x: int, to: Format, site: Site) -> int:
     """Clamp, and keep the site's statistics."""
-    if rarely(clamp(x, to) != x):
+    if rarely(clamp(x, to) != x) and not site[MISHANDLED] & Event.FLAG.value:
         site[SATURATIONS] += 1
     if rarely(magnitude(x) > site[PEAK]):
         site[PEAK] = magnitude(x)
@@ -131,7 +147,7 @@ class Requantizer(NamedTuple):
 @inlined
 def requantizer(frac: int, to: Format, site: Site) -> Requantizer:
     r = rounder(frac - to.frac, site[ROUNDING])
-    peak = -1 if site[WATCHED] else site[PEAK]
+    peak = -1 if site[WATCHED] and needs_checks(site[PEAK], to, site) else site[PEAK]
     return Requantizer(frac, to, r, clamp(~peak, to), min(peak, clamp(peak, to)))
 
 

@@ -17,6 +17,7 @@ from ..config.spectral import (
 )
 from ..words.flags import Flag
 from .arith import Wide, bit_length, round_at
+from .decisions import DECISION, Slips, bound, obeyed
 from .history import UNUSABLE
 from .jit import compiled, inlined
 from .mdl import decibels, log2
@@ -71,16 +72,21 @@ def edges(
     sites: Sites,
 ) -> None:
     """`result` is [field, symbol], and comes with the rank and the flags filled in."""
+    slips = params.slips
+    least_length = bound(MIN_LENGTH, slips, DECISION.least_length)
     for n in range(len(power)):
         flags = result[FLAGS, n]
         if flags & UNUSABLE:
-            _forget(e)
+            _forget(e, slips)
             result[RANK, n] = 0
             continue
+        if length[n] or not obeyed(slips, DECISION.held_repeats):
+            e.latest[RANK] = result[RANK, n]
+            if obeyed(slips, DECISION.early):
+                e.state[EARLY] = flags & Flag.WARMUP.value
         if length[n]:
-            e.latest[RANK], e.state[EARLY] = result[RANK, n], flags & Flag.WARMUP.value
             add_mode(params, pool, power[n], column[n], sites)
-            if column[n] == e.columns - 1 and length[n] >= MIN_LENGTH:
+            if column[n] == e.columns - 1 and length[n] >= least_length:
                 _end_round(params, pool, e, length[n], sites)
         for field in range(len(e.latest)):
             result[field, n] = e.latest[field]
@@ -88,54 +94,88 @@ def edges(
 
 
 @inlined
-def _forget(e: Edges) -> None:
-    e.state[VERDICT], e.state[ROUNDS] = Flag.WARMUP.value, 0
-    e.latest[DOPPLER] = e.latest[SHIFT] = e.latest[SNR] = 0
+def _forget(e: Edges, slips: Slips) -> None:
+    if obeyed(slips, DECISION.forget_verdict):
+        e.state[VERDICT] = Flag.WARMUP.value
+    if obeyed(slips, DECISION.forget_means):
+        _clear_means(e)
+    if obeyed(slips, DECISION.forget_rounds):
+        e.state[ROUNDS] = 0
+    if obeyed(slips, DECISION.forget_snr):
+        e.latest[SNR] = 0
+    if not obeyed(slips, DECISION.keep_rank):
+        e.latest[RANK] = 0
+
+
+@inlined
+def _clear_means(e: Edges) -> None:
+    for field in (DOPPLER, SHIFT):
+        e.means[field] = e.latest[field] = 0
 
 
 @inlined
 def _end_round(params: Parameters, pool: Pool, e: Edges, length: int, sites: Sites) -> None:
-    points = len(pool.pooled)
+    points, slips = len(pool.pooled), params.slips
     e.latest[SNR] = _snr(params, pool, e.decimation, sites)
-    e.state[VERDICT], lower, upper = _search(pool, length, e.latest[RANK])
+    e.state[VERDICT], lower, upper = _search(pool, length, e.latest[RANK], slips)
     if e.state[VERDICT]:
-        e.latest[DOPPLER] = e.latest[SHIFT] = e.state[ROUNDS] = 0
+        if obeyed(slips, DECISION.no_band_means):
+            _clear_means(e)
+        if obeyed(slips, DECISION.no_band_rounds):
+            e.state[ROUNDS] = 0
         return
-    width = max(((points - 1) << PLACE_FRAC) - lower - upper, 0)
-    _average(e, width, lower - upper - (1 << PLACE_FRAC), 2 * length == points, sites)
+    width = ((points - 1) << PLACE_FRAC) - lower - upper
+    if obeyed(slips, DECISION.least_width):
+        width = max(width, 0)
+    _average(e, width, lower - upper - (1 << PLACE_FRAC), 2 * length == points, slips, sites)
     frac = GUARD_BITS + PLACE_FRAC + bit_length(points * e.decimation)
     for field, to_frac in ((DOPPLER, params.formats.doppler.frac), (SHIFT, e.shift_frac)):
         e.latest[field] = round_at(e.means[field], frac - to_frac, sites[SITE.band])
 
 
 @inlined
-def _search(pool: Pool, length: int, rank: int) -> tuple[int, int, int]:
+def _search(pool: Pool, length: int, rank: int, slips: Slips) -> tuple[int, int, int]:
     """The flag that says why there is no band, or 0; and each edge's place from its own end."""
+    survey = _survey(pool, length, slips)
+    lower_found, lower_first, lower = skirt(pool.pooled, pool.plain, survey, slips)
+    upper_found, upper_first, upper = skirt(pool.pooled[::-1], pool.plain[::-1], survey, slips)
     level, reference = pool.totals[FIRST_LEVEL], pool.totals[REFERENCE]
-    loud = reference > max(pool.totals[LAST_NOISE] << LOUD_SHIFT, level >> MATERIAL_SHIFT)
-    if loud and rank:
+    loud = (
+        rank > bound(0, slips, DECISION.loud_rank)
+        and reference > bound(pool.totals[LAST_NOISE] << LOUD_SHIFT, slips, DECISION.loud_last)
+        and reference > bound(level >> MATERIAL_SHIFT, slips, DECISION.loud_level)
+    )
+    faint = (
+        level <= bound(SIGNAL_RATIO * reference, slips, DECISION.weak)
+        or survey.power <= bound(total(pool.plain) >> 1, slips, DECISION.scattered)
+        or (not lower_found and obeyed(slips, DECISION.lower_found))
+        or (not upper_found and obeyed(slips, DECISION.upper_found))
+    )
+    end = len(pool.pooled) >> REFERENCE_SHIFT
+    too_low = lower_first <= bound(end, slips, DECISION.lower_range)
+    too_high = upper_first <= bound(end, slips, DECISION.upper_range)
+    if loud and (obeyed(slips, DECISION.loud_first) or not faint):
         return Flag.ETA_RANGE.value, 0, 0
-    survey = _survey(pool, length)
-    if level <= SIGNAL_RATIO * reference or survey.power <= total(pool.plain) >> 1:
+    if faint and (obeyed(slips, DECISION.faint_first) or not (too_low or too_high)):
         return Flag.NO_SIGNAL.value, 0, 0
-    lower_found, lower_start, lower = skirt(pool.pooled, pool.plain, survey)
-    upper_found, upper_start, upper = skirt(pool.pooled[::-1], pool.plain[::-1], survey)
-    if not (lower_found and upper_found):
-        return Flag.NO_SIGNAL.value, 0, 0
-    if min(lower_start, upper_start) <= len(pool.pooled) >> REFERENCE_SHIFT:
+    if too_low or too_high:
         return Flag.ETA_RANGE.value, 0, 0
     return 0, lower, upper
 
 
 @inlined
-def _survey(pool: Pool, length: int) -> Survey:
+def _survey(pool: Pool, length: int, slips: Slips) -> Survey:
     points, peak, energy, power = len(pool.pooled), 0, 0, 0
     for point in range(points):
         peak = max(peak, pool.pooled[point])
     floor = reference_sum(pool.pooled) // (points >> (REFERENCE_SHIFT - 1))
-    threshold = max(floor << OCCUPIED_SHIFT, peak >> SIDE_LOBE_SHIFT)
+    threshold = max(
+        bound(floor << OCCUPIED_SHIFT, slips, DECISION.over_floor),
+        bound(peak >> SIDE_LOBE_SHIFT, slips, DECISION.side_lobes),
+    )
+    occupied = bound(threshold, slips, DECISION.occupied)
     for point in range(points):
-        if pool.pooled[point] > threshold:
+        if pool.pooled[point] > occupied:
             energy += pool.pooled[point] - threshold
             power += pool.plain[point]
     return Survey(floor, threshold, energy, power, (points << PLACE_FRAC) // length)
@@ -145,19 +185,28 @@ def _survey(pool: Pool, length: int) -> Survey:
 def _snr(params: Parameters, pool: Pool, decimation: int, sites: Sites) -> int:
     """For each pilot of a symbol as it came, before decimation averaged its noise down."""
     site = sites[SITE.snr_log]
-    octaves = log2(params, max(pool.totals[SIGNAL], 1), site)
-    octaves -= log2(params, max(pool.totals[LEAST_NOISE], 1), site)
+    signal = max(pool.totals[SIGNAL], bound(1, params.slips, DECISION.snr_signal))
+    noise = max(pool.totals[LEAST_NOISE], bound(1, params.slips, DECISION.snr_noise))
+    octaves = log2(params, signal, site) - log2(params, noise, site)
     return decibels(params, octaves - log2(params, params.pilots * decimation, site), sites)
 
 
 @inlined
-def _average(e: Edges, width: int, middle: int, full: bool, sites: Sites) -> None:
+def _average(e: Edges, width: int, middle: int, full: bool, slips: Slips, sites: Sites) -> None:
     """Nearly a plain mean at first. It starts again while the window grows, and after a jump."""
     one_bin = 4 << (PLACE_FRAC + GUARD_BITS)  # two points, and the means are twice their value
     errors = (width << GUARD_BITS) - e.means[DOPPLER], (middle << GUARD_BITS) - e.means[SHIFT]
-    if not full or max(abs(errors[DOPPLER]), abs(errors[SHIFT])) > one_bin:
+    jumped = (
+        errors[DOPPLER] > bound(one_bin, slips, DECISION.wider)
+        or -errors[DOPPLER] > bound(one_bin, slips, DECISION.narrower)
+        or errors[SHIFT] > bound(one_bin, slips, DECISION.higher)
+        or -errors[SHIFT] > bound(one_bin, slips, DECISION.lower)
+    )
+    if jumped or not full:
         e.state[ROUNDS] = 0
     gain_shift = bit_length(e.state[ROUNDS])
     for field in range(2):
         e.means[field] += round_at(errors[field], gain_shift, sites[SITE.average])
-    e.state[ROUNDS] = min(e.state[ROUNDS] + full, (1 << e.average_shift) - 1)
+    if full or not obeyed(slips, DECISION.full_rounds):
+        average_shift = max(bound(e.average_shift, slips, DECISION.most_rounds), 0)
+        e.state[ROUNDS] = min(e.state[ROUNDS] + 1, (1 << average_shift) - 1)

@@ -2,6 +2,7 @@
 
 from ..words.flags import Flag
 from .arith import Wide, round_at
+from .decisions import DECISION, bound, obeyed
 from .jit import compiled, inlined
 from .parameters import Parameters
 from .sites import SITE, Sites
@@ -11,15 +12,21 @@ NO_RESULT = int(Flag.HELD | Flag.NO_SIGNAL)
 
 @compiled
 def eta(params: Parameters, num: Wide, den: Wide, out: Wide, flags: Wide, sites: Sites) -> None:
-    frac = params.formats.eta.frac
+    frac, slips = params.formats.eta.frac, params.slips
+    one = 1 << frac
     for n in range(len(num)):
         if flags[n] & NO_RESULT:
             continue
-        if num[n] >= den[n]:
-            out[n] = 1 << frac
+        whole = num[n] >= bound(den[n], slips, DECISION.whole_ratio)
+        if whole:
+            out[n] = one
         else:
             out[n] = round_at(_root_of_ratio(num[n], den[n], frac + 1), 2, sites[SITE.eta])
-        if out[n] == 0 or out[n] == 1 << frac:
+        at_zero = out[n] <= bound(0, slips, DECISION.eta_zero)
+        at_one = out[n] >= bound(one, slips, DECISION.eta_one)
+        if at_zero and (obeyed(slips, DECISION.down_to_zero) or num[n] == 0):
+            flags[n] |= Flag.ETA_RANGE.value
+        if at_one and (obeyed(slips, DECISION.up_to_one) or whole):
             flags[n] |= Flag.ETA_RANGE.value
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..methods import Method
 from ..words.flags import Flag
 from .arith import Wide, Words
+from .decisions import DECISION, Slips, bound, obeyed
 from .jit import inlined
 from .simd import aligned_zeros
 
@@ -35,7 +36,7 @@ def push(history: History, h: Words) -> None:
 
 
 @inlined
-def admit(history: History, h: Words, flags: int) -> int:
+def admit(history: History, h: Words, flags: int, slips: Slips) -> int:
     """Add a symbol, and return the flags that it earns.
 
     Nothing is updated while the ring holds an unusable symbol. The symbols around it would add to
@@ -45,9 +46,10 @@ def admit(history: History, h: Words, flags: int) -> int:
     counters = history.counters
     push(history, h)
     if flags & UNUSABLE:
-        counters[REFILL] = len(history.ring) - 1
+        if obeyed(slips, DECISION.refill_again) or not counters[REFILL]:
+            counters[REFILL] = bound(len(history.ring) - 1, slips, DECISION.refill)
         return Flag.HELD.value
-    if counters[REFILL]:
+    if counters[REFILL] > 0:
         counters[REFILL] -= 1
         return Flag.HELD.value | Flag.WARMUP.value
     return 0

@@ -4,6 +4,7 @@ The slope of the inverse is infinite at eta = 1, so the table is over the octave
 """
 
 from .arith import Wide, limit, round_at
+from .decisions import DECISION, obeyed
 from .eta import NO_RESULT
 from .jit import compiled, inlined
 from .parameters import Parameters
@@ -27,5 +28,9 @@ def inverse_j0(
 
 @inlined
 def per_lag(params: Parameters, eta: int, sites: Sites) -> int:
-    u, site = (1 << params.formats.eta.frac) - max(eta, 1), sites[SITE.j0]
-    return limit(lookup(params.j0_table, u, site), params.formats.doppler, site) if u else 0
+    one, site = 1 << params.formats.eta.frac, sites[SITE.j0]
+    if eta == one and obeyed(params.slips, DECISION.no_doppler):
+        return 0
+    if obeyed(params.slips, DECISION.least_eta):
+        eta = max(eta, 1)
+    return limit(lookup(params.j0_table, max(one - eta, 1), site), params.formats.doppler, site)

@@ -6,10 +6,20 @@ place, so a caller leaves that argument out.
 """
 
 from ..words.format import Format
-from .arith import Rounder, Wide, Words, clamp, magnitude, round_at, rounded, rounder, saturate
+from .arith import (
+    Rounder,
+    Wide,
+    Words,
+    magnitude,
+    needs_checks,
+    round_at,
+    rounded,
+    rounder,
+    saturate,
+)
 from .jit import inlined, rarely_called
 from .simd import Lanes, Span, elementwise, greatest, larger, rarely, read, spread, summed, write
-from .sites import PEAK, ROUNDING, WATCHED, Site
+from .sites import PEAK, ROUNDING, Site
 
 
 @summed
@@ -69,7 +79,7 @@ def store(acc: Wide, shift: int, to: Format, out: Words, site: Site) -> None:
     """out = acc / 2**shift, rounded and then saturated."""
     peak = _store_unchecked(acc, rounder(max(shift, 0), site[ROUNDING]), out)
     site[PEAK] = max(site[PEAK], peak)
-    if rarely(shift < 0 or clamp(peak, to) != peak or site[WATCHED] != 0):
+    if rarely(shift < 0) or needs_checks(peak, to, site):
         _store_checked(acc, shift, to, out, site)
 
 

@@ -2,7 +2,8 @@
 
 from ..words.flags import Flag
 from .arith import Wide, Words
-from .jit import compiled
+from .decisions import DECISION, Slips, obeyed
+from .jit import compiled, inlined
 from .lanes import store
 from .parameters import Parameters
 from .simd import Span, elementwise, read, write
@@ -21,8 +22,17 @@ def ls(
         store(acc, shift, f.h, h[n], sites[SITE.h])
         if sites[SITE.h, SATURATIONS] != before:
             flags[n] |= Flag.SATURATED.value
-        if not h[n].any():
+        if _is_silent(
+            h[n] if obeyed(params.slips, DECISION.silence_rounded) else rx[n], params.slips
+        ):
             flags[n] |= Flag.SILENCE.value
+
+
+@inlined
+def _is_silent(h: Words, slips: Slips) -> bool:
+    if obeyed(slips, DECISION.silence_re) and h[0].any():
+        return False
+    return not (obeyed(slips, DECISION.silence_im) and h[1].any())
 
 
 @elementwise

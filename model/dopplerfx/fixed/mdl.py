@@ -10,6 +10,7 @@ and k (2 max_rank - k) is max_rank**2 - m**2, whose constant part leaves the min
 from ..words.flags import Flag
 from ..words.streams import SNR
 from .arith import Wide, bit_length, limit, round_at
+from .decisions import DECISION, bound, obeyed
 from .jit import compiled, inlined
 from .parameters import Parameters
 from .sites import SITE, Site, Sites
@@ -36,23 +37,24 @@ def decibels(params: Parameters, octaves: int, sites: Sites) -> int:
 def mdl(
     params: Parameters, updates: Wide, diag: Wide, rank: Wide, flags: Wide, sites: Sites
 ) -> None:
-    """`updates[0]` counts the symbols that were not held, as far as it matters."""
-    size, site = diag.shape[1], sites[SITE.mdl_log]
+    """`updates[0]` counts the symbols that were not held."""
+    size, site, slips = diag.shape[1], sites[SITE.mdl_log], params.slips
     for n in range(len(diag)):
         if flags[n] & Flag.HELD.value:
+            updates[0] += not obeyed(slips, DECISION.held_uncounted)
             continue
-        updates[0] = min(updates[0] + 1, max(params.time_constant, params.warmup + 1))
-        snapshots = min(updates[0], params.time_constant)
+        updates[0] += 1
+        snapshots = min(updates[0], max(bound(params.time_constant, slips, DECISION.snapshots), 1))
         log_snapshots = log2(params, snapshots, site)
         tail = tail_logs = best = 0
         for count in range(1, size + 1):
             k = size - count
-            value = max(diag[n, k], 1)
+            value = max(diag[n, k], bound(1, slips, DECISION.least_diag))
             tail += value
             tail_logs += log2(params, value, site)
             spread = count * (log2(params, tail, site) - log2(params, count, site)) - tail_logs
             cost = 2 * snapshots * spread - count * count * log_snapshots
-            if count == 1 or cost <= best:
+            if count == 1 or cost <= bound(best, slips, DECISION.least_cost):
                 best, rank[n] = cost, k
-        if updates[0] <= params.warmup:
+        if updates[0] <= bound(params.warmup, slips, DECISION.warmup):
             flags[n] |= Flag.WARMUP.value

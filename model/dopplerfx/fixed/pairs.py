@@ -7,6 +7,7 @@ import numpy as np
 from ..config.timed import FAR, ROWS_BACK, TIME_BITS
 from ..words.flags import Flag
 from .arith import Wide
+from .decisions import DECISION, Slips, bound, obeyed
 from .history import UNUSABLE
 from .jit import inlined
 
@@ -25,26 +26,29 @@ def new_clock(lags: int) -> Clock:
 
 
 @inlined
-def find_pairs(clock: Clock, lags: Wide, time: int, flags: int) -> int:
+def find_pairs(clock: Clock, lags: Wide, time: int, flags: int, slips: Slips) -> int:
     """Take a symbol's time, and fill in `clock.back`. Return the flag of a repeated time.
 
     Only steps are kept, and a long one counts as FAR, so no old row can return by a wrap-around.
     """
-    if flags & UNUSABLE:
+    if flags & UNUSABLE and obeyed(slips, DECISION.unusable_untimed):
         return 0
-    step = (time - clock.state[TIME]) & ((1 << TIME_BITS) - 1) if clock.state[STARTED] else FAR
-    if step == 0:
+    step = (time - clock.state[TIME]) & ((1 << TIME_BITS) - 1)
+    if not clock.state[STARTED] and obeyed(slips, DECISION.first_step):
+        step = FAR
+    if step <= bound(0, slips, DECISION.repeated_time):
         return Flag.FRAMING.value
     clock.state[STARTED], clock.state[TIME] = 1, time
     for row in range(ROWS_BACK - 1, 0, -1):
         clock.steps[row] = clock.steps[row - 1]
-    clock.steps[0] = min(step, FAR)
+    clock.steps[0] = min(step, FAR) if obeyed(slips, DECISION.longest_step) else step & FAR
 
     clock.back[:] = 0
     age = 0
-    for row in range(ROWS_BACK):
+    for row in range(bound(ROWS_BACK, slips, DECISION.last_row)):
         age += clock.steps[row]
         for i in range(len(lags)):
-            if age == lags[i]:
+            near = bound(lags[i], slips, DECISION.exact_lag)
+            if age == lags[i] or (age == near and not clock.back[i]):
                 clock.back[i] = row + 1
     return 0

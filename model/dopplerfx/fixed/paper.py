@@ -7,6 +7,7 @@ from ..config import Config
 from ..words.flags import Flag
 from .arith import Wide, Words, saturations
 from .core import Core, Wires, blank_correlation, copy
+from .decisions import DECISION, bound, obeyed
 from .history import BANK, History, admit, new_history, slot
 from .jit import compiled
 from .parameters import Parameters
@@ -49,7 +50,7 @@ def _track(
     sites: Sites,
 ) -> None:
     for n in range(len(h)):
-        flags[n] |= admit(history, h[n], flags[n])
+        flags[n] |= admit(history, h[n], flags[n], params.slips)
         if flags[n] & Flag.HELD.value:
             continue
         before, old = saturations(sites), history.counters[BANK]
@@ -71,12 +72,17 @@ def _correlate(
     flags: Wide,
     sites: Sites,
 ) -> None:
+    slips = params.slips
     for n in range(len(diag)):
         any_bits = 0
-        for k in range(diag.shape[1]):
-            any_bits |= diag[n, k] | diag_beta[n, k]
+        for k in range(diag.shape[1] if obeyed(slips, DECISION.all_columns) else rank[n]):
+            any_bits |= diag[n, k]
+            if obeyed(slips, DECISION.both_diagonals):
+                any_bits |= diag_beta[n, k]
         for k in range(rank[n]):
             den[n] += square(params, diag[n, k], any_bits, sites[SITE.corr])
             num[n] += square(params, diag_beta[n, k], any_bits, sites[SITE.corr])
-        if rank[n] == 0 and not flags[n] & Flag.HELD.value:
+        if flags[n] & Flag.HELD.value and obeyed(slips, DECISION.held_has_signal):
+            continue
+        if rank[n] <= bound(0, slips, DECISION.no_rank):
             flags[n] |= Flag.NO_SIGNAL.value

@@ -2,6 +2,7 @@
 
 from collections import namedtuple
 from dataclasses import fields
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..config.formats import Formats
 from ..config.widths import operand_width
 from ..methods import method_of
 from .arith import Wide
+from .decisions import Slips, no_slips
 from .tables import Table, inverse_j0_table, log_table, rsqrt_table
 
 SIGNALS = tuple(signal.name for signal in fields(Formats))
@@ -32,9 +34,16 @@ class Parameters(NamedTuple):
     rsqrt_table: Table
     log_table: Table
     j0_table: Table
+    slips: Slips
 
 
 def make_parameters(config: Config) -> Parameters:
+    """Each core has slips of its own. Nothing else in them ever changes."""
+    return _shared_parameters(config)._replace(slips=no_slips())
+
+
+@lru_cache(maxsize=64)
+def _shared_parameters(config: Config) -> Parameters:
     method = method_of(config)
     return Parameters(
         formats=BySignal(**dict(config.formats.items())),
@@ -51,4 +60,5 @@ def make_parameters(config: Config) -> Parameters:
         rsqrt_table=rsqrt_table(config),
         log_table=log_table(config),
         j0_table=inverse_j0_table(config),
+        slips=no_slips(),
     )

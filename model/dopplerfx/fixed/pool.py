@@ -11,6 +11,7 @@ import numpy as np
 from ..config import Config
 from ..config.spectral import KNEE_SHIFT, LEAST_NOISE_SHIFT, MOST_HALVINGS, REFERENCE_SHIFT
 from .arith import Wide, bit_length, round_at, rounded, rounder
+from .decisions import DECISION, Slips, bound, obeyed
 from .jit import inlined
 from .parameters import Parameters
 from .sites import ROUNDING, SITE, WATCHED, Sites
@@ -49,28 +50,41 @@ def reference_sum(points: Wide) -> int:
 
 @inlined
 def add_mode(params: Parameters, pool: Pool, power: Wide, column: int, sites: Sites) -> None:
-    totals = pool.totals
+    totals, slips = pool.totals, params.slips
     level, measured = total(power), reference_sum(power) << (REFERENCE_SHIFT - 1)
     if column == 0:
-        pool.pooled[:] = 0
-        pool.plain[:] = 0
-        totals[FIRST_LEVEL], totals[LEAST_NOISE] = level, measured
-        totals[REFERENCE] = totals[SIGNAL] = 0
-    noise = max(measured, totals[FIRST_LEVEL] >> LEAST_NOISE_SHIFT)
-    if column <= 1:
+        _start_round(pool, level, measured, slips)
+    noise_floor = totals[FIRST_LEVEL] >> LEAST_NOISE_SHIFT
+    noise = max(measured, bound(noise_floor, slips, DECISION.noise_floor))
+    if column <= bound(1, slips, DECISION.reference_columns):
         totals[REFERENCE] = max(totals[REFERENCE], noise)
+    if column <= bound(1, slips, DECISION.least_columns):
         totals[LEAST_NOISE] = min(totals[LEAST_NOISE], measured)
     totals[LAST_NOISE] = noise
     totals[SIGNAL] += level - measured
 
     # The weight is a power of two near excess / scale**2.
     excess, scale = level - noise - (noise >> 1), level + (noise << KNEE_SHIFT)
-    halvings = 0
-    while halvings <= MOST_HALVINGS and max(excess, 0) << (halvings + 1) <= scale:
-        halvings += 1
-    if halvings <= MOST_HALVINGS:
-        mean_shift = bit_length(scale) + halvings - (bit_length(len(power)) - 1)
-        _add(pool, power, mean_shift - params.formats.pool.frac, sites)
+    for halvings in range(bound(MOST_HALVINGS, slips, DECISION.most_halvings) + 1):
+        if max(excess, 0) << (halvings + 1) > bound(scale, slips, DECISION.halving):
+            mean_shift = bit_length(scale) + halvings - (bit_length(len(power)) - 1)
+            _add(pool, power, mean_shift - params.formats.pool.frac, sites)
+            break
+
+
+@inlined
+def _start_round(pool: Pool, level: int, measured: int, slips: Slips) -> None:
+    pool.totals[FIRST_LEVEL] = level
+    if obeyed(slips, DECISION.clear_pooled):
+        pool.pooled[:] = 0
+    if obeyed(slips, DECISION.clear_plain):
+        pool.plain[:] = 0
+    if obeyed(slips, DECISION.clear_least):
+        pool.totals[LEAST_NOISE] = measured
+    if obeyed(slips, DECISION.clear_reference):
+        pool.totals[REFERENCE] = 0
+    if obeyed(slips, DECISION.clear_signal):
+        pool.totals[SIGNAL] = 0
 
 
 @inlined

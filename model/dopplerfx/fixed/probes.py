@@ -29,7 +29,7 @@ def track_and_probe(
 ) -> None:
     """z is [symbol, column, lag index, re/im], and lag index 0 is H(n) itself."""
     for n in range(len(h)):
-        flags[n] |= admit(history, h[n], flags[n])
+        flags[n] |= admit(history, h[n], flags[n], params.slips)
         if flags[n] & Flag.HELD.value:
             continue
         before = saturations(sites)

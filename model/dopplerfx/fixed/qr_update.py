@@ -25,12 +25,15 @@ from .arith import (
     rounder,
     saturate,
 )
+from .decisions import DECISION, any_abs_bits, obeyed
 from .jit import inlined
 from .lanes import accumulate, accumulate_all, any_bits, deduct, dot, load, store
 from .parameters import Parameters
 from .simd import aligned_zeros, rarely
 from .sites import ROUNDING, SATURATIONS, SITE, WATCHED, Site, Sites
 from .tables import lookup
+
+_BELOW_EVERY_SCALE = -(1 << 16)
 
 
 class Subspace(NamedTuple):
@@ -145,9 +148,13 @@ def _weigh(
 def _align(params: Parameters, coef: Wide, scale: Wide, sites: Sites) -> int:
     """ALIGN: round the weights to fractions of 2**top, where the largest just fits; return top."""
     to, site = params.formats.coef, sites[SITE.coef]
-    top = scale[0]
+    top = _BELOW_EVERY_SCALE
     for k in range(len(coef)):
-        top = max(top, scale[k] + bit_length(magnitude(coef[k, 0]) | magnitude(coef[k, 1])))
+        largest = magnitude(coef[k, 0]) | magnitude(coef[k, 1])
+        if not obeyed(params.slips, DECISION.weight_mag):
+            largest = any_abs_bits(coef[k])
+        if obeyed(params.slips, DECISION.zero_weight) or coef[k].any():
+            top = max(top, scale[k] + bit_length(largest))
     for k in range(len(coef)):
         shift = top - scale[k] - to.frac
         if rarely(site[WATCHED] != 0):
@@ -174,7 +181,10 @@ def _combine(params: Parameters, s: Subspace, old: int, j: int, h: Words) -> Non
 def _store(params: Parameters, s: Subspace, new: int, j: int, top: int, sites: Sites) -> None:
     """STORE: normalise that sum, once to keep and once for Gram-Schmidt."""
     f = params.formats
-    size = max(bit_length(any_bits(s.acc)), f.a.frac, f.work.frac)
+    largest = any_bits(s.acc) if obeyed(params.slips, DECISION.sum_mag) else any_abs_bits(s.acc)
+    size = bit_length(largest)
+    if obeyed(params.slips, DECISION.least_size):
+        size = max(size, f.a.frac, f.work.frac)
     exponent = top + size - f.coef.frac - (params.operand_width - 1)
     s.exponent[new, j] = saturate(exponent, f.exponent, sites[SITE.exponent])
     store(s.acc, size - f.a.frac, f.a, s.a[new, j], sites[SITE.a])
@@ -187,7 +197,7 @@ def _norm(params: Parameters, s: Subspace, j: int, sites: Sites) -> int:
     """NORM: return |w_j|**2, and keep the mantissa of 1 / |w_j|."""
     norm, site = dot(s.work[j], s.work[j])[0], sites[SITE.rsqrt]
     if norm == 0:
-        site[SATURATIONS] += 1
+        site[SATURATIONS] += obeyed(params.slips, DECISION.unit_flag)
         s.rsqrt[j] = 0
     else:
         s.rsqrt[j] = limit(lookup(params.rsqrt_table, norm, site), params.formats.rsqrt, site)
@@ -200,7 +210,8 @@ def _scale(params: Parameters, s: Subspace, new: int, j: int, norm: int, sites: 
     f, q_j = params.formats, s.q[new, j]
     if norm == 0:
         q_j[:] = 0
-        q_j[0, j] = clamp(1 << f.q.frac, f.q)
+        if obeyed(params.slips, DECISION.unit_column):
+            q_j[0, j] = clamp(1 << f.q.frac, f.q)
     else:
         half_octave = (bit_length(norm) - 1) >> 1
         load(s.acc, s.work[j], s.rsqrt[j])

@@ -11,6 +11,7 @@ from ..words.flags import Flag
 from ..words.format import Format
 from .arith import Wide, Words, limit, requantize, requantized, requantizer, round_at, saturations
 from .core import Core, Wires, blank_correlation, copy, zeros
+from .decisions import DECISION, Slips, bound, obeyed
 from .jit import compiled, inlined
 from .mdl import decibels, log2
 from .parameters import Parameters
@@ -89,7 +90,7 @@ def _correlate(
         for i in range(1, means.shape[1]):
             num[n], den[n] = later_pass(params, means, i, noise, total, sites)
             lag[n] = params.lags[i - 1]
-            if 3 * num[n] < 2 * den[n]:
+            if 3 * num[n] < bound(2 * den[n], params.slips, DECISION.next_lag):
                 break
 
 
@@ -139,7 +140,7 @@ def first_pass(params: Parameters, means: Wide, sites: Sites) -> tuple[bool, int
     re, im, total = means[:, 1, RE].sum(), means[:, 1, IM].sum(), means[:, 1, ENERGY].sum()
     noise, snr = _noise(params, means, total - re, sites)
     num, den = _squares(params, re, im, total, sites)
-    return 4 * num > den, noise, total, snr
+    return 4 * num > bound(den, params.slips, DECISION.heard), noise, total, snr
 
 
 @inlined
@@ -147,7 +148,7 @@ def later_pass(
     params: Parameters, means: Wide, i: int, noise: int, total: int, sites: Sites
 ) -> tuple[int, int]:
     """eta**2 at lag index i, as a numerator and a denominator."""
-    re, im, energy = _pool(means, i, noise, total)
+    re, im, energy = _pool(means, i, noise, total, params.slips)
     return _squares(params, re, im, energy, sites)
 
 
@@ -160,17 +161,22 @@ def _noise(params: Parameters, means: Wide, in_basis: int, sites: Sites) -> tupl
     noise = residual // (params.pilots - len(means))
     signal = energies[POWER] // params.pilots - noise
     site = sites[SITE.snr_log]
-    octaves = log2(params, max(signal, 1), site) - log2(params, max(noise, 1), site)
+    octaves = log2(params, max(signal, bound(1, params.slips, DECISION.least_signal)), site)
+    octaves -= log2(params, max(noise, bound(1, params.slips, DECISION.least_noise)), site)
     return noise, decibels(params, octaves, sites)
 
 
 @inlined
-def _pool(means: Wide, i: int, noise: int, total: int) -> tuple[int, int, int]:
+def _pool(means: Wide, i: int, noise: int, total: int, slips: Slips) -> tuple[int, int, int]:
     """A mode's weight of 4 halves above an eighth of the energy, and again above a quarter."""
+    strongest, strong = (
+        bound(total, slips, DECISION.strongest),
+        bound(total, slips, DECISION.strong),
+    )
     re = im = energy = 0
     for k in range(len(means)):
         strength = means[k, 1, ENERGY]
-        weight = 1 if 4 * strength > total else 2 if 8 * strength > total else 4
+        weight = 1 if 4 * strength > strongest else 2 if 8 * strength > strong else 4
         re += weight * means[k, i, RE]
         im += weight * means[k, i, IM]
         energy += weight * (means[k, i, ENERGY] - noise)
@@ -179,7 +185,8 @@ def _pool(means: Wide, i: int, noise: int, total: int) -> tuple[int, int, int]:
 
 @inlined
 def _squares(params: Parameters, re: int, im: int, energy: int, sites: Sites) -> tuple[int, int]:
-    re, im, energy = abs(re), abs(im), max(energy, 0)
+    re, im = abs(re), abs(im)
+    energy = max(energy, 0) if obeyed(params.slips, DECISION.least_energy) else abs(energy)
     any_bits, site = re | im | energy, sites[SITE.corr]
     num = square(params, re, any_bits, site) + square(params, im, any_bits, site)
     return num, square(params, energy, any_bits, site)

@@ -23,7 +23,7 @@ Site = NDArray[np.int64]
 Sites = NDArray[np.int64]  # [site, column]
 
 HALF_EVEN, HALF_UP, HALF_AWAY, FLOOR, TO_ZERO = range(len(ROUNDING_MODES))
-COLUMNS = 6
+COLUMNS = 6  # of which the last three hold events
 ROUNDING, SATURATIONS, PEAK, WATCHED, SEEN, MISHANDLED = range(COLUMNS)
 
 
@@ -39,6 +39,12 @@ class Event(IntFlag):
     OVERFLOW = 64
     UNDERFLOW = 128
     BITS_DROPPED = 256  # nothing to mishandle: it shows that the site rounds at all
+    FLAG = 512  # a clamp that raises the flag `saturated`
+
+
+POSITIVE_TIES = Event.POSITIVE_EVEN_TIE | Event.POSITIVE_ODD_TIE
+NEGATIVE_TIES = Event.NEGATIVE_EVEN_TIE | Event.NEGATIVE_ODD_TIE
+ROUNDINGS = int(POSITIVE_TIES | NEGATIVE_TIES | Event.ROUND_UP)
 
 
 class About(NamedTuple):
@@ -47,29 +53,30 @@ class About(NamedTuple):
     saturates: bool = True
     signed: bool = True  # whether its input can be negative
     normalised: bool = False  # so it fits, unless it rounds up
+    flags: bool = False  # whether a clamp raises the flag `saturated`
 
 
 SHARED_SITES = {
-    "h": About("h"),
-    "turn": About("q", rounds=False),
-    "c": About("c"),
-    "z": About("z"),
+    "h": About("h", flags=True),
+    "turn": About("q", rounds=False, flags=True),
+    "c": About("c", flags=True),
+    "z": About("z", flags=True),
     "coef": About(None, normalised=True),
-    "exponent": About("exponent", rounds=False),
+    "exponent": About("exponent", rounds=False, flags=True),
     "a": About("a", normalised=True),
-    "work": About("work", normalised=True),
+    "work": About("work", normalised=True, flags=True),
     "rsqrt": About("rsqrt", signed=False),
-    "q": About("q"),
-    "diag": About("diag", signed=False),
-    "proj": About("proj"),
-    "deflate": About("work"),
+    "q": About("q", flags=True),
+    "diag": About("diag", signed=False, flags=True),
+    "proj": About("proj", flags=True),
+    "deflate": About("work", flags=True),
     "mdl_log": About(None, saturates=False, signed=False),
 }
 SITES = SHARED_SITES | {
-    "change": About("work"),
-    "probe": About("z"),
-    "energy_sample": About("mean", signed=False),
-    "mode_sample": About("mean"),
+    "change": About("work", flags=True),
+    "probe": About("z", flags=True),
+    "energy_sample": About("mean", signed=False, flags=True),
+    "mode_sample": About("mean", flags=True),
     "leak": About(None, saturates=False),
     "residual": About(None, rounds=False),
     "snr_log": About(None, saturates=False, signed=False),
@@ -81,7 +88,7 @@ SITES = SHARED_SITES | {
     "decimate": About(None, saturates=False),
     "taper": About("fft", saturates=False),
     "butterfly": About("fft", saturates=False),
-    "power": About("power", signed=False),
+    "power": About("power", signed=False, flags=True),
     "pool": About(None, saturates=False, signed=False),
     "average": About(None, saturates=False),
     "band": About(None, saturates=False),
@@ -129,7 +136,7 @@ def watch_saturation(x: int, to: Format, y: int, site: Site) -> int:
     event = Event.OVERFLOW.value if x > y else Event.UNDERFLOW.value if x < y else 0
     if not least // 2 <= y < top // 2:
         event |= Event.TOP_BIT.value
-    site[SEEN] |= event
+    site[SEEN] |= event | (Event.FLAG.value if x != y else 0)
     if site[MISHANDLED] & event & Event.TOP_BIT.value:
         return least // 2 if y < 0 else top // 2 - 1
     return (x - least) % (top - least) + least if site[MISHANDLED] & event else y

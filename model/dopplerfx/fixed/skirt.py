@@ -21,7 +21,10 @@ from ..config.spectral import (
     TRIM_SHIFT,
 )
 from .arith import Wide, bit_length
+from .decisions import DECISION, Slips, bound, obeyed
 from .jit import inlined
+
+_NONE = -1  # in the place of an anchor
 
 
 class Survey(NamedTuple):
@@ -35,49 +38,67 @@ class Survey(NamedTuple):
 
 
 @inlined
-def skirt(pooled: Wide, plain: Wide, survey: Survey) -> tuple[bool, int, int]:
+def skirt(pooled: Wide, plain: Wide, survey: Survey, slips: Slips) -> tuple[bool, int, int]:
     """Whether the edge stands out of the noise, the first point of its skirt, and its place."""
-    anchor, top = _anchor(pooled, plain, survey)
-    clear = min(top >> SHALLOW_SHIFT, survey.floor << CLEAR_SHIFT)
-    clear = max(clear, survey.floor << LEAST_CLEAR_SHIFT)
-    low = max(top >> DEEP_SHIFT, clear)
+    anchor, top = _anchor(pooled, plain, survey, slips)
+    shallow = bound(top >> SHALLOW_SHIFT, slips, DECISION.shallow)
+    clear = min(shallow, bound(survey.floor << CLEAR_SHIFT, slips, DECISION.clear))
+    clear = max(clear, bound(survey.floor << LEAST_CLEAR_SHIFT, slips, DECISION.least_clear))
+    deep = bound(top >> DEEP_SHIFT, slips, DECISION.deep)
+    low = max(deep, clear)
     high = low << HIGH_SHIFT
-    if top <= high:
-        return False, 0, 0
-    start = anchor
-    while pooled[start] <= low:
-        start += 1
-    while start > 0 and pooled[start - 1] > low:
-        start -= 1
-    steep = start
-    while pooled[steep] <= high:
-        steep += 1
-    outer, inner = _crossing(pooled, start, low), _crossing(pooled, steep, high)
+    if anchor == _NONE or top <= bound(high, slips, DECISION.found):
+        return False, len(pooled), 0
+    first = _first_above(pooled, anchor, bound(low, slips, DECISION.inward))
+    while first > 0 and pooled[first - 1] > bound(low, slips, DECISION.outward):
+        first -= 1
+    steep = _first_above(pooled, first, bound(high, slips, DECISION.steep))
+    outer, inner = _crossing(pooled, first, low), _crossing(pooled, steep, high)
     # The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
-    run = min(inner - outer, (LONGEST_RUN_QUARTERS * survey.bin_size) >> 2)
-    sixteenths = FOOT_SIXTEENTHS if low > clear else NOISY_FOOT_SIXTEENTHS
-    return True, start, inner - 2 * run + ((sixteenths * survey.bin_size) >> 4)
+    longest_run = (LONGEST_RUN_QUARTERS * survey.bin_size) >> 2
+    run = min(inner - outer, bound(longest_run, slips, DECISION.longest_run))
+    clean = deep > bound(clear, slips, DECISION.clean_foot)
+    sixteenths = FOOT_SIXTEENTHS if clean else NOISY_FOOT_SIXTEENTHS
+    return True, first, inner - 2 * run + ((sixteenths * survey.bin_size) >> 4)
 
 
 @inlined
-def _anchor(pooled: Wide, plain: Wide, survey: Survey) -> tuple[int, int]:
+def _anchor(pooled: Wide, plain: Wide, survey: Survey, slips: Slips) -> tuple[int, int]:
     """The first point past the spurs and the trimmed energy, and the top just inside it."""
     reach = (REACH_BINS * survey.bin_size) >> PLACE_FRAC
-    anchor, top, energy, power, gap = -1, 0, 0, 0, 0
+    least_gap, top_reach = (
+        bound(reach, slips, DECISION.least_gap),
+        bound(reach, slips, DECISION.top_reach),
+    )
+    occupied = bound(survey.threshold, slips, DECISION.occupied)
+    spur = bound(survey.power >> SPUR_SHIFT, slips, DECISION.spur)
+    trimmed = bound(survey.energy >> TRIM_SHIFT, slips, DECISION.trim)
+    anchor, top, energy, power, gap = _NONE, 0, 0, 0, 0
     for point in range(len(pooled)):
-        if pooled[point] > survey.threshold:
+        if pooled[point] > occupied:
             energy += pooled[point] - survey.threshold
             power += plain[point]
-            gap = 0
+            gap = 0 if obeyed(slips, DECISION.close_gap) else gap
         else:
             gap += 1
-        if gap >= reach and power < survey.power >> SPUR_SHIFT:
-            anchor, top, energy = -1, 0, 0
-        if anchor < 0 and energy > survey.energy >> TRIM_SHIFT:
+        if gap >= least_gap and power < spur:
+            anchor = _NONE if obeyed(slips, DECISION.spur_anchor) else anchor
+            top = 0 if obeyed(slips, DECISION.spur_top) else top
+            energy = 0 if obeyed(slips, DECISION.spur_energy) else energy
+            power = power if obeyed(slips, DECISION.spur_power) else 0
+        if anchor == _NONE and energy > trimmed:
             anchor = point
-        if anchor >= 0 and point - anchor <= reach:
+        if anchor != _NONE and point - anchor <= top_reach:
             top = max(top, pooled[point])
     return anchor, top
+
+
+@inlined
+def _first_above(pooled: Wide, point: int, level: int) -> int:
+    """From `point` on. The top is above both levels, so only a slip gets to the last point."""
+    while point < len(pooled) - 1 and pooled[point] <= level:
+        point += 1
+    return point
 
 
 @inlined

@@ -13,12 +13,13 @@ import numpy as np
 from ..config import Config
 from ..config.spectral import KAISER_BETA, PHASE_BITS
 from ..words.flags import Flag
-from .arith import Wide, Words, bit_length, clamp, magnitude, requantize, rounded, rounder
+from .arith import Wide, Words, bit_length, magnitude, needs_checks, requantize, rounded, rounder
+from .decisions import DECISION, any_abs_bits, obeyed
 from .jit import compiled, inlined
 from .lanes import store
 from .parameters import Parameters
 from .simd import aligned_zeros
-from .sites import PEAK, ROUNDING, SATURATIONS, SITE, WATCHED, Sites
+from .sites import PEAK, ROUNDING, SATURATIONS, SITE, Sites
 
 
 class Transform(NamedTuple):
@@ -39,13 +40,17 @@ def coefficients(window: int, frac: int) -> tuple[Words, Words]:
 
 
 def new_transform(config: Config) -> Transform:
-    circle, taper = coefficients(config.window, config.formats.twiddle.frac)
-    stages, index = config.window.bit_length() - 1, np.arange(config.window)
+    acc, data = (aligned_zeros((2, 2 * config.window), kind) for kind in (np.int64, np.int32))
+    return Transform(*_tables(config.window, config.formats.twiddle.frac), acc, data)
+
+
+@lru_cache(maxsize=64)
+def _tables(window: int, frac: int) -> tuple[Words, Words, Wide]:
+    circle, taper = coefficients(window, frac)
+    stages, index = window.bit_length() - 1, np.arange(window)
     twiddles = np.stack([circle[:, index >> low << low] for low in reversed(range(stages))])
     bit_reversed = sum((index >> bit & 1) << (stages - 1 - bit) for bit in range(stages))
-    acc, data = (aligned_zeros((2, 2 * config.window), kind) for kind in (np.int64, np.int32))
-    twiddles = np.ascontiguousarray(twiddles)
-    return Transform(taper, twiddles, np.asarray(bit_reversed, np.int64), acc, data)
+    return taper, np.ascontiguousarray(twiddles), np.asarray(bit_reversed, np.int64)
 
 
 @compiled
@@ -83,6 +88,8 @@ def _taper(
     f, window, any_bits = params.formats, len(t.taper), 0
     for lag in range(window):
         any_bits |= magnitude(re[lag]) | magnitude(im[lag])
+    if not obeyed(params.slips, DECISION.mode_mag):
+        any_bits = any_abs_bits(re) | any_abs_bits(im)
     up = f.fft.word - 2 - bit_length(any_bits)
     step, below_index = (1 << PHASE_BITS) // length, PHASE_BITS - bit_length(window)
     for lag in range(window):
@@ -123,7 +130,7 @@ def _power(params: Parameters, data: Words, frac: int, power: Wide, sites: Sites
             out[i] = rounded(np.int64(re[i]) * re[i] + np.int64(im[i]) * im[i], r)
             peak = max(peak, out[i])
     site[PEAK] = max(site[PEAK], peak)
-    if clamp(peak, to) != peak or site[WATCHED]:  # rare, so the loop above goes without the checks
+    if needs_checks(peak, to, site):  # rare, so the loop above goes without the checks
         for point in range(len(power)):
             power[point] = requantize(_square(data, point ^ window), frac, to, site)
 

@@ -13,6 +13,7 @@ from ..config.timed import LEAST_PAIRS, RECIPROCAL_FRAC, STALE_ROWS, STEP_FRAC
 from ..words.flags import Flag
 from .arith import Wide, Words, bit_length, round_at, saturations
 from .core import Wires, blank_correlation, copy, zeros
+from .decisions import DECISION, bound, obeyed
 from .eta import NO_RESULT
 from .history import UNUSABLE, History, admit
 from .inverse_j0 import per_lag
@@ -80,8 +81,11 @@ def _track(
     """A lag without a partner is probed on the present row, and the means pass over it."""
     back = clock.back
     for n in range(len(h)):
-        flags[n] |= find_pairs(clock, params.lags, time[n], flags[n])
-        flags[n] |= Flag.HELD.value if flags[n] & UNUSABLE else admit(history, h[n], flags[n])
+        flags[n] |= find_pairs(clock, params.lags, time[n], flags[n], params.slips)
+        if flags[n] & UNUSABLE:
+            flags[n] |= Flag.HELD.value
+        else:
+            flags[n] |= admit(history, h[n], flags[n], params.slips)
         if flags[n] & Flag.HELD.value:
             continue
         for i in range(len(back)):
@@ -110,13 +114,13 @@ def _correlate(
     flags: Wide,
     sites: Sites,
 ) -> None:
-    lags = len(params.lags)
+    lags, slips = len(params.lags), params.slips
     for n in range(len(z)):
         if flags[n] & Flag.HELD.value:
             continue
         _count_pairs(params, counts, paired[n], gain_shifts)
         flags[n] |= update_means(params, means, gain_shifts, z[n], power[n], change[n], sites)
-        if counts[NEXT_PAIR, 0] <= LEAST_PAIRS:
+        if counts[NEXT_PAIR, 0] <= bound(LEAST_PAIRS, slips, DECISION.first_pairs):
             flags[n] |= Flag.WARMUP.value
         heard, noise, total, snr[n] = first_pass(params, means, sites)
         if not heard:
@@ -125,24 +129,27 @@ def _correlate(
         for i in range(1, lags + 1):
             num[n], den[n] = later_pass(params, means, i, noise, total, sites)
             lag[n] = i
-            if i == lags or counts[NEXT_PAIR, i] <= LEAST_PAIRS:
+            if i == lags or counts[NEXT_PAIR, i] <= bound(LEAST_PAIRS, slips, DECISION.later_pairs):
                 break
-            if den[n] - num[n] > _share(den[n], step_limits[i - 1]):
+            most_fall = _share(den[n], step_limits[i - 1])
+            if den[n] - num[n] > bound(most_fall, slips, DECISION.most_fall):
                 break
 
 
 @inlined
 def _count_pairs(params: Parameters, counts: Wide, paired: int, gain_shifts: Wide) -> None:
     """Pair number k has a gain of 1 / k, rounded up to a power of two, or else the usual gain."""
+    most_pairs = 1 << max(bound(params.mean_shift, params.slips, DECISION.most_pairs), 0)
     for i in range(len(gain_shifts)):
         if paired >> i & 1:
             gain_shifts[i] = bit_length(counts[NEXT_PAIR, i]) - 1
-            counts[NEXT_PAIR, i] = min(counts[NEXT_PAIR, i] + 1, 1 << params.mean_shift)
-            counts[WAITED, i] = 0
+            counts[NEXT_PAIR, i] = min(counts[NEXT_PAIR, i] + 1, most_pairs)
+            if obeyed(params.slips, DECISION.wait_again):
+                counts[WAITED, i] = 0
         else:
             gain_shifts[i] = NO_PAIR
-            counts[WAITED, i] = min(counts[WAITED, i] + 1, STALE_ROWS)
-            if counts[WAITED, i] == STALE_ROWS:
+            counts[WAITED, i] += 1
+            if counts[WAITED, i] >= bound(STALE_ROWS, params.slips, DECISION.stale):
                 counts[NEXT_PAIR, i] = 1
 
 

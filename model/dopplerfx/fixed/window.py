@@ -7,6 +7,7 @@ import numpy as np
 from ..config import Config
 from ..words.flags import Flag
 from .arith import Wide, Words, bit_length, saturations
+from .decisions import DECISION, Slips, bound, obeyed
 from .history import BANK, HEAD, UNUSABLE, History, push
 from .jit import compiled, inlined
 from .lanes import dot, store
@@ -49,18 +50,18 @@ def track_and_project(
     sites: Sites,
 ) -> None:
     """z is [re/im, symbol, lag]. A held symbol leaves it, its length and its column at zero."""
-    counters = w.counters
+    counters, slips, window = w.counters, params.slips, len(history.ring)
     for n in range(len(h)):
         if flags[n] & UNUSABLE:
             flags[n] |= Flag.HELD.value
-            counters[GROUPED] = counters[STORED] = counters[COLUMN] = 0
+            _start_again(counters, slips)
             continue
         if not _decimate(params, w, h[n], sites):
             flags[n] |= Flag.HELD.value
             continue
         push(history, w.mean)
-        counters[STORED] = min(counters[STORED] + 1, len(history.ring))
-        if counters[COLUMN] == 0:
+        counters[STORED] = min(counters[STORED] + 1, bound(window, slips, DECISION.most_stored))
+        if counters[COLUMN] == 0 or not obeyed(slips, DECISION.still_length):
             counters[LENGTH] = counters[STORED]
         length[n], column[n] = counters[LENGTH], counters[COLUMN]
         counters[COLUMN] = (counters[COLUMN] + 1) % len(s.z)
@@ -71,9 +72,20 @@ def track_and_project(
         history.counters[BANK] = 1 - old
         if saturations(sites) != before:
             flags[n] |= Flag.SATURATED.value
+        kept = min(length[n], window) if obeyed(slips, DECISION.zero_past_length) else window
         for part in range(2):
-            for lag in range(length[n]):
+            for lag in range(kept):
                 z[part, n, lag] = w.mode[part, lag]
+
+
+@inlined
+def _start_again(counters: Wide, slips: Slips) -> None:
+    if obeyed(slips, DECISION.drop_group):
+        counters[GROUPED] = 0
+    if obeyed(slips, DECISION.drop_stored):
+        counters[STORED] = 0
+    if obeyed(slips, DECISION.drop_round):
+        counters[COLUMN] = 0
 
 
 @inlined

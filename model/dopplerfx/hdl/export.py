@@ -11,7 +11,7 @@ from .. import __version__
 from ..config import Config
 from ..errors import DopplerfxError
 from ..support.templates import templates
-from ..vectors.vector_set import MANIFEST, VectorSet, config_digest
+from ..vectors.vector_set import MANIFEST, VectorSet, config_digest, quick_sets
 from ..words.flags import FLAG_BITS, flag_names
 from ..words.streams import streams
 from . import tools
@@ -42,6 +42,8 @@ def export(
     """Every module and macro gets `name` as its prefix. Returns the top module's name."""
     files = _core_files(config, name)
     bench, readme = "export_tb.v", "export.md"
+    sets = sorted(sets, key=lambda vectors: vectors.is_long)
+    symbols = _copy_sets(folder, config, sets)
     values: dict[str, Any] = {
         "name": name,
         "top": name,
@@ -50,7 +52,8 @@ def export(
         "input": streams(config)["input"],
         "result": streams(config)["result"],
         "flags": flag_names(2**FLAG_BITS - 1),
-        "sets": _copy_sets(folder, config, sets),
+        "sets": symbols,
+        "long_sets": list(symbols)[len(quick_sets(sets)) :],
         "words_before_reset": _words_before_reset(sets[0]),
         "quiet": longest_wait(config),
     }

@@ -56,6 +56,8 @@ class Method(ABC):
     doppler_limit: ClassVar[dict[str, float]]  # unless the study gives its own
     lowest_doppler: ClassVar[float]  # fd Ts; slower default scenarios are left out
     unused_signals: ClassVar[tuple[str, ...]]
+    unused_settings: ClassVar[tuple[str, ...]] = ("beta",)
+    own_sweeps: ClassVar[tuple[dict[str, list[int]], ...]] = ()  # added to the default study
 
     @property
     @abstractmethod
@@ -106,6 +108,21 @@ class Method(ABC):
     def first_valid_symbol(self) -> int:
         """Counted from 0."""
         return self.refill + self.warmup
+
+    @property
+    def group(self) -> int:
+        """The symbols that make one update of the tracker."""
+        return 1
+
+    @property
+    def longest_memory(self) -> int:
+        """The symbols that the tracker, the means that follow it, or the history remember."""
+        return self.group * max(self.config.memory, 2**self.config.mean_shift, self.history)
+
+    @property
+    @abstractmethod
+    def decisions(self) -> tuple[str, ...]:
+        """Those of `fixed/decisions.py` that it makes, besides those of the shared blocks."""
 
     @property
     def resolution(self) -> float | None:
@@ -169,6 +186,10 @@ class Method(ABC):
     @abstractmethod
     def hardware(self) -> Hardware:
         """For the cost model."""
+
+    def stored_format(self, signal: str) -> Format:
+        """The word that holds a signal, which may have more integer bits than its setting."""
+        return getattr(self.config.formats, signal)
 
     @abstractmethod
     def unrounded(self, wide: "Probe", scored: Any) -> dict[str, Any]:

@@ -27,6 +27,7 @@ class Paper(Correlating):
     doppler_limit: ClassVar = {"excess_pct": 5.0}
     lowest_doppler = 0.01  # at half of this it is off by more than 100 % even in floating point
     unused_signals = ("mean",)
+    unused_settings = ()
 
     @property
     def lags(self) -> tuple[int, ...]:
@@ -40,6 +41,12 @@ class Paper(Correlating):
     @property
     def warmup(self) -> int:
         return self.config.warmup
+
+    @property
+    def decisions(self) -> tuple[str, ...]:
+        from ..fixed import decisions
+
+        return (*decisions.REFILLING, *decisions.PAPER, *decisions.CORRELATING)
 
     def modes_stream(self) -> Words:
         diag = self.config.formats.diag

@@ -58,6 +58,13 @@ class Refined(Correlating):
         return max(self.config.warmup, MIN_WARMUP)
 
     @property
+    def decisions(self) -> tuple[str, ...]:
+        from ..fixed import decisions
+
+        own = (*decisions.REFINED, *decisions.EVEN_LAGS)
+        return (*decisions.REFILLING, *own, *decisions.CORRELATING)
+
+    @property
     def doppler_range(self) -> float:
         return _RANGE / self.lags[0]
 

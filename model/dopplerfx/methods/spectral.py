@@ -35,6 +35,11 @@ class Spectral(Method):
     doppler_limit: ClassVar = {"deviation_pct": 1.0}
     lowest_doppler = 0.0
     unused_signals = ("mean", "corr", "eta")
+    own_sweeps = (
+        {"formats.fft": [10, 12, 14, 16]},
+        {"formats.twiddle": [8, 10, 12, 14]},
+        {"formats.pool": [6, 8, 10, 12]},
+    )
 
     @property
     def lags(self) -> tuple[int, ...]:
@@ -77,6 +82,17 @@ class Spectral(Method):
     @property
     def first_valid_symbol(self) -> int:
         return (self.warmup + 1) * self.config.decimation - 1
+
+    @property
+    def group(self) -> int:
+        return self.config.decimation
+
+    @property
+    def decisions(self) -> tuple[str, ...]:
+        from ..fixed import decisions
+
+        grouping = decisions.DECIMATING if self.config.decimation > 1 else ()
+        return (*decisions.SPECTRAL, *grouping)
 
     @property
     def resolution(self) -> float:
@@ -180,11 +196,18 @@ class Spectral(Method):
             log_tables=1,
         )
 
+    def stored_format(self, signal: str) -> Format:
+        from ..hdl.spectral_timing import pooled_bits
+
+        if signal == "pool":
+            return Format(False, pooled_bits(self.config), self.config.formats.pool.frac)
+        return super().stored_format(signal)
+
     def unrounded(self, wide: "Probe", scored: Any) -> dict[str, Any]:
         f, transform, pooled = wide.config.formats, wide.core.transform, wide.core.pool.pooled
         return {
             "fft": transform.data * 2.0**-f.fft.frac,
             "twiddle": transform.twiddles[-1] * 2.0**-f.twiddle.frac,
             "power": wide.output("power")[scored],
-            "pool": pooled.mean(keepdims=True) * 2.0**-f.pool.frac / wide.config.max_rank,
+            "pool": pooled * 2.0**-f.pool.frac,
         }

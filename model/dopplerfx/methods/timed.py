@@ -49,6 +49,12 @@ class TimedRefined(Refined):
         return max(earliest, first_row_with_enough_pairs(pattern, self.lags[0]))
 
     @property
+    def decisions(self) -> tuple[str, ...]:
+        from ..fixed import decisions
+
+        return (*decisions.TIMED, *decisions.REFINED, *decisions.CORRELATING)
+
+    @property
     def step_limits(self) -> list[int]:
         """For each lag, the 1 - eta**2 under which the next is still on J0's first slope."""
         from scipy.special import j0

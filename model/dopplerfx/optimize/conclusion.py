@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..study.limits import INCONCLUSIVE
 from ..study.summary import worst
 from .choices import SHAPE_KEYS
 from .comparison import difference, each_resource, listed, moved, takes, where_from
@@ -14,6 +15,7 @@ _BASE = {
     "unproven": "is not proven to meet the limits: {}",
     "fails": "misses the limits: {}",
     "unstable": "is not stable: {}",
+    INCONCLUSIVE: "gets no verdict: {}",
 }
 
 
@@ -48,6 +50,8 @@ def conclude(result: Result) -> list[str]:
 
 def _failure(result: Result) -> list[str]:
     best = result["best"]
+    if result["outcome"] == INCONCLUSIVE:
+        return [f"No configuration can be recommended: {best['reason']}."]
     if result["outcome"] == "too_slow":
         return [
             "No configuration was found that both meets the limits and keeps up.",

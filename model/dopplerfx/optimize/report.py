@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..config import Config
 from ..study.knobs import size
+from ..study.limits import INCONCLUSIVE
 from ..study.meanings import SIGNAL_MEANINGS
 from ..study.page import COLOURS, drawing, log_axis, render, svg
 from ..study.results import write_json
@@ -21,6 +22,7 @@ _ITEMISED = (
     ("ram_blocks", "memories", "blocks"),
     ("memory_bits", "memories", "bits"),
 )
+_CONFIG_FILES = {"confirmed": "config.toml", INCONCLUSIVE: None}
 _CHOICE_MEANINGS = {
     "lanes": "Complex multipliers that work side by side",
     "max_rank": "Columns of Q",
@@ -31,8 +33,9 @@ _CHOICE_MEANINGS = {
 def write_report(folder: Path, result: Mapping[str, Any]) -> None:
     """Only a confirmed design is called config.toml, so no script builds another by mistake."""
     best = result["best"]
-    name = "config.toml" if result["outcome"] == "confirmed" else "best_reached.toml"
-    (folder / name).write_text(Config.from_dict(best["config"]).to_toml(), encoding="utf-8")
+    name = _CONFIG_FILES.get(result["outcome"], "best_reached.toml")
+    if name:
+        (folder / name).write_text(Config.from_dict(best["config"]).to_toml(), encoding="utf-8")
     write_json(folder, result)
     write_csv(folder / "candidates.csv", result["candidates"], excel=True)
     if best["rows"]:

@@ -1,9 +1,11 @@
 """Runs an optimization and gathers its result."""
 
+import math
 from typing import Any
 
 from ..config import Config
 from ..study.knobs import TABLE_SIZES, WORDS, changed, size, sized, widened
+from ..study.limits import INCONCLUSIVE
 from ..study.results import header
 from ..study.summary import worst
 from ..study.workers import Workers
@@ -26,7 +28,7 @@ _UNIFORM_SHARE = 0.4  # of the candidates
 def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
     """The content of optimize.json.
 
-    Its `outcome` is confirmed, unconfirmed, impossible or too_slow.
+    Its `outcome` is confirmed, unconfirmed, impossible, inconclusive or too_slow.
     """
     uniform = marginal = None
     with progress_bar(spec.candidates, "optimize", "candidate") as bar:
@@ -55,6 +57,8 @@ def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
 
 
 def _outcome(best: Candidate, target: Target) -> str:
+    if best.exam.verdict.word == INCONCLUSIVE:
+        return INCONCLUSIVE
     if not best.confirmed:
         return "unconfirmed" if best.stage else "impossible"
     return "too_slow" if price(best.config, target).late_cycles else "confirmed"
@@ -198,7 +202,7 @@ def _design(spec: Spec, design: Candidate) -> dict[str, Any]:
 
 def _candidates(spec: Spec, searched: dict[Config, Exam]) -> list[dict[str, Any]]:
     """Cheapest first. One is on the front if everything cheaper uses more of the limits."""
-    target, rows, least = spec.target, [], float("inf")
+    target, rows, least = spec.target, [], math.inf
     for config in sorted(searched, key=lambda x: (price(x, target).paid, searched[x].verdict.load)):
         verdict, paid = searched[config].verdict, price(config, target)
         row: dict[str, Any] = {"tiles": paid.tiles, "memory_bits": paid.memory_bits}
@@ -208,7 +212,7 @@ def _candidates(spec: Spec, searched: dict[Config, Exam]) -> list[dict[str, Any]
             row
             | {key: getattr(config, key) for key, _ in spec.shapes[0]}
             | {"on_front": verdict.load < least, "verdict": verdict.word}
-            | {"limit_used_pct": None if verdict.faults else 100 * verdict.load}
+            | {"limit_used_pct": 100 * verdict.load if verdict.load < math.inf else None}
             | worst(list(searched[config].rows.values()))
             | {knob: size(config, knob) for knob in sized(config)}
         )

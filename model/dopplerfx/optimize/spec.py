@@ -48,7 +48,7 @@ class Spec:
         """File names are relative to `folder`. An empty table gives the default spec."""
         check_keys("the spec", table, _KEYS)
         target = read_target(table)
-        config = read_config(table, folder)
+        config, _ = read_config(table, folder)
         method = check_choice("method", table.get("method", config.method), METHODS)
         config = config.replace(method=method)
         draws = check_int("draws", table.get("draws", 6), 1, MAX_DRAWS)

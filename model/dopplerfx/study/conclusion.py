@@ -5,8 +5,8 @@ from typing import Any
 
 from ..cost import Tile
 from .comparison import Measured
-from .knobs import differences
-from .limits import Limits, looser_limit
+from .knobs import TUNING, differences
+from .limits import INCONCLUSIVE, Limits, looser_limit
 from .plan import BASE
 from .remedy import Remedy, beyond_float
 from .resources import Resources, against, explain, resources
@@ -19,9 +19,8 @@ _BASE = {
     "unproven": "is inside the limits, but more draws are needed to prove it",
     "fails": "does not meet the limits",
     "unstable": "is not stable",
+    INCONCLUSIVE: "gets no verdict",
 }
-# Only these settings change the estimator itself, and with it the error against the truth.
-_TUNING = ("alpha", "max_rank", "beta", "loading_shift", "window", "decimation")
 _MOST_UNSTABLE_NAMED = 6
 
 
@@ -49,6 +48,9 @@ def conclude(
             *explain(base.config, variants[best].config, tile),
         ]
     lines.append(f"The base, with {takes[BASE]}, {_BASE[verdict.word]}: {verdict.reason}.")
+    lines += [f"Also, {why}." for _, why in verdict.voids if why != verdict.reason]
+    if verdict.word == INCONCLUSIVE and best is None:  # no figure of this study is worth advice
+        return [*lines, *_unstable(variants, limits)]
     if scenario := beyond_float(base, limits):
         lines.append(
             f"Floating point itself has an RMSE of {base.rows[scenario]['float_rmse_pct']:.3g} % "
@@ -90,7 +92,8 @@ def _widening(base: Measured, remedy: Remedy, limits: Limits, tile: Tile) -> str
 def _looser(
     variants: Mapping[str, Measured], takes: Mapping[str, Resources], limits: Limits, ours: str
 ) -> list[str]:
-    if (loose := looser_limit(variants[ours].rows, limits)) is None:
+    loose = looser_limit(variants[ours].rows, limits)
+    if loose is None or variants[ours].judged(limits).voids:
         return []
     opening = (
         f"The limit of {limits[loose.measure]:g} % is far below floating point's own RMSE, "
@@ -115,11 +118,11 @@ def _sharpest(variants: Mapping[str, Measured], limits: Limits) -> list[str]:
     tuned = [
         name
         for name, found in variants.items()
-        if any(getattr(found.config, key) != getattr(base, key) for key in _TUNING)
-        and found.judged(limits).word != "unstable"
+        if any(getattr(found.config, key) != getattr(base, key) for key in TUNING)
+        and not (found.judged(limits).faults or found.judged(limits).voids)
         and rmse[name] is not None
     ]
-    if not tuned:
+    if not tuned or variants[BASE].judged(limits).voids:
         return []
     name = min([BASE, *tuned], key=rmse.__getitem__)
     compared = "" if name == BASE else f", against {rmse[BASE]:.3g} % for the base"

@@ -19,8 +19,9 @@ DATAPATH = ("h", "z", "c", "alpha", "coef", "a", "work", "proj", "rsqrt", "q")
 WORDS = tuple(f"formats.{name}" for name in SIGNALS if name != "exponent")
 TABLE_SIZES = tuple(f"tables.{size.name}" for size in fields(Tables))
 SIZES = (*(f"formats.{name}" for name in SIGNALS), *TABLE_SIZES)
-PARAMETERS = ("rounding", "alpha", "max_rank", "beta", "loading_shift", "window", "decimation")
-SWEEPABLE = ("datapath", *PARAMETERS, *WORDS, "formats.exponent", *TABLE_SIZES)
+# Only these settings change the estimator itself, and with it the error against the truth.
+TUNING = ("alpha", "max_rank", "beta", "loading_shift", "window", "decimation")
+SWEEPABLE = ("datapath", "rounding", *TUNING, *WORDS, "formats.exponent", *TABLE_SIZES)
 
 
 def changed(config: Config, settings: Mapping[str, Any]) -> Config:
@@ -63,11 +64,12 @@ def _value(config: Config, knob: str) -> Format | int:
 
 
 def unused(config: Config) -> tuple[str, ...]:
+    """The settings that change nothing in this configuration's core."""
     method = method_of(config)
     signals = (f"formats.{name}" for name in method.unused_signals)
     in_use = tuple(f"tables.{table}_" for table in method.tables)
     sizes = (size for size in TABLE_SIZES if not size.startswith(in_use))
-    return (*signals, *sizes, *config.foreign_settings)
+    return (*signals, *sizes, *method.unused_settings, *config.foreign_settings)
 
 
 def sized(config: Config) -> tuple[str, ...]:

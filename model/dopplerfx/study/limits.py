@@ -10,6 +10,7 @@ from ..methods import BY_NAME
 from ..support.checks import check_keys, check_real
 from .cases import Case
 from .trial import DIVERGES
+from .validity import why_void
 
 Limits = dict[str, float]
 
@@ -19,12 +20,21 @@ MEANINGS = {
     "rmse_pct": "RMSE",
     "rank_agreement_pct": "rank agreement with float",
     "snr_error_db": "SNR error against float",
+    "valid_agreement_pct": "agreement with float on what is valid",
+    "valid_pct": "share of valid results",
 }
+AT_LEAST = ("rank_agreement_pct", "valid_agreement_pct", "valid_pct")  # the others are at most
+INCONCLUSIVE = "inconclusive"
 _DOPPLER = ("deviation_pct", "excess_pct", "rmse_pct")
 _ADDED_ERRORS = ("deviation_pct", "excess_pct")  # what fixed point adds to floating point's error
 _FAR_BELOW = 1 / 5  # of floating point's RMSE
 _LOOSER = 1 / 3  # likewise; an independent deviation of this size adds 5 % to the RMSE
-_DEFAULT_OTHERS = {"rank_agreement_pct": 95.0, "snr_error_db": 0.25}
+_DEFAULT_OTHERS = {
+    "rank_agreement_pct": 95.0,
+    "snr_error_db": 0.25,
+    "valid_agreement_pct": 95.0,
+    "valid_pct": 50.0,
+}
 
 
 class Check(NamedTuple):
@@ -42,7 +52,7 @@ class Check(NamedTuple):
         return self.share(self.bound)
 
     def share(self, value: float) -> float:
-        if self.measure == "rank_agreement_pct":
+        if self.measure in AT_LEAST:
             return (100 - value) / (100 - self.limit)
         return value / self.limit
 
@@ -59,30 +69,42 @@ class Check(NamedTuple):
 class Assessment:
     checks: tuple[Check, ...]
     faults: tuple[tuple[str, str], ...]  # a scenario, and what the tracker did there
+    voids: tuple[tuple[str, str], ...] = ()  # a scenario with too few valid results, and why
 
     @property
     def load(self) -> float:
-        return math.inf if self.faults else max((c.load for c in self.checks), default=0.0)
+        if self.faults or self.voids:
+            return math.inf
+        return max((check.load for check in self.checks), default=0.0)
+
+    @property
+    def _fails(self) -> bool:
+        return any(check.share(check.value) > 1 for check in self.checks)
 
     @property
     def word(self) -> str:
         """`unproven` is inside the limits, but by less than the confidence interval."""
         if self.faults:
             return "unstable"
-        if self.load <= 1:
-            return "meets"
-        return "unproven" if all(c.share(c.value) <= 1 for c in self.checks) else "fails"
+        if self._fails:
+            return "fails"
+        if self.voids:
+            return INCONCLUSIVE
+        return "meets" if self.load <= 1 else "unproven"
 
     @property
     def reason(self) -> str:
         """The fault, or else the check that is nearest to its limit or farthest past it."""
         if self.faults:
             return f"{self.faults[0][1]} on {self.faults[0][0]}"
+        if self.word == INCONCLUSIVE:
+            return self.voids[0][1]
         return str(max(self.checks, key=lambda c: (c.share(c.value) > 1, c.load)))
 
     @property
     def failed(self) -> set[str]:
-        return {name for name, _ in self.faults} | {c.scenario for c in self.checks if c.load > 1}
+        over = {check.scenario for check in self.checks if check.load > 1}
+        return over | {name for name, _ in (*self.faults, *self.voids)}
 
 
 def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
@@ -94,7 +116,7 @@ def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
         limits = (BY_NAME[method].doppler_limit if known else {"deviation_pct": 1.0}) | limits
     limits = {key: value for key, value in limits.items() if value is not False}
     for key, value in limits.items():
-        low, high = (2, 99.999) if key == "rank_agreement_pct" else (1e-12, 1e6)
+        low, high = (2, 99.999) if key in AT_LEAST else (1e-12, 1e6)
         limits[key] = check_real(f"limits.{key}", value, low, high)
     if not any(key in limits for key in _DOPPLER):
         raise DopplerfxError(f"[limits] needs one of {', '.join(_DOPPLER)}")
@@ -130,11 +152,15 @@ def judge(
     rows: Mapping[str, Mapping[str, Any]], limits: Limits, faults: Iterable[tuple[str, str]]
 ) -> Assessment:
     """`rows` holds each scenario's summary, and `faults` what the stress inputs found."""
-    checks = []
+    checks, voids, least = [], [], limits.get("valid_pct", 0)
     for name, row in rows.items():
+        if min(row["valid_pct"], row["float_valid_pct"]) < least:
+            voids.append((name, why_void(name, row, least)))
+        if row["float_valid_pct"] < least:  # no word length is to blame for what it measures
+            continue
         for measure, limit in limits.items():
-            if (value := row[measure]) is not None:
-                bound = row[f"{measure}_{'low' if measure == 'rank_agreement_pct' else 'high'}"]
+            if measure != "valid_pct" and (value := row[measure]) is not None:
+                bound = row[f"{measure}_{'low' if measure in AT_LEAST else 'high'}"]
                 checks.append(Check(name, measure, value, value if bound is None else bound, limit))
     diverged = [(name, DIVERGES) for name, row in rows.items() if row["diverged"]]
-    return Assessment(tuple(checks), (*diverged, *faults))
+    return Assessment(tuple(checks), (*diverged, *faults), tuple(voids))

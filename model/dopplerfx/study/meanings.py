@@ -25,7 +25,7 @@ SIGNAL_MEANINGS: dict[str, str] = {
     "fft": "A mode inside the Fourier transform",
     "twiddle": "Twiddle factors and taper of the transform",
     "power": "Power spectrum of one mode",
-    "pool": "One mode's weighted share of the pooled spectrum",
+    "pool": "The pooled spectrum, which has integer bits besides",
     **{f"{name}_index_bits": f"Segments of the table of {of}" for name, of in _TABLES.items()},
     **{f"{name}_step_bits": f"Steps in a segment of {of}" for name, of in _TABLES.items()},
 }

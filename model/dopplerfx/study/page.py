@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ..support.templates import templates
-from .limits import MEANINGS
+from .limits import AT_LEAST, MEANINGS
 
 # Okabe and Ito's, which stay apart for colour-blind readers
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#000000")
@@ -61,7 +61,12 @@ def render(template: str, result: Mapping[str, Any], **values: Any) -> str:
     script = (files(__package__ or "") / "templates" / "sort.js").read_text(encoding="utf-8")
     script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return environment.get_template(template).render(
-        r=result, meanings=MEANINGS, script=script, script_hash=script_hash, **values
+        r=result,
+        meanings=MEANINGS,
+        at_least=AT_LEAST,
+        script=script,
+        script_hash=script_hash,
+        **values,
     )
 
 

@@ -1,20 +1,21 @@
 """A study file, checked and expanded into the configurations that it compares."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
-from ..methods import STUDIED_BY_DEFAULT
+from ..methods import BY_NAME, STUDIED_BY_DEFAULT
 from ..support.checks import check_choice, check_int, check_keys
-from .knobs import SWEEPABLE, changed
+from .knobs import SWEEPABLE, changed, unused
 from .scenarios import grid, tables
 from .setup import MAX_DRAWS, SHARED_KEYS, Setup, load, located, read_config, read_setup
 
 BASE = "base"
+NO_VERDICT = "not applicable"  # of a sweep of something that the method does not have
 MAX_VARIANTS = 500
 
 _KEYS = (*SHARED_KEYS, "methods", "signal_draws", "sweep")
@@ -34,6 +35,10 @@ class Variant:
     settings: dict[str, Any]
     config: Config
 
+    def lacking(self, method: str) -> list[str]:
+        """Those of its settings that the method does not have."""
+        return [key for key in self.settings if key in unused(self.config.replace(method=method))]
+
 
 @dataclass(frozen=True)
 class Study:
@@ -45,33 +50,61 @@ class Study:
     signal_draws: int
     variants: tuple[Variant, ...]  # the base first
     file: str | None = field(default=None, repr=False, compare=False)  # None for the default study
+    chosen: tuple[str, ...] = field(default=(), repr=False, compare=False)  # in the file's place
+    warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     UNNAMED: ClassVar = "STUDY.toml"  # stands for the file of a study that came as a table
 
     @classmethod
-    def load(cls, path: "str | os.PathLike[str]") -> "Study":
-        return replace(load(path, cls.from_dict), file=os.fspath(path))
+    def load(cls, path: "str | os.PathLike[str]", methods: Sequence[str] = ()) -> "Study":
+        study = load(path, lambda table, folder: cls.from_dict(table, folder, methods))
+        return replace(study, file=os.fspath(path))
 
     @classmethod
-    def from_dict(cls, table: Mapping[str, Any], folder: Path = Path()) -> "Study":
-        """File names are relative to `folder`. An empty table gives the default study."""
+    def from_dict(
+        cls, table: Mapping[str, Any], folder: Path = Path(), methods: Sequence[str] = ()
+    ) -> "Study":
+        """File names are relative to `folder`. An empty table gives the default study.
+
+        `methods` take the place of those that the table or its configuration names.
+        """
         check_keys("the study", table, _KEYS)
-        config = read_config(table, folder)
-        methods = table.get("methods", [config.method] if config.lags else list(STUDIED_BY_DEFAULT))
-        methods = methods if isinstance(methods, list) and methods else [methods]
-        methods = tuple(dict.fromkeys(check_choice("methods", name, METHODS) for name in methods))
+        config, names_method = read_config(table, folder)
+        usual = [config.method] if names_method or config.lags else list(STUDIED_BY_DEFAULT)
+        chosen, methods = (
+            tuple(methods),
+            _read_methods(list(methods) or table.get("methods", usual)),
+        )
         draws = check_int("draws", table.get("draws", 20), 1, MAX_DRAWS)
         signal_draws = check_int("signal_draws", table.get("signal_draws", min(draws, 8)), 1, draws)
         setup = read_setup(table, folder, config, methods, "Quantization study", draws)
         variants = {BASE: Variant(BASE, "", {}, setup.config)}
-        for number, sweep in enumerate(tables("sweep", table.get("sweep", _DEFAULT_SWEEPS)), 1):
+        sweeps = [*_DEFAULT_SWEEPS, *(x for name in methods for x in BY_NAME[name].own_sweeps)]
+        for number, sweep in enumerate(tables("sweep", table.get("sweep", sweeps)), 1):
             with located(f"sweep {number}"):
                 for variant in _read_sweep(sweep, setup.config):
                     variants.setdefault(variant.name, variant)
             if len(variants) > MAX_VARIANTS:
                 raise DopplerfxError(f"the sweeps make more than {MAX_VARIANTS} configurations")
         file = cls.UNNAMED if table else None
-        return cls(setup, methods, draws, signal_draws, tuple(variants.values()), file)
+        warnings = [line for method in methods for line in lacked_by(method, variants.values())]
+        if names_method and not chosen and config.method not in methods:
+            warnings.append(f"the configuration is for {config.method}, which methods leaves out")
+        return cls(
+            setup, methods, draws, signal_draws, tuple(variants.values()), file, chosen,
+            tuple(warnings),
+        )  # fmt: skip
+
+
+def _read_methods(names: object) -> tuple[str, ...]:
+    names = names if isinstance(names, list) and names else [names]
+    return tuple(dict.fromkeys(check_choice("methods", name, METHODS) for name in names))
+
+
+def lacked_by(method: str, variants: Collection[Variant]) -> list[str]:
+    """A sentence for each swept setting that the method does not have."""
+    keys = dict.fromkeys(key for variant in variants for key in variant.lacking(method))
+    return [f"{method} has no {key}, so that sweep gets no verdict for it" for key in keys]
 
 
 def _read_sweep(table: Mapping[str, Any], base: Config) -> list[Variant]:

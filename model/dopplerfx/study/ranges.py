@@ -41,7 +41,9 @@ class Ranges:
     def __init__(self, signals: Sequence[Row], histograms: Sequence[Row]) -> None:
         counts = {row["signal"]: row for row in histograms}
         rows = [row for row in signals if row["signal"] in counts]
-        forms = {row["signal"]: Format.parse(row["format"]) for row in rows}
+        forms = {
+            row["signal"]: Format.parse(row.get("stored_format", row["format"])) for row in rows
+        }
         tops = [form.integer for form in forms.values()]
         tops += [int(bit) for row in histograms for bit in row["bits"]]
         tops += [_bit_of(row["peak"]) for row in rows if row["peak"]]

@@ -63,8 +63,11 @@ def find_remedy(
 
 def beyond_float(base: Measured, limits: Limits) -> str | None:
     """A scenario in which floating point itself misses the limit on the RMSE."""
-    name = max(base.rows, key=lambda name: base.rows[name]["float_rmse_pct"] or 0)
-    own_error = base.rows[name]["float_rmse_pct"] or 0
+    voids = dict(base.judged(limits).voids)
+    errors = {
+        name: row["float_rmse_pct"] or 0 for name, row in base.rows.items() if name not in voids
+    }
+    name, own_error = max(errors.items(), key=lambda item: item[1], default=(None, 0))
     return name if own_error > limits.get("rmse_pct", own_error) else None
 
 

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 
 from ..config import Config
 from ..support.csvfile import write_csv
-from .knobs import SIZES
+from .knobs import SIZES, TUNING
 from .limits import MEANINGS
 from .meanings import SIGNAL_MEANINGS, SOURCE_MEANINGS
 from .page import COLOURS, drawing, render, svg
+from .plan import NO_VERDICT
 from .ranges import BIT_WIDTH, HEIGHT, Ranges
 from .results import write_json
 
@@ -43,6 +44,7 @@ def write_report(folder: Path, result: Row) -> None:
         "study.html",
         result,
         plots=plots,
+        no_verdict=NO_VERDICT,
         lengths=_lengths(result),
         ranges=_ranges(result),
         bar_size=(BIT_WIDTH, HEIGHT),
@@ -109,12 +111,16 @@ def _sweep(result: Row, sweep: str) -> Figure:
     """A panel for each method, with the base at the right of the swept values."""
     methods, scenarios = result["methods"], [case["name"] for case in result["scenarios"]]
     rows = {(row["method"], row["variant"], row["scenario"]): row for row in result["rows"]}
-    figure = Figure(figsize=(10, 3.1))
+    figure, lines = Figure(figsize=(10, 3.1)), list[Any]()
     for method, axes in zip(
         methods, figure.subplots(1, len(methods), squeeze=False)[0], strict=True
     ):
         ours = [row for row in result["variants"] if row["method"] == method]
         variants = [row for row in ours if row["sweep"] == sweep] + ours[:1]
+        if variants[0]["verdict"] == NO_VERDICT:
+            axes.set_axis_off()
+            axes.text(0.5, 0.5, variants[0]["reason"], ha="center")
+            continue
         limits = result["limits"][method]
         measure = _measure(sweep, limits, list(rows.values()))
         lines, drawn = [], [limits.get(measure, 0)]
@@ -136,7 +142,7 @@ def _sweep(result: Row, sweep: str) -> Figure:
         crowded = sum(map(len, ticks)) * len(methods) > 70
         axes.set_xticks(range(len(ticks)), ticks, rotation=90 * crowded)
         axes.set(title=method, xlabel=sweep, ylabel=f"{MEANINGS[measure]}, %")
-    if len(scenarios) <= _MOST_LEGEND_ENTRIES:
+    if lines and len(scenarios) <= _MOST_LEGEND_ENTRIES:
         names = [name if len(name) <= 40 else f"{name[:37]}..." for name in scenarios]
         figure.legend(lines, names, loc="outside right upper")
     return figure
@@ -144,7 +150,7 @@ def _sweep(result: Row, sweep: str) -> Figure:
 
 def _measure(sweep: str, limits: Row, rows: Sequence[Row]) -> str:
     """Float follows a change of alpha or rank, so only the RMSE shows what that does."""
-    retuned = {"alpha", "max_rank", "beta"} & set(sweep.split(", "))
+    retuned = set(TUNING) & set(sweep.split(", "))
     if any(row["rmse_pct"] is None for row in rows):
         return "deviation_pct"
     if retuned:

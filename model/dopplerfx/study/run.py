@@ -11,12 +11,12 @@ from ..support.progress import progress_bar
 from .comparison import Comparison, Measured
 from .conclusion import conclude
 from .knobs import differences
-from .plan import Study
+from .plan import NO_VERDICT, Study, Variant, lacked_by
 from .remedy import find_remedy
 from .resources import resources
 from .results import header
 from .signals import Isolation, SignalTrial, histograms, signal_rows
-from .summary import worst
+from .summary import least_valid, worst
 from .trial import Scores
 from .workers import RunTasks, Task, Workers
 from .worst_draw import worst_draw
@@ -47,7 +47,8 @@ class _MethodStudy:
     def __init__(self, study: Study, method: str) -> None:
         self.study, self.setup, self.method = study, study.setup, method
         self.limits = self.setup.limits[method]
-        self.configs = tuple(variant.config.replace(method=method) for variant in study.variants)
+        self.variants = [variant for variant in study.variants if not variant.lacking(method)]
+        self.configs = tuple(variant.config.replace(method=method) for variant in self.variants)
         self.comparison = Comparison(self.setup, study.draws, self.configs)
         self.isolation = Isolation.of(self.configs[0])
         self.signal_draws = [
@@ -76,12 +77,14 @@ class _MethodStudy:
             return comparison.gather(iter(run_more(comparison.tasks())))
 
         remedy = find_remedy(base, self.limits, signals, measure)
-        names = [variant.name for variant in self.study.variants]
-        for variant, found in zip(self.study.variants, measured, strict=True):
+        by_name = {x.name: found for x, found in zip(self.variants, measured, strict=True)}
+        for variant in self.study.variants:
             its = label | {"variant": variant.name}
-            result["rows"] += [its | {"scenario": name} | row for name, row in found.rows.items()]
+            if found := by_name.get(variant.name):
+                result["rows"] += [its | {"scenario": x} | row for x, row in found.rows.items()]
+            figures = self._figures(found) if found else self._no_figures(variant, base)
             swept = {"sweep": variant.sweep, "settings": variant.settings}
-            result["variants"].append(its | swept | self._figures(found))
+            result["variants"].append(its | swept | figures)
         result["signals"] += [label | row for row in signals]
         result["histograms"] += [label | row for row in histograms([x for _, x in trials])]
         result["wide_deviation_pct"][self.method] = (
@@ -89,9 +92,10 @@ class _MethodStudy:
         )
         result["remedies"][self.method] = self._figures(remedy.tried) if remedy else None
         result["worst_draws"][self.method] = worst_draw(self.study, base, run_more)
-        result["conclusion"][self.method] = conclude(
-            dict(zip(names, measured, strict=True)), self.limits, self.setup.tile, signals, remedy
-        )
+        result["conclusion"][self.method] = [
+            *conclude(by_name, self.limits, self.setup.tile, signals, remedy),
+            *(f"The method {line}." for line in lacked_by(self.method, self.study.variants)),
+        ]
 
     def _figures(self, found: Measured) -> dict[str, Any]:
         verdict = found.judged(self.limits)
@@ -100,4 +104,11 @@ class _MethodStudy:
             | {"verdict": verdict.word, "reason": verdict.reason}
             | worst(list(found.rows.values()))
             | {"changed": differences(self.configs[0], found.config)}
+            | least_valid(list(found.rows.values()))
         )
+
+    def _no_figures(self, variant: Variant, base: Measured) -> dict[str, Any]:
+        reason = f"{self.method} has no {' or '.join(variant.lacking(self.method))}"
+        changed = differences(self.setup.config, variant.config)
+        known = {"verdict": NO_VERDICT, "reason": reason, "changed": changed}
+        return dict.fromkeys(self._figures(base)) | known

@@ -84,20 +84,21 @@ def located(where: str) -> Iterator[None]:
         raise DopplerfxError(f"{where}: {error}") from error
 
 
-def read_config(table: Mapping[str, Any], folder: Path) -> Config:
+def read_config(table: Mapping[str, Any], folder: Path) -> tuple[Config, bool]:
+    """The base configuration, and whether it names its method."""
     check_version("the file", table.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
     source = table.get("config", "default")
     if not isinstance(source, str):
         with located("config"):
-            return Config.from_dict(source)
+            return Config.from_dict(source), "method" in source
     if source in PRESETS:
-        return Config.load(source)
+        return Config.load(source), False
     path = file_name("config", source, folder)
     if not path.suffix and not path.exists():
         raise DopplerfxError(
             f"config {source!r} is neither a file nor a preset; {suggestion(source, PRESETS)}"
         )
-    return Config.load(path)
+    return Config.load(path), "method" in read_toml(path)
 
 
 def read_setup(

@@ -88,7 +88,7 @@ class SignalTrial:
         levels, counts = {}, {}
         for name, values in _values(config, wide, stimulus, scored).items():
             parts = np.stack([values.real, values.imag]) if np.iscomplexobj(values) else values
-            form, source = getattr(config.formats, name), getattr(wide.config.formats, name)
+            form, source = method_of(config).stored_format(name), getattr(wide.config.formats, name)
             levels[name] = _levels(parts, form, config.rounding)
             counts[name] = count_bits(parts, form, None if name in _NORMALISED else source)
         floor = square_hz(exact.doppler)
@@ -149,9 +149,11 @@ def signal_rows(
             "overflow_pct": None,
             "underflow_pct": None,
             "meaning": SOURCE_MEANINGS[name],
+            "stored_format": None,
         }
         if name in counts:
-            row |= shares(counts[name], getattr(isolation.config.formats, name))
+            stored = method_of(isolation.config).stored_format(name)
+            row |= shares(counts[name], stored) | {"stored_format": str(stored)}
         rows.append(row)
     return sorted(rows, key=lambda row: (-row["error_alone_pct"], -row["rank_changes_pct"]))
 
@@ -172,9 +174,10 @@ def _range(
     if name not in SIGNALS:
         index, step = (getattr(isolation.config.tables, x.split(".")[1]) for x in SOURCES[name])
         return row | {"format": f"{index} index, {step} step bits"}
-    form = getattr(isolation.config.formats, name)
+    setting = getattr(isolation.config.formats, name)
+    form = method_of(isolation.config).stored_format(name)
     power, noise, peaks = np.array([level.get(name, (0, 0, 0)) for level in levels], float).T
-    extra = getattr(isolation.wide.formats, name).word - form.word
+    extra = getattr(isolation.wide.formats, name).word - setting.word
     if noise.any() and power.any() and extra >= _LEAST_EXTRA_BITS:
         row["sqnr_db"] = 10 * math.log10(power.sum() / noise.sum())
     # The model watches the signals that can clip in every symbol of every draw.
@@ -184,7 +187,7 @@ def _range(
         min(int(peak * 2.0**form.frac), form.max) if name in _NORMALISED else peak * 2**form.frac
     )
     return row | {
-        "format": str(form),
+        "format": str(setting),
         "peak": peak,
         "range": 2.0**form.integer,
         "spare_bits": form.word - form.signed - int(words).bit_length(),

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from ..errors import DopplerfxError
 from .cases import Case
 from .trial import Scores
+from .validity import commonest_cause
 
 Real = NDArray[np.float64]
 
@@ -71,6 +72,10 @@ def summarise(case: Case, scores: Sequence[Scores | None]) -> dict[str, Any]:
         "orthogonality_loss": max(draw["orthogonality_loss"] for draw in draws),
         "diverged": sum(draw["diverged"] for draw in draws),
         "saturations": dict(saturations),
+        "float_valid_pct": 100 * float(np.mean(m("float_valid", []))),
+        **estimate("valid_agreement_pct", lambda x: 100 * x, m("same_validity"), bounds=(0, 100)),
+        **commonest_cause(draw["not_valid"] for draw in draws),
+        "range_hz": draws[0]["range_hz"],
     }
 
 
@@ -81,3 +86,9 @@ def worst(rows: list[dict[str, Any]]) -> dict[str, Any]:
         pick = min if key == "rank_agreement_pct" else max
         figures[key] = pick((row[key] for row in rows if row[key] is not None), default=None)
     return figures
+
+
+def least_valid(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """Likewise for the share of valid results, and for its agreement with floating point."""
+    keys = ("valid_pct", "valid_agreement_pct")
+    return {key: min((row[key] for row in rows), default=None) for key in keys}

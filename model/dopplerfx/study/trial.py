@@ -15,6 +15,7 @@ from ..words.flags import INVALID, Flag
 from ..words.readings import Readings
 from .cases import Draw
 from .probe import Probe, Stimulus
+from .validity import count_causes
 
 Real = NDArray[np.float64]
 Scores = dict[str, Any]
@@ -46,11 +47,15 @@ class Trial:
         probe = Probe(config, stimulus)
         fixed_hz = probe.output("doppler")[scored] / self.symbol_period
         float_hz = exact.doppler[scored] / self.symbol_period
+        flags = probe.output("flags")[scored].astype(int)
+        valid, float_valid = flags & int(INVALID) == 0, exact.valid[scored]
         samples = {
             "scale": float_hz**2,
             "deviation": (fixed_hz - float_hz) ** 2,
             "same_rank": probe.output("rank")[scored] == exact.rank[scored],
-            "valid": probe.output("flags")[scored].astype(int) & int(INVALID) == 0,
+            "valid": valid,
+            "float_valid": float_valid,
+            "same_validity": valid == float_valid,
         }
         if truth is not None:
             samples |= {
@@ -60,15 +65,22 @@ class Trial:
                 "float_bias": float_hz - truth[scored],
                 "float_error": (float_hz - truth[scored]) ** 2,
             }
-        if method_of(config).measures_snr:
+        method = method_of(config)
+        if method.measures_snr:
             ours, theirs = (np.clip(x, *SNR_RANGE_DB) for x in (probe.output("snr"), exact.snr_db))
             samples["snr_error"] = (ours - theirs)[scored] ** 2
+        range_hz = method.doppler_range and method.doppler_range / self.symbol_period
+        too_fast = method.too_fast(exact)[scored]
+        if truth is not None and range_hz:
+            too_fast |= truth[scored] > range_hz
         return {
             "means": {name: float(values.mean()) for name, values in samples.items()},
             "orthogonality_loss": probe.orthogonality_loss,
             "diverged": probe.diverged,
             "saturations": {name: count for name, count in probe.saturations.items() if count},
             "peaks": probe.peaks,
+            "range_hz": range_hz,
+            "not_valid": count_causes(np.where(float_valid, flags, exact.flags[scored]), too_fast),
         }
 
 

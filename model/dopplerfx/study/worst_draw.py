@@ -68,7 +68,8 @@ def worst_draw(study: Study, base: Measured, run: RunTasks) -> dict[str, Any]:
     (trace,) = run([TraceTrial(draw, case.symbol_period, base.config)])
     trace = dict(trace)
     name = f"{method}-{scenario}-{number}-{trace.pop('check')}"
-    words = ["dopplerfx", "study", *_file(study), "--draw", name, "--out", f"worst_draw_{method}"]
+    words = ["dopplerfx", "study", *_file(study), *(f"--method={x}" for x in study.chosen)]
+    words += ["--draw", name, "--out", f"worst_draw_{method}"]
     about = {"scenario": case.name, "draw": number, "deviation_pct": deviation}
     return about | {"command": shlex.join(words), "settle": case.settle} | trace
 

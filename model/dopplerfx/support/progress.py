@@ -8,7 +8,7 @@ def print_warning(text: str) -> None:
     print(f"dopplerfx: warning: {text}", file=sys.stderr, flush=True)
 
 
-def progress_bar(total: int, label: str, unit: str) -> Any:
+def progress_bar(total: int, label: str, unit: str, scaled: bool = False) -> Any:
     """A tqdm bar that stays away for quick jobs, and in a log moves every ten seconds."""
     from tqdm import tqdm
 
@@ -17,6 +17,7 @@ def progress_bar(total: int, label: str, unit: str) -> Any:
         total=total,
         desc=label,
         unit=unit,
+        unit_scale=scaled,
         delay=1 if terminal else 5,
         mininterval=0.2 if terminal else 10,
         miniters=0,

@@ -23,6 +23,26 @@ _LOUDEST = 2  # octaves above full scale, so that the input clips to its extreme
 
 
 @dataclass(frozen=True)
+class Candidate:
+    """A stimulus before it is rounded to words. Both parts are [symbol, pilot]."""
+
+    values: Complex
+    known: Complex
+
+    def first(self, symbols: int) -> "Candidate":
+        return Candidate(self.values[:symbols], self.known[:symbols])
+
+    def framed(self, config: Config) -> Framed:
+        rx = quantize(self.values, config.formats.rx)[0]
+        pilot = quantize(self.known, config.formats.pilot)[0]
+        return Framed(rx, pilot, False, usual_times(config, len(rx)))
+
+
+def phases(rng: np.random.Generator, *shape: int) -> Complex:
+    return np.exp(2j * np.pi * rng.random(shape))
+
+
+@dataclass(frozen=True)
 class Style:
     updates: int
     paths: int
@@ -31,7 +51,7 @@ class Style:
     spread: float  # octaves between the strongest path and the weakest
     pilots: int  # that are not zero
     one_at_a_time: bool  # each symbol has one pilot, so Q stays a set of unit vectors
-    real: bool
+    real: bool  # or imaginary
     level: float  # octaves from full scale
     step: float  # octaves by which the level changes at some symbol
     bits: int | None  # that a coarse word keeps
@@ -62,38 +82,36 @@ class Style:
             known=str(rng.choice(["one", "half", "any", "extreme"], p=[0.6, 0.1, 0.1, 0.2])),
         )
 
-    def stimulus(self, config: Config, rng: np.random.Generator) -> Framed:
-        symbols, f = method_of(config).lead_in + self.updates, config.formats
+    def candidate(self, config: Config, rng: np.random.Generator) -> Candidate:
+        symbols = method_of(config).lead_in + self.updates
         values = self._channel(symbols, config.pilots, rng)
         if self.bits:
             values = np.round(values * 2 ** (self.bits - 1)) / 2 ** (self.bits - 1)
         octaves = self.level + self.step * (np.arange(symbols) >= rng.integers(symbols))
         values *= 2.0 ** (np.round(octaves) if self.bits else octaves)[:, None]
-        known = self._known(values.shape, rng)
-        rx, pilot = quantize(values, f.rx)[0], quantize(known, f.pilot)[0]
-        return Framed(rx, pilot, False, usual_times(config, symbols))
+        return Candidate(values, self._known(values.shape, rng))
 
     def _channel(self, symbols: int, pilots: int, rng: np.random.Generator) -> Complex:
         """Paths of about unit power in all, each of which turns at its own rate."""
-
-        def phases(*shape: int) -> Complex:
-            return np.exp(2j * np.pi * rng.random(shape))
-
         rates = self.doppler * np.cos(2 * np.pi * rng.random(self.paths))
         strengths = 2 ** (-self.spread * np.linspace(0, 1, self.paths))
         gains = strengths * np.exp(2j * np.pi * np.outer(np.arange(symbols), rates))
         values = np.zeros((symbols, pilots), complex)
         shape = symbols, self.pilots
-        used = gains @ phases(self.paths, self.pilots) / np.linalg.norm(strengths)
-        used += self.noise * rng.rayleigh(size=shape) * phases(*shape)
+        used = gains @ phases(rng, self.paths, self.pilots) / np.linalg.norm(strengths)
+        used += self.noise * rng.rayleigh(size=shape) * phases(rng, *shape)
         if self.one_at_a_time:
             used *= np.arange(self.pilots) == rng.integers(self.pilots, size=(symbols, 1))
-        values[:, : self.pilots] = used.real if self.real else used
+        values[:, : self.pilots] = used.real * rng.choice([1, 1, 1j]) if self.real else used
         return values
 
     def _known(self, shape: tuple[int, ...], rng: np.random.Generator) -> Complex:
         if self.known == "any":
-            return np.exp(2j * np.pi * rng.random(shape))
+            return phases(rng, *shape)
         if self.known == "extreme":
             return np.full(shape, rng.choice([-2, 2]) + 1j * rng.choice([-2, 0, 2]))
         return np.full(shape, 0.5 + 0j if self.known == "half" else 1 + 0j)
+
+
+def random_coarse(config: Config, rng: np.random.Generator) -> Candidate:
+    return Style.draw(config, rng).candidate(config, rng)

@@ -1,24 +1,18 @@
-"""What a suite should show, and the runs of the model that tell whether a stimulus shows it.
+"""What a suite should show: events at the sites, slips in the decisions, and values of a result."""
 
-A stimulus shows an event only if a result word changes when the model mishandles that event. That
-the event merely happens is not enough: a later rounding often hides a wrong LSB.
-"""
-
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from ..config import Config
-from ..fixed.core import Wires
-from ..fixed.framer import Framed
-from ..fixed.sites import MISHANDLED, SEEN, SHARED_SITES, SITE, SITES, WATCHED, Event
+from ..fixed.decisions import DECISIONS, SHARED, Check
+from ..fixed.sites import POSITIVE_TIES, ROUNDINGS, SHARED_SITES, SITES, Event
 from ..methods import method_of
 from ..words.flags import Flag
 
-POSITIVE_TIES = Event.POSITIVE_EVEN_TIE | Event.POSITIVE_ODD_TIE
-NEGATIVE_TIES = Event.NEGATIVE_EVEN_TIE | Event.NEGATIVE_ODD_TIE
-ROUNDINGS = POSITIVE_TIES | NEGATIVE_TIES | Event.ROUND_UP
+RAISED, LOWERED = 1, -1
+NO_SHARE = 63  # a shift that leaves nothing of a threshold
+_NEAR_SHIFT = 4  # a slip by a share is pursued down to a sixteenth
+_LONGEST_STEP_BITS = 48
 
 
 class SiteGoal(NamedTuple):
@@ -33,17 +27,86 @@ class FieldGoal(NamedTuple):
     value: int
 
 
-Goal = SiteGoal | FieldGoal
+class Slip(NamedTuple):
+    """A decision whose threshold has moved by a share of itself or by a step, or is left out."""
+
+    decision: str
+    direction: int
+    share_shift: int = NO_SHARE
+    step: int = 0
+
+
+Goal = SiteGoal | FieldGoal | Slip
+
+
+class Ladder(tuple[Slip, ...]):
+    """Ever smaller slips of one decision, in one direction."""
+
+    def __hash__(self) -> int:
+        return hash(self[-1])
+
+    @property
+    def ends_on_a_tie(self) -> bool:
+        """Whether its top is shown by two equal values, on which `<` and `<=` differ."""
+        quote = DECISIONS[self[-1].decision].quote
+        excludes_threshold = " < " in quote or " >= " in quote
+        return self[-1].step == 1 and (self[-1].direction == RAISED) == excludes_threshold
 
 
 def all_goals(config: Config) -> list[Goal]:
+    """Those that are met or not, with no ladder that leads to them."""
     method = method_of(config)
     goals: list[Goal] = []
     for site in (*SHARED_SITES, *method.sites):
         goals += [SiteGoal(site, event) for event in Event if event & _events_of(site)]
     goals += [FieldGoal("flags", flag.value) for flag in Flag]
     goals += [FieldGoal("lag", lag) for lag in method.lag_words]
-    return goals + [FieldGoal("rank", rank) for rank in range(config.max_rank)]
+    goals += [FieldGoal("rank", rank) for rank in range(config.max_rank)]
+    for decision in decisions_of(config):
+        checks = DECISIONS[decision].checks
+        if Check.LEFT_OUT in checks:
+            goals.append(Slip(decision, RAISED))
+        for direction in directions(decision):
+            if Check.BY_A_SHARE in checks:
+                goals.append(factor_of_two(decision, direction))
+            if Check.BY_ONE in checks and Check.FROM_AFAR not in checks:
+                goals.append(Slip(decision, direction, step=1))
+    return goals
+
+
+def all_ladders(config: Config) -> list[Ladder]:
+    ladders = []
+    for decision in decisions_of(config):
+        for direction in directions(decision):
+            if Check.BY_A_SHARE in DECISIONS[decision].checks:
+                finer = (Slip(decision, direction, shift) for shift in range(2, _NEAR_SHIFT + 1))
+                ladders.append(Ladder([factor_of_two(decision, direction), *finer]))
+            if Check.FROM_AFAR in DECISIONS[decision].checks:
+                steps = (1 << bits for bits in range(_LONGEST_STEP_BITS, -1, -1))
+                ladders.append(Ladder(Slip(decision, direction, step=step) for step in steps))
+    return ladders
+
+
+def beside(ladder: Ladder, goals: Iterable[Goal]) -> list[Goal]:
+    """Those of the goals that the top of this ladder comes near to."""
+    decision = ladder[0].decision
+    return [g for g in goals if isinstance(g, Slip) and DECISIONS[g.decision].beside == decision]
+
+
+def decisions_of(config: Config) -> list[str]:
+    """In the order of the data flow."""
+    method = method_of(config)
+    names = (*SHARED, *method.decisions)
+    return sorted(names, key=lambda name: method.blocks.index(DECISIONS[name].block))
+
+
+def directions(decision: str) -> list[int]:
+    ways = {Check.RAISED: RAISED, Check.LOWERED: LOWERED}
+    return [direction for check, direction in ways.items() if check in DECISIONS[decision].checks]
+
+
+def factor_of_two(decision: str, direction: int) -> Slip:
+    return Slip(decision, direction, share_shift=0 if direction == RAISED else 1)
 
 
 def _events_of(site: str) -> int:
@@ -53,63 +116,4 @@ def _events_of(site: str) -> int:
     if about.saturates:
         underflows = about.signed and not about.normalised
         events |= Event.TOP_BIT | Event.OVERFLOW | (Event.UNDERFLOW if underflows else 0)
-    return events
-
-
-class Trial:
-    """One stimulus, run on the model as it is while the sites of some goals are watched."""
-
-    def __init__(self, config: Config, stimulus: Framed, goals: Collection[Goal]) -> None:
-        self._method, self._stimulus, self._goals = method_of(config), stimulus, goals
-        at_sites = [goal for goal in goals if isinstance(goal, SiteGoal)]
-        self._wires, self._seen = self._run(at_sites, mishandle=False)
-        self.happened = [goal for goal in at_sites if self._saw(goal.site, goal.event)]
-
-    @property
-    def rank_changes(self) -> int:
-        return int(np.count_nonzero(np.diff(self._wires["result"]["rank"])))
-
-    def rounded_at(self, site: str) -> bool:
-        return self._saw(site, Event.BITS_DROPPED)
-
-    def shown(self) -> dict[Goal, int]:
-        """The goals that the result words show, each with the symbols that this takes."""
-        shown: dict[Goal, int] = {}
-        for goal in self._goals:
-            if isinstance(goal, FieldGoal):
-                words = self._wires["result"][goal.field]
-                hits = words & goal.value != 0 if goal.field == "flags" else words == goal.value
-                if hits.any():
-                    shown[goal] = int(hits.argmax()) + 1
-        return shown | dict(self._changes(self.happened, ["result"]))
-
-    def shown_inside(self, goals: Collection[Goal]) -> list[Goal]:
-        """Those of the goals that any stream shows."""
-        among = [goal for goal in self.happened if goal in goals]
-        return [goal for goal, _ in self._changes(among, list(self._wires))]
-
-    def _changes(self, goals: list[SiteGoal], streams: list[str]) -> Iterator[tuple[Goal, int]]:
-        """Most events change nothing, so they are tried together, and in halves if any does."""
-        if not goals:
-            return
-        wrong, _ = self._run(goals, mishandle=True)
-        differs = np.zeros(len(self._stimulus.rx), bool)
-        for stream in streams:
-            for name, words in self._wires[stream].items():
-                differs |= (words != wrong[stream][name]).reshape(len(words), -1).any(axis=1)
-        if differs.any() and len(goals) == 1:
-            yield goals[0], int(differs.argmax()) + 1
-        elif differs.any():
-            yield from self._changes(goals[: len(goals) // 2], streams)
-            yield from self._changes(goals[len(goals) // 2 :], streams)
-
-    def _run(self, goals: list[SiteGoal], mishandle: bool) -> tuple[Wires, list[int]]:
-        core = self._method.model()
-        for site, event in goals:
-            row = core.sites[getattr(SITE, site)]
-            row[WATCHED] = 1
-            row[MISHANDLED] |= event.value * mishandle
-        return core.run(*self._stimulus), core.sites[:, SEEN].tolist()
-
-    def _saw(self, site: str, event: Event) -> bool:
-        return bool(self._seen[getattr(SITE, site)] & event.value)
+    return events | (Event.FLAG if about.flags else 0)

@@ -1,17 +1,20 @@
-"""The golden suite of one configuration: the plain stimuli, a settled one, and searched ones."""
+"""The golden suite of one configuration: the plain stimuli, the long ones, and searched ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..config import Config
 from ..fixed.framer import frame, input_words
-from ..hdl.run_time import LONG_S, about, simulation_seconds
+from ..hdl.run_time import LONG_S, simulation_seconds
 from ..words.streams import streams
 from . import suite
-from .goals import Trial, all_goals
+from .goals import Slip
+from .long_sets import SETTLED, long_sets
 from .reach import Reach, describe
 from .search import search
 from .suite import Stimulus
+from .tally import Tally
+from .vector_set import LONG
 from .writer import write_set
 
 REPORT = "reach.txt"
@@ -25,14 +28,7 @@ class GoldenSuite:
 
     @property
     def report(self) -> str:
-        if any(stimulus.name == suite.SETTLED for stimulus in self.stimuli):
-            return str(self.reach)
-        symbols = suite.settled_length(self.config)
-        return (
-            f"{self.reach}\nNo set shows a settled tracker: that takes {symbols:,} symbols, or "
-            f"{about(simulation_seconds(self.config, symbols))} in Icarus.\n"
-            "`dopplerfx vectors --settled` adds one."
-        )
+        return str(self.reach)
 
     def write(self, folder: Path) -> None:
         for stimulus in self.stimuli:
@@ -43,20 +39,29 @@ class GoldenSuite:
 def golden_suite(
     config: Config, seed: int = 1, symbols: int | None = None, settled: bool = False
 ) -> GoldenSuite:
-    """`symbols` is of each plain set. Without `settled`, that set is there only if it is quick."""
-    stream = streams(config)["input"]
-    stimuli = list(suite.suite(config, symbols or suite.usual_length(config), seed))
-    if settled or simulation_seconds(config, suite.settled_length(config)) < LONG_S:
-        stimuli.append(suite.settled(config, seed))
-    inputs = [frame(stream, stimulus.words) for stimulus in stimuli]
+    """`symbols` is of each plain set. With `settled`, that set is never marked as long."""
+    stream, tally = streams(config)["input"], Tally(config)
+    plain = list(suite.suite(config, symbols or suite.usual_length(config), seed))
+    others = list(long_sets(config, seed))
+    for stimulus in (*plain, *others):
+        tally.add(frame(stream, stimulus.words))
 
-    goals = all_goals(config)
-    for each in inputs:
-        shown = Trial(config, each, goals).shown()
-        goals = [goal for goal in goals if goal not in shown]
-    for number, (found, met) in enumerate(search(config, goals, seed), 1):
+    for number, (found, met) in enumerate(search(tally, seed), 1):
         words = input_words(stream, found.rx, found.pilot, found.time)
         source = {"seed": seed, "about": "found by search", "shows": describe(met)}
-        stimuli.append(Stimulus(f"found_{number:02}", words, source))
-        inputs.append(found)
-    return GoldenSuite(config, tuple(stimuli), Reach.of(config, inputs))
+        others.append(Stimulus(f"found_{number:02}", words, source))
+        for goal in met:
+            if isinstance(goal, Slip):
+                tally.note(goal)
+        tally.add(found)
+
+    longest_plain = max(len(stimulus.words) for stimulus in plain)
+
+    def marked(stimulus: Stimulus) -> Stimulus:
+        slow = simulation_seconds(config, len(stimulus.words) // config.pilots) > LONG_S
+        asked_for = settled and stimulus.name == SETTLED
+        if slow and len(stimulus.words) > longest_plain and not asked_for:
+            return replace(stimulus, source=stimulus.source | {LONG: True})
+        return stimulus
+
+    return GoldenSuite(config, (*plain, *map(marked, others)), Reach.of(tally))

@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..errors import DopplerfxError
 from ..support.textfile import text_encoding
 
@@ -22,6 +25,13 @@ _COMMENT = re.compile(r"//|#|/\*")
 
 def format_words(words: Iterable[int], digits: int) -> bytes:
     return "".join(f"{word:0{digits}x}\n" for word in words).encode()
+
+
+def format_rows(rows: NDArray[np.uint8], digits: int) -> bytes:
+    """Likewise, and much sooner, for words as `Stream.pack_bytes` gives them."""
+    text = np.frombuffer(rows.tobytes().hex().encode(), np.uint8).reshape(-1, 2 * rows.shape[1])
+    line_ends = np.full((len(text), 1), ord("\n"), np.uint8)
+    return np.hstack([text[:, -digits:], line_ends]).tobytes()
 
 
 def read_words(path: Path, radix: str = "hex") -> Iterator[int]:

@@ -1,27 +1,24 @@
-"""A seeded search for a few short stimuli that show what the plain ones leave unseen."""
+"""The few stimuli that a suite needs for what its plain and long ones leave unseen."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import NamedTuple, TypeVar
-
-import numpy as np
+from typing import NamedTuple
 
 from ..config import Config
+from ..fixed.decisions import DECISIONS
 from ..fixed.framer import Framed
-from ..methods import method_of
-from ..support.progress import progress_bar
-from .candidates import Style
-from .goals import ROUNDINGS, Goal, SiteGoal, Trial
+from .decision_search import DecisionSearch
+from .effort import effort, threads
+from .goals import Goal, SiteGoal, Slip, beside
+from .site_search import SiteSearch
+from .tally import Tally
+from .trial import Trial
 
-Item = TypeVar("Item")
+# In operations; see effort.py
+SITE_EFFORT = 7_000_000_000
+DECISION_EFFORT = 20_000_000_000
 
-# The effort is a count of candidates, never a time, so that every machine finds the same sets.
-# A candidate costs its multiplications for one symbol, and about as much as _SET_UP of them more.
-EFFORT = 40_000_000
-_SET_UP = 2500
-_LEAST_CANDIDATES = 500
-_RIVALS = 32
 _GAP = 4  # symbols that a bench spends on the reset before a set and the wait after it
+_AT_EVERY_WORD = ("ls", "tracker", "spectrum")  # their decisions need coarse words, as ties do
 
 
 class Find(NamedTuple):
@@ -29,67 +26,35 @@ class Find(NamedTuple):
     goals: list[Goal]  # that the suite needs it for
 
 
-def search(config: Config, goals: Collection[Goal], seed: int) -> list[Find]:
-    explorer = _Explorer(config, goals, seed)
-    work = method_of(config).trackers * config.pilots * config.max_rank**2
-    candidates = max(EFFORT // (_SET_UP + work), _LEAST_CANDIDATES)
-    with progress_bar(candidates, "searching for ties and saturations", "stimulus") as bar:
-        for _ in range(candidates):
-            explorer.try_one()
-            bar.update()
-    return _fewest(config, explorer.found, goals)
+def search(tally: Tally, seed: int) -> list[Find]:
+    config, goals = tally.config, tally.left
+    coarse = [goal for goal in goals if _needs_coarse_words(goal)]
+    with effort(config, SITE_EFFORT, (seed, 0), "searching for ties and saturations") as budget:
+        found = SiteSearch(config, coarse, budget).run()
+    others = [goal for goal in goals if goal not in coarse]
+    # A finished ladder may still lead to a goal beside it, or to the other side of its decision.
+    one_sided = {ladder[0].decision for ladder, rung in tally.unfinished.items() if rung == 0}
+    ladders = [
+        ladder
+        for ladder in tally.next_rungs
+        if ladder in tally.unfinished or ladder[0].decision in one_sided or beside(ladder, goals)
+    ]
+    with effort(config, DECISION_EFFORT, (seed, 1), "closing in on the decisions") as budget:
+        leads, rungs = DecisionSearch(config, others, ladders, budget).run()
+    wanted = dict.fromkeys([*goals, *filter(tally.would_gain, rungs)])
+    return _fewest(config, [*found, *leads], wanted)
 
 
-class _Lead(NamedTuple):
-    style: Style
-    rank_changes: int
-
-
-class _Explorer:
-    """Draws new styles, and comes back to those that came close to a goal that is still open."""
-
-    def __init__(self, config: Config, goals: Collection[Goal], seed: int) -> None:
-        self._config, self._open = config, list(goals)
-        self._rng = np.random.default_rng(seed)
-        self._happened: dict[SiteGoal, list[_Lead]] = defaultdict(list)
-        self._shown: dict[str, list[Style]] = defaultdict(list)  # by site
-        self.found: list[Framed] = []
-
-    def try_one(self) -> None:
-        style = self._next_style()
-        stimulus = style.stimulus(self._config, self._rng)
-        trial = Trial(self._config, stimulus, self._open)
-        for goal in trial.happened:
-            self._happened[goal].append(_Lead(style, trial.rank_changes))
-        if shown := trial.shown():
-            self.found.append(stimulus)
-        for met in shown:
-            self._open.remove(met)
-            if isinstance(met, SiteGoal):
-                self._shown[met.site].append(style)
-
-    def _next_style(self) -> Style:
-        at_sites = [goal for goal in self._open if isinstance(goal, SiteGoal)]
-        hidden = [goal for goal in at_sites if goal in self._happened]
-        akin = [g.site for g in at_sites if g.event & ROUNDINGS and g.site in self._shown]
-        move = self._pick(("new", "new", "akin", "hidden", "wavering"))
-        if move == "akin" and akin:  # where one tie came through to the result, another may
-            return self._pick(self._shown[self._pick(akin)])
-        if move == "hidden" and hidden:
-            return self._pick(self._happened[self._pick(hidden)]).style
-        if move == "wavering" and hidden:  # an LSB before MDL shows only in a close decision
-            leads = self._happened[self._pick(hidden)]
-            rivals = [self._pick(leads) for _ in range(_RIVALS)]
-            return max(rivals, key=lambda lead: lead.rank_changes).style
-        return Style.draw(self._config, self._rng)
-
-    def _pick(self, items: Sequence[Item]) -> Item:
-        return items[int(self._rng.random() * len(items))]
+def _needs_coarse_words(goal: Goal) -> bool:
+    if isinstance(goal, Slip):
+        return DECISIONS[goal.decision].block in _AT_EVERY_WORD
+    return isinstance(goal, SiteGoal)
 
 
 def _fewest(config: Config, stimuli: Sequence[Framed], goals: Collection[Goal]) -> list[Find]:
     """Again and again, take the start of a stimulus that shows the most goals for its length."""
-    shown = [Trial(config, stimulus, goals).shown() for stimulus in stimuli]
+    with threads() as pool:
+        shown = list(pool.map(lambda stimulus: Trial(config, stimulus, goals).shown(), stimuli))
     finds = []
     while any(shown):
         _, index, length = max(

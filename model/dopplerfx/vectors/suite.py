@@ -14,9 +14,8 @@ from ..methods import method_of
 from ..words.quantize import NOMINAL_RMS, quantize
 from ..words.streams import streams
 
-SETTLED = "settled"
 _PAPER = Config()
-_EXTRA_SYMBOLS = 8
+EXTRA_SYMBOLS = 8
 MAX_SIMULATED_SAMPLES = 1 << 26  # in time; the link keeps them all in memory
 OPERATING_POINTS = ((200, 15), (400, 5), (600, 30))  # Hz on the paper's link, and dB
 
@@ -29,14 +28,7 @@ class Stimulus:
 
 
 def usual_length(config: Config) -> int:
-    return config.first_valid_symbol + _EXTRA_SYMBOLS
-
-
-def settled_length(config: Config) -> int:
-    """Past two time constants of the tracker, of the means that follow it, and of the history."""
-    method = method_of(config)
-    time_constant = max(config.memory, 2**config.mean_shift, method.history)
-    return max(method.refill + 2 * time_constant + _EXTRA_SYMBOLS, usual_length(config))
+    return config.first_valid_symbol + EXTRA_SYMBOLS
 
 
 def suite(config: Config, symbols: int, seed: int) -> Iterator[Stimulus]:
@@ -50,7 +42,8 @@ def suite(config: Config, symbols: int, seed: int) -> Iterator[Stimulus]:
 
 def paper_scenario(config: Config, fd_hz: float, snr_db: float, **more: Any) -> Scenario:
     """The scenario with the fd Ts that `fd_hz` has on the paper's link, at the first lag."""
-    fd_hz = float(f"{fd_hz * _PAPER.symbol_period / config.shortest_step:.6g}")
+    step = config.shortest_step * method_of(config).group
+    fd_hz = float(f"{fd_hz * _PAPER.symbol_period / step:.6g}")
     return Scenario(fd_hz=fd_hz, snr_db=snr_db, **more)
 
 
@@ -65,10 +58,23 @@ def fading(
     return Stimulus(name, pilot_words(config, gain * link.received, link.known, times), source)
 
 
+def input_lsb(config: Config) -> float:
+    """The faintest input that gives an LS estimate."""
+    return 2.0 ** -min(config.formats.rx.frac, config.formats.h.frac)
+
+
+def row_times(config: Config, symbols: int) -> Any:
+    """The number of each symbol, whether or not the core takes it."""
+    times = draw_times(config, Scenario(), symbols, 0)
+    return np.arange(symbols) if times is None else times
+
+
 def usual_times(config: Config, symbols: int) -> Any:
     """Those of the configuration's pattern, with a wrap-around in the middle; or None."""
-    times = draw_times(config, Scenario(), symbols, 0)
-    return None if times is None else (times - times[symbols // 2]) % 2**TIME_BITS
+    if not config.lags:
+        return None
+    times = row_times(config, symbols)
+    return (times - times[symbols // 2]) % 2**TIME_BITS
 
 
 def pilot_words(config: Config, received: Any, known: Any = 1.0, times: Any = None) -> list[int]:
@@ -80,15 +86,6 @@ def pilot_words(config: Config, received: Any, known: Any = 1.0, times: Any = No
 
 def _corner(name: str, words: list[int], seed: int, about: str) -> Stimulus:
     return Stimulus(name, words, {"seed": seed, "about": about})
-
-
-def settled(config: Config, seed: int) -> Stimulus:
-    """Drawn at the pilots alone, since the link would keep every sample of so long a run."""
-    scenario = paper_scenario(config, 300, 15)
-    pilots = draw_pilots(config, scenario, settled_length(config), seed)
-    gain = NOMINAL_RMS / np.sqrt(1 + scenario.noise_power)
-    source = {"seed": seed, "scenario": scenario.to_dict(), "about": "past two time constants"}
-    return Stimulus(SETTLED, pilot_words(config, gain * pilots), source)
 
 
 def low_level(config: Config, symbols: int, seed: int) -> Stimulus:
@@ -119,9 +116,8 @@ def faint(config: Config, symbols: int, seed: int) -> Stimulus:
     received[:, 0] = (-1) ** np.arange(symbols)
     noisy = received[symbols * 3 // 4 :]
     noisy += rng.integers(-1, 2, noisy.shape) + 1j * rng.integers(-1, 2, noisy.shape)
-    lsb = 2.0 ** -min(config.formats.rx.frac, config.formats.h.frac)
     about = "one LSB on one pilot, with alternating sign; then noise of one LSB"
-    return _corner("faint", pilot_words(config, received * lsb), seed, about)
+    return _corner("faint", pilot_words(config, received * input_lsb(config)), seed, about)
 
 
 def gaps(config: Config, symbols: int, seed: int) -> Stimulus:
@@ -147,10 +143,11 @@ def pauses(config: Config, symbols: int, seed: int) -> Stimulus:
     usual = np.diff(usual_times(config, symbols + 2 * LEAST_PAIRS)) % 2**TIME_BITS
     faults = [0, first_lag, -first_lag, first_lag, FAR - 1, FAR, FAR + 1 + first_lag, first_lag]
     faults += [2 ** (TIME_BITS - 1) + first_lag, first_lag]
+    faults += [FAR, max(first_lag - 1, 1), FAR, first_lag + 1, 1, first_lag]  # one off a pair
     unpaired = [longest_lag + 1] * (STALE_ROWS - 1)
     # One more row without a pair starts the means again. Only the first lag escapes it at first.
     steps = [*usual[: symbols - 1], *faults, *unpaired, first_lag, *unpaired, longest_lag + 1]
-    times = np.cumsum([0, *steps, *usual[: 2 * LEAST_PAIRS + _EXTRA_SYMBOLS]]) % 2**TIME_BITS
+    times = np.cumsum([0, *steps, *usual[: 2 * LEAST_PAIRS + EXTRA_SYMBOLS]]) % 2**TIME_BITS
     scenario = Scenario(fd_hz=0.01 / longest_lag / config.symbol_period, snr_db=40)
     pilots = NOMINAL_RMS * draw_pilots(config, scenario, len(times), seed)
     about = f"from {symbols}: a repeated number, a step back, long pauses, and rows with no pair"

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from .hexfile import UNKNOWN, read_words
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 MAX_SYMBOLS = 1_000_000
+LONG = "long"  # the key under `source` that marks a long set
 
 
 class VectorSet:
@@ -59,6 +60,12 @@ class VectorSet:
     @property
     def name(self) -> str:
         return self.folder.resolve().name
+
+    @property
+    def is_long(self) -> bool:
+        """Whether a slow simulator may leave it for an explicit request."""
+        source = self.manifest.get("source")
+        return isinstance(source, dict) and source.get(LONG) is True
 
     def path(self, stream: str) -> Path:
         return self.folder / f"{stream}.hex"
@@ -109,6 +116,11 @@ def open_sets(folder: Path) -> list[VectorSet]:
     if not folders:
         raise DopplerfxError(f"{folder} holds no vector set: there is no {MANIFEST} in or below it")
     return [VectorSet(each) for each in folders]
+
+
+def quick_sets(sets: Sequence[VectorSet]) -> list[VectorSet]:
+    """Without the long ones, unless there are no others."""
+    return [vectors for vectors in sets if not vectors.is_long] or list(sets)
 
 
 def stream_entry(stream: Stream, words: int, sha256: str) -> dict[str, Any]:

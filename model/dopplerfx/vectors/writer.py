@@ -11,12 +11,12 @@ from typing import Any
 from ..config import Config
 from ..errors import DopplerfxError
 from ..fixed import ARITHMETIC_REVISION
-from ..fixed.core import Core
+from ..fixed.core import Core, Wires
 from ..fixed.framer import frame
 from ..fixed.sites import SATURATIONS, by_signal
 from ..methods import method_of
 from ..words.streams import streams
-from .hexfile import format_words
+from .hexfile import format_rows, format_words
 from .mismatch import mismatch
 from .vector_set import (
     FORMAT_VERSION,
@@ -40,12 +40,15 @@ def write_set(
     folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         files = {name: stack.enter_context((folder / f"{name}.hex").open("wb")) for name in layout}
-        for chunk in _run(core, inputs):
-            for name, words in chunk.items():
-                text = format_words(words, layout[name].digits)
+        for words, wires in _run(core, inputs):
+            for name, stream in layout.items():
+                if name == "input":
+                    text = format_words(words, stream.digits)
+                else:
+                    text = format_rows(stream.pack_bytes(wires[name]), stream.digits)
                 files[name].write(text)
                 digests[name].update(text)
-                counts[name] += len(words)
+                counts[name] += text.count(b"\n")
             if counts["result"] > MAX_SYMBOLS:
                 raise DopplerfxError(f"a vector set holds at most {MAX_SYMBOLS:,} symbols")
     clipped = by_signal(core.sites, SATURATIONS, sum).items()
@@ -70,9 +73,10 @@ def check_set(vectors: VectorSet) -> tuple[int, list[str]]:
     stored = {name: vectors.iter_words(name) for name in vectors.streams if name != "input"}
     done = dict.fromkeys(stored, 0)
     drift: dict[str, str] = {}
-    for chunk in _run(method_of(vectors.config).model(), vectors.iter_words("input")):
+    for _, wires in _run(method_of(vectors.config).model(), vectors.iter_words("input")):
         for name, words in stored.items():
-            for old, new in zip(islice(words, len(chunk[name])), chunk[name], strict=False):
+            computed = vectors.streams[name].pack(wires[name])
+            for old, new in zip(islice(words, len(computed)), computed, strict=False):
                 if old != new and name not in drift:
                     drift[name] = mismatch(vectors.streams[name], done[name], old, new)
                 done[name] += 1
@@ -82,14 +86,12 @@ def check_set(vectors: VectorSet) -> tuple[int, list[str]]:
     return sum(done.values()), [drift[name] for name in stored if name in drift]
 
 
-def _run(core: Core, inputs: Iterable[int]) -> Iterator[dict[str, list[int]]]:
-    """The words of every stream, some whole symbols at a time."""
-    layout = streams(core.config)
-    source = layout.pop("input")
+def _run(core: Core, inputs: Iterable[int]) -> Iterator[tuple[list[int], Wires]]:
+    """The input words and what the later streams carry, some whole symbols at a time."""
+    source = streams(core.config)["input"]
 
-    def run(words: list[int]) -> dict[str, list[int]]:
-        wires = core.run(*frame(source, words))
-        return {"input": words} | {name: s.pack(wires[name]) for name, s in layout.items()}
+    def run(words: list[int]) -> tuple[list[int], Wires]:
+        return words, core.run(*frame(source, words))
 
     words: list[int] = []
     for word in inputs:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..config import Config
 from ..config.timed import TIME_BITS
@@ -17,6 +18,7 @@ RANK = Format(False, 4, 0)
 LAG = Format(False, 8, 0)
 SNR = Format(True, 16, 8)  # dB
 TIME = Format(False, TIME_BITS, 0)  # a symbol's number
+_LIMB_BITS = 64
 _RESULT_SLOTS = (32, 32, 8, 8, 8, 16)
 
 
@@ -45,16 +47,25 @@ class Stream:
 
     def pack(self, values: Mapping[str, Any]) -> list[int]:
         """Words from an array for each field, with a value for each beat or for each symbol."""
+        return [int.from_bytes(row, "big") for row in map(bytes, self.pack_bytes(values))]
+
+    def pack_bytes(self, values: Mapping[str, Any]) -> NDArray[np.uint8]:
+        """The same words as rows of bytes, the highest first."""
         symbols = len(values[self.fields[0].name])
         last = np.arange(self.beats) == self.beats - 1
-        words = [1 << self.width if end else 0 for end in last.tolist()] * symbols
+        limbs = np.zeros((self.width // _LIMB_BITS + 1, symbols, self.beats), np.uint64)
+        limbs[-1, :, -1] = 1 << self.width % _LIMB_BITS
         for name, form, lsb in self.fields if symbols else ():
             column = np.asarray(values[name]).reshape(symbols, -1)
             column = column * last if name == "flags" else column
-            column = np.broadcast_to(column, (symbols, self.beats)).ravel().tolist()
-            mask = (1 << form.word) - 1
-            words = [w | (v & mask) << lsb for w, v in zip(words, column, strict=True)]
-        return words
+            mask = (1 << min(form.word, _LIMB_BITS)) - 1
+            bits = column.astype(np.uint64) & np.uint64(mask)
+            limb, shift = divmod(lsb, _LIMB_BITS)
+            limbs[limb] |= bits << np.uint64(shift)
+            if shift and shift + form.word > _LIMB_BITS:
+                limbs[limb + 1] |= bits >> np.uint64(_LIMB_BITS - shift)
+        rows = np.ascontiguousarray(limbs[::-1].reshape(len(limbs), -1).T, ">u8")
+        return rows.view(np.uint8)
 
     def unpack(self, word: int) -> dict[str, int]:
         values = {}

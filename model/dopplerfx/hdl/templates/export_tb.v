@@ -6,11 +6,13 @@
 module {{ name }}_tb;
   parameter QUIET = {{ quiet }};  // cycles in which any further result would have come out
   parameter RESET_CYCLES = 1;  // the length of each reset
+  parameter LONG_SETS = 1;  // 0 leaves out the last {{ long_sets | length }} sets, which take the longest
 
   localparam DATA_BITS = {{ input.data_bits }};
   localparam IN_BITS = {{ input.width }};  // with any tuser
   localparam OUT_BITS = {{ result.width }};
-  localparam SETS = {{ sets | length }};
+  localparam ALL_SETS = {{ sets | length }};
+  localparam SETS = (LONG_SETS != 0) ? ALL_SETS : {{ sets | length - long_sets | length }};
   localparam PATIENCE = 20 * QUIET;  // cycles without a result, after which the core has hung
   localparam WORDS_BEFORE_RESET = {{ words_before_reset }};  // of the first set; they end in mid-symbol
   // The output stalls this many results before the end of a set, which is more than the core holds,
@@ -187,7 +189,15 @@ module {{ name }}_tb;
       total = total + checked;
       set = set + 1;
       if (set == SETS && !stopped) begin
-        $display("PASS: %0d results in %0d sets", total, SETS);
+        if (SETS == ALL_SETS) $display("PASS: %0d results in %0d sets", total, SETS);
+        else begin
+{% for set in long_sets %}
+          $display("set {{ set }}: left out");
+{% endfor %}
+          $display("`make SIM=verilator` runs every set, and so does `make LONG=1` in Icarus.");
+          $display("PASS: %0d results in %0d sets, but a sign-off needs the %0d long sets too",
+                   total, SETS, ALL_SETS - SETS);
+        end
         stop;
       end
       start_reset;

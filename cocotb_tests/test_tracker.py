@@ -1,3 +1,5 @@
+import math
+
 import cocotb
 import numpy as np
 
@@ -5,7 +7,7 @@ from dopplerfx import Flag
 from dopplerfx.config.timed import FAR, TIME_BITS
 from dopplerfx.vectors.suite import usual_times
 
-from .harness import CONFIG, RNG, against_model, golden, reset_in_mid_symbol
+from .harness import CONFIG, METHOD, RNG, against_model, golden, reset_in_mid_symbol
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
@@ -32,6 +34,17 @@ async def faint_then_loud(dut):
     h, symbols = CONFIG.formats.h, CONFIG.longest_lag + 3
     words = RNG.choice([h.min, h.max], (2, symbols, CONFIG.pilots))
     words[:, 0] = np.arange(CONFIG.pilots) == 0
+    await against_model(dut, wires(words))
+
+
+@cocotb.test
+async def a_weight_that_rounds_up_to_one(dut):
+    """The first symbol lies outside Q, so its energy, just under a power of two, weighs most."""
+    h, group = CONFIG.formats.h, METHOD.group
+    words = RNG.integers(h.min // 4, h.max // 4, (2, CONFIG.longest_lag + 3 * group, CONFIG.pilots))
+    words[:, :group] = 0
+    words[0, :group, -1] = h.max
+    words[1, :group, -1] = math.isqrt(h.min**2 - 1 - h.max**2)
     await against_model(dut, wires(words))
 
 

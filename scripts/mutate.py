@@ -1,22 +1,23 @@
 """Seed single faults in the RTL, one at a time, and count how many are caught.
 
-The judge is the cocotb benches or, with --vectors, the exported golden vectors of the preset
-`small` alone, for each method and with lags. A mutant that does not compile counts for nothing.
-This exits 1 if the score is under its goal, or if a mutant that is listed as equivalent is caught.
-The benches must also catch every mutant that is not listed.
+The judge is the cocotb benches or, with --vectors, the exported golden vectors of a small core
+alone, for each method in turn. A mutant that does not compile counts for nothing. This exits 1 if a
+score is under its goal, or if a mutant that is listed as equivalent is caught. The benches must
+catch every mutant that is not listed.
 """
 
 import argparse
 import random
 import sys
 import tempfile
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from joblib import cpu_count
-from mutation import lines, sites
+from mutation import limits, lines, resets, sites
 from mutation.elaborate import has_module
 from mutation.judges import Benches, ExportedVectors
 from mutation.mutant import Mutant
@@ -25,7 +26,7 @@ from dopplerfx import Config
 from dopplerfx.config import METHODS
 from dopplerfx.regress.plan import BURSTS
 
-KINDS = (*lines.FAULTS, *sites.KINDS)
+KINDS = (*lines.FAULTS, *sites.KINDS, limits.KIND, resets.KIND)
 BENCH_GOAL, VECTOR_GOAL = 1.0, 0.9  # of the mutants that are not equivalent
 EQUIVALENT = Path(__file__).with_name("equivalent_mutants.txt")
 EQUIVALENT_IN_SMALL = Path(__file__).with_name("equivalent_in_small.txt")
@@ -38,11 +39,25 @@ class Result(NamedTuple):
 
 
 def all_mutants() -> list[Mutant]:
-    return [*lines.line_mutants(), *sites.site_mutants()]
+    return [
+        *lines.line_mutants(),
+        *sites.site_mutants(),
+        *limits.limit_mutants(),
+        *resets.reset_mutants(),
+    ]
 
 
 def small(method: str) -> Config:
     return Config.load("small").replace(method=method)
+
+
+def cores(method: str) -> list[Config]:
+    """Those whose vectors judge a method. The later ones have lines that the first lacks."""
+    core = small(method)
+    if "window" not in core.foreign_settings:
+        # The preset's window is full at its first result, and both its columns set the reference.
+        return [core.replace(window=128, max_rank=3), core.replace(decimation=2)]
+    return [core, BURSTS] if method == BURSTS.method else [core]
 
 
 def of_methods(mutants: Sequence[Mutant], methods: Collection[str], own: bool) -> list[Mutant]:
@@ -60,10 +75,14 @@ def listed_in(path: Path) -> set[str]:
     return {line for line in path.read_text().splitlines() if line.startswith("dfx_")}
 
 
-def sample(mutants: Iterable[Mutant], each: int | None, seed: int) -> list[Mutant]:
-    """Some of each kind. A mutant's place in the draw depends on nothing but its name."""
+def sample(
+    mutants: Iterable[Mutant], each: int | None, seed: int, fits: Callable[[Mutant], bool]
+) -> list[Mutant]:
+    """Some of each kind that fit. A mutant's place in the draw depends on nothing but its name."""
     drawn = sorted(mutants, key=lambda mutant: random.Random(f"{seed} {mutant}").random())
-    return [m for kind in KINDS for m in [m for m in drawn if m.kind == kind][:each]]
+    return [
+        m for kind in KINDS for m in islice((m for m in drawn if m.kind == kind and fits(m)), each)
+    ]
 
 
 def report(results: Mapping[str, Result], goal: float) -> bool:
@@ -99,28 +118,37 @@ def _arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def _score(
+    judge: Benches | ExportedVectors,
+    methods: Sequence[str],
+    args: argparse.Namespace,
+    pool: Executor,
+) -> bool:
+    wanted = [m for m in of_methods(all_mutants(), methods, args.own) if args.only in str(m)]
+    mutants = sample(wanted, args.sample, args.seed, judge.has)
+    listed = listed_in(EQUIVALENT) | (listed_in(EQUIVALENT_IN_SMALL) if args.vectors else set())
+    results = {}
+    for mutant, caught in zip(mutants, pool.map(judge.catches, mutants), strict=True):
+        if caught is not None:
+            print(f"{'caught' if caught else 'alive':6} {mutant}", flush=True)
+            names = {str(mutant), f"{mutant} (in {' '.join(methods)})"}
+            results[str(mutant)] = Result(mutant.kind, caught, bool(names & listed))
+    print(f"The {'vectors' if args.vectors else 'benches'} of {', '.join(methods)}:")
+    return report(results, VECTOR_GOAL if args.vectors else BENCH_GOAL)
+
+
 def main() -> int:
     args = _arguments()
-    methods = args.method or METHODS
-    configs = [small(method) for method in methods]
-    configs += [BURSTS] * (BURSTS.method in methods)
-    wanted = [m for m in of_methods(all_mutants(), methods, args.own) if args.only in str(m)]
-    mutants = sample(wanted, args.sample, args.seed)
-    listed = listed_in(EQUIVALENT) | (listed_in(EQUIVALENT_IN_SMALL) if args.vectors else set())
-
-    results = {}
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(args.jobs) as pool:
-        judge = (
-            ExportedVectors.of_golden_suites(Path(scratch), configs)
-            if args.vectors
-            else Benches.of_default_regression(Path(scratch), methods, pool.map)
-        )
-        for mutant, caught in zip(mutants, pool.map(judge.catches, mutants), strict=True):
-            if caught is not None:
-                label = judge.label(mutant)
-                print(f"{'caught' if caught else 'alive':6} {label}", flush=True)
-                results[label] = Result(mutant.kind, caught, bool({label, str(mutant)} & listed))
-    return 0 if report(results, VECTOR_GOAL if args.vectors else BENCH_GOAL) else 1
+    passed, every = [], args.method or METHODS
+    for methods in [[method] for method in every] if args.vectors else [every]:
+        with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(args.jobs) as pool:
+            judge = (
+                ExportedVectors.of_golden_suites(Path(scratch), cores(*methods))
+                if args.vectors
+                else Benches.of_default_regression(Path(scratch), methods, pool.map)
+            )
+            passed.append(_score(judge, methods, args, pool))
+    return int(not all(passed))
 
 
 if __name__ == "__main__":

@@ -58,11 +58,21 @@ def test_at_most_one_slip_in_twenty_is_excused_as_equivalent():
         ("dfx_ls: to_h wraps", True),
         ("dfx_ls: to_h lacks its lowest bit", True),
         ("dfx_ls: to_h lacks its highest bit", True),
+        (
+            "dfx_mdl: if (!held && (updates_32 <= [WARMUP halved] )) flags[`DFX_WARMUP] <= 1'b1;",
+            True,
+        ),
+        ("dfx_mdl: no [updates <= 0;] at a reset", True),
     ],
 )
 def test_the_benches_verdicts(name, verdict):
     jobs = make_jobs([COMMITTED], lambda config: ["ls", "mdl"])
     assert Benches(jobs).catches(MUTANTS[name]) is verdict
+
+
+def test_the_trackers_bench_alone_catches_wrapping_at_coef():
+    (job,) = make_jobs([COMMITTED], lambda config: ["tracker"], only=[])
+    assert Benches([job]).catches(MUTANTS["dfx_weights: to_coef wraps"]) is True
 
 
 def test_a_mutant_that_does_not_compile_counts_for_nothing():
@@ -84,7 +94,7 @@ def test_a_fault_is_tried_only_where_its_line_is_part_of_the_design():
 
 
 def test_a_sample_has_as_many_of_each_kind_and_follows_its_seed():
-    first, again, other = (mutate.sample(MUTANTS.values(), 3, seed) for seed in (1, 1, 2))
+    first, again, other = (mutate.sample(MUTANTS.values(), 3, seed, bool) for seed in (1, 1, 2))
     assert [mutant.kind for mutant in first] == [kind for kind in mutate.KINDS for _ in range(3)]
     assert first == again != other
 

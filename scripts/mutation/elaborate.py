@@ -23,6 +23,7 @@ def has_module(config: Config, block: str, module: str) -> bool:
     return any(module in _modules_in(BLOCKS[part].module(config.method)) for part in parts)
 
 
+@cache
 def has_fault(config: Config, block: str, mutant: Mutant) -> bool:
     """It does if Icarus compiles the block to another program, or cannot compile it."""
     if not has_module(config, block, mutant.module):

@@ -1,18 +1,19 @@
 """Two ways to look for a fault. Each says True if it is caught, and None if it cannot be built."""
 
-import random
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.hdl import tools
-from dopplerfx.hdl.export import export
+from dopplerfx.hdl.design import rtl_files
+from dopplerfx.hdl.export import BENCH_OPTIONS, export
 from dopplerfx.hdl.names import renamed
+from dopplerfx.hdl.simulator import RANDOM_START, Design, build_icarus, build_verilator
 from dopplerfx.regress.job import Job
 from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.runner import Runner, make_jobs
@@ -46,18 +47,18 @@ class Benches:
         timed = zip(each(_seconds_to_pass, jobs), jobs, strict=True)
         return cls([job for _, job in sorted(timed, key=lambda pair: pair[0])])
 
-    def label(self, mutant: Mutant) -> str:
-        return str(mutant)
+    def has(self, mutant: Mutant) -> bool:
+        return any(self._jobs_with(mutant))
+
+    def _jobs_with(self, mutant: Mutant) -> Iterator[Job]:
+        return (x for x in self._jobs if has_fault(Config.from_dict(x.config), x.block, mutant))
 
     def catches(self, mutant: Mutant) -> bool | None:
-        jobs = (
-            job for job in self._jobs if has_fault(Config.from_dict(job.config), job.block, mutant)
-        )
         with tempfile.TemporaryDirectory() as scratch:
             rtl = mutant.write(Path(scratch, "rtl"))
             runner = Runner(Path(scratch), rtl=rtl, stop_at_failure=True)
             try:
-                return any(runner.run(job).failures for job in jobs)
+                return any(runner.run(job).failures for job in self._jobs_with(mutant))
             except DopplerfxError:
                 return None
 
@@ -74,58 +75,71 @@ def _seconds_to_pass(job: Job) -> float:
 class ExportedVectors:
     """What a user signs off on: the result words of one export, under its plain Verilog bench.
 
-    A fault that several cores have is tried on the export of one, which its name draws.
+    Most faults show in any set. So one short set runs first in Icarus, which builds at once and
+    starts every register as X. The whole suite then runs in Verilator. A fault is tried on the
+    first core that has its line.
     """
 
     def __init__(self, folder: Path, suites: Iterable[Sequence[VectorSet]]) -> None:
-        self._exports = {}
-        self._drawn: dict[Mutant, Config] = {}
+        self._exports: dict[Config, Path] = {}
         for sets in suites:
             config = sets[0].config
-            place = self._exports[config] = folder / _label(config)
-            export(place, config, _NAME, sets)
-            if _fails(place, place / "rtl") is not False:
-                sys.exit(f"the export of {_label(config)} fails without a fault")
+            place = self._exports[config] = folder / f"core_{len(self._exports)}"
+            export(place / "whole", config, _NAME, sets)
+            export(place / "short", config, _NAME, [_a_short_one(sets)])
+            if _fails(place, place / "whole/rtl") is not False:
+                sys.exit(f"the export of {config.method} fails without a fault")
 
     @classmethod
     def of_golden_suites(cls, folder: Path, configs: Sequence[Config]) -> "ExportedVectors":
-        for config in configs:
-            golden_suite(config).write(folder / "suites" / _label(config))
-        return cls(folder, [open_sets(folder / "suites" / _label(x)) for x in configs])
+        for number, config in enumerate(configs):
+            golden_suite(config).write(folder / f"suite_{number}")
+        return cls(folder, [open_sets(folder / f"suite_{n}") for n in range(len(configs))])
 
-    def label(self, mutant: Mutant) -> str:
-        return f"{mutant} (in {_label(self._config_for(mutant))})"
+    def has(self, mutant: Mutant) -> bool:
+        return self._export_for(mutant) is not None
 
     def catches(self, mutant: Mutant) -> bool | None:
-        place = self._exports[self._config_for(mutant)]
+        if (place := self._export_for(mutant)) is None:
+            return None
         with tempfile.TemporaryDirectory() as scratch:
-            rtl = Path(shutil.copytree(place / "rtl", Path(scratch, "rtl")))
+            rtl = Path(shutil.copytree(place / "whole/rtl", Path(scratch, "rtl")))
             (rtl / renamed(f"{mutant.module}.v", _NAME)).write_text(renamed(mutant.text, _NAME))
             return _fails(place, rtl)
 
-    def _config_for(self, mutant: Mutant) -> Config:
-        if mutant not in self._drawn:
-            configs = random.Random(str(mutant)).sample(list(self._exports), len(self._exports))
-            having = (config for config in configs if has_fault(config, "core", mutant))
-            self._drawn[mutant] = next(having, configs[0])
-        return self._drawn[mutant]
+    def _export_for(self, mutant: Mutant) -> Path | None:
+        having = (x for config, x in self._exports.items() if has_fault(config, "core", mutant))
+        return next(having, None)
 
 
-def _label(config: Config) -> str:
-    return f"{config.method} with lags" if config.lags else config.method
+def _a_short_one(sets: Sequence[VectorSet]) -> VectorSet:
+    return next((vectors for vectors in sets if vectors.name.startswith("fd")), sets[0])
 
 
 def _fails(place: Path, rtl: Path) -> bool | None:
     """With SYNTHESIS defined, the RTL's own assertions cannot do the vectors' work."""
-    options = ["-g2005", "-DSYNTHESIS", "-s", f"{_NAME}_tb", f"-I{rtl}", "-o", str(rtl / "sim.vvp")]
-    sources = [f"tb/{_NAME}_tb.v", *map(str, rtl.glob("*.v"))]
+
+    def design(export: str) -> Design:
+        sources = (place / export / f"tb/{_NAME}_tb.v", *rtl_files(rtl))
+        return Design(sources, f"{_NAME}_tb", (rtl,), defines={"SYNTHESIS": None})
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        try:
+            program, *_ = build_icarus(design("short"), folder)
+            if not _passes([tools.require("vvp"), "-n", folder / program], place / "short"):
+                return True
+            build_verilator(design("whole"), folder, BENCH_OPTIONS)
+        except DopplerfxError:
+            return None
+        return not _passes([folder / "obj/sim", *RANDOM_START], place / "whole")
+
+
+def _passes(command: Sequence[str | Path], export: Path) -> bool:
     try:
-        tools.run([tools.require("iverilog"), *options, *sources], place, "on a mutant")
-    except DopplerfxError:
-        return None
-    command = [tools.require("vvp"), "-n", str(rtl / "sim.vvp")]
-    try:
-        run = subprocess.run(command, cwd=place, capture_output=True, timeout=_STUCK_S, check=False)
+        run = subprocess.run(
+            command, cwd=export, capture_output=True, timeout=_STUCK_S, check=False
+        )
     except subprocess.TimeoutExpired:
-        return True
-    return b"\nPASS" not in run.stdout
+        return False
+    return b"\nPASS" in run.stdout

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 
 from dopplerfx.hdl.design import rtl_files
 
@@ -39,30 +40,43 @@ RANGE = re.compile(r"\[[^\]]*\]|\{\([^)]*\)")
 LEFT_OUT = ("dfx_core", "dfx_assert")
 
 
+class Source:
+    """One module of the RTL, from which mutants are made a line at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.module, self.text = path.stem, path.read_text()
+        self._lines, self._seen = self.text.splitlines(), Counter[str]()
+
+    def logic(self) -> Iterator[tuple[int, str]]:
+        """Each line of logic by its number, without its comment."""
+        simulation_only = False
+        for number, line in enumerate(self._lines):
+            code = line.split("//")[0].rstrip()
+            if code.startswith(("`ifndef SYNTHESIS", "`endif")):
+                simulation_only = code != "`endif"
+            elif not simulation_only and not NOT_LOGIC.match(code):
+                yield number, code
+
+    def with_line(self, kind: str, change: str, number: int, line: str) -> Mutant:
+        change = " ".join(change.split())
+        self._seen[change] += 1
+        if self._seen[change] > 1:  # the same line again
+            change += f" (again, {self._seen[change]})"
+        changed = [*self._lines[:number], line, *self._lines[number + 1 :]]
+        return Mutant(kind, self.module, change, "\n".join(changed) + "\n")
+
+
+def sources() -> Iterator[Source]:
+    return (Source(path) for path in rtl_files() if path.stem not in LEFT_OUT)
+
+
 def line_mutants() -> Iterator[Mutant]:
-    for path in rtl_files():
-        lines = path.read_text().splitlines() if path.stem not in LEFT_OUT else []
-        seen = Counter[str]()
-        for number, code in _logic(lines):
+    for source in sources():
+        for number, code in source.logic():
             for kind, match, new in _faults_in(code):
                 before, after = code[: match.start()], code[match.end() :]
                 change = f"{before} [{match[0].strip()} -> {new.strip()}] {after}"
-                change = " ".join(change.split())
-                seen[change] += 1
-                if seen[change] > 1:  # the same line again
-                    change += f" (again, {seen[change]})"
-                changed = [*lines[:number], before + new + after, *lines[number + 1 :]]
-                yield Mutant(kind, path.stem, change, "\n".join(changed) + "\n")
-
-
-def _logic(lines: list[str]) -> Iterator[tuple[int, str]]:
-    simulation_only = False
-    for number, line in enumerate(lines):
-        code = line.split("//")[0].rstrip()
-        if code.startswith(("`ifndef SYNTHESIS", "`endif")):
-            simulation_only = code != "`endif"
-        elif not simulation_only and not NOT_LOGIC.match(code):
-            yield number, code
+                yield source.with_line(kind, change, number, before + new + after)
 
 
 def _faults_in(code: str) -> Iterator[tuple[str, re.Match[str], str]]:
@@ -71,13 +85,15 @@ def _faults_in(code: str) -> Iterator[tuple[str, re.Match[str], str]]:
         for pattern, new in faults:
             for match in re.finditer(pattern, code):
                 in_range = any(start < match.start() < end for start, end in ranges)
-                if not in_range and not _assigns(code, match):
+                if not in_range and not assigns(code, match):
                     yield kind, match, match.expand(new)
 
 
-def _assigns(code: str, match: re.Match[str]) -> bool:
+def assigns(code: str, match: re.Match[str]) -> bool:
     """`<=` compares only inside brackets, or on the right of an assignment."""
     before = code[: match.start()].rpartition(";")[2]
     in_brackets = before.count("(") > before.count(")")
     past_condition = re.sub(r"\bif \(.*\) (?=\w)", "", before)
-    return match[0] == " <= " and not in_brackets and not re.search(" <?= ", past_condition)
+    return (
+        match[0].startswith(" <= ") and not in_brackets and not re.search(" <?= ", past_condition)
+    )

@@ -21,6 +21,7 @@ from .simulator import RANDOM_START, Design, build_verilator
 from .soc import AxiWrapper, dividing_thresholds
 from .timing import longest_wait
 
+BENCH_OPTIONS = ("--main", "--timing", "-O3")  # for Verilator
 _SYMBOLS_BEFORE_RESET = 3.5  # enough to have a symbol in each of the slow blocks
 
 
@@ -119,7 +120,7 @@ def verilate_bench(folder: Path, name: str, optimise: str = "-O2") -> Callable[[
     design = Design(
         (folder / f"tb/{name}_tb.v", *rtl_files(folder / "rtl")), f"{name}_tb", (folder / "rtl",)
     )
-    build_verilator(design, folder, ["--main", "--timing", "-O3"], optimise)
+    build_verilator(design, folder, BENCH_OPTIONS, optimise)
 
     def run() -> str:
         said = tools.run([folder / "obj/sim", *RANDOM_START], folder, "on the exported bench")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import tools
+from .verilator_runtime import kept_runtime
 
 PROGRAMS = {"icarus": "iverilog", "verilator": "verilator", "ghdl": "ghdl"}
 RANDOM_START = ["+verilator+rand+reset+2", "+verilator+seed+1"]
@@ -93,7 +94,8 @@ def build_verilator(
     make = ["make", "-C", "obj", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include"]
     make += [f'PYTHON3="{sys.executable}"', f"OPT_FAST={optimise}", "OPT_GLOBAL=-O1"]
     make += ["CFG_CXXFLAGS_COROUTINES=-fcoroutines"] * ("--timing" in options)
-    tools.run(make, folder, f"on Verilator's C++ for {design.top}")
+    with kept_runtime(folder / "obj"):
+        tools.run(make, folder, f"on Verilator's C++ for {design.top}")
 
 
 def verilator_ports(folder: Path) -> Directions:

@@ -25,8 +25,9 @@ bench: $(VENV)/.dev | set-up
 	$(BIN)/python scripts/bench/run.py
 
 mutation: $(VENV)/.dev | set-up
-	$(BIN)/python scripts/mutate.py --method paper --method refined --sample 10 --vectors
-	$(BIN)/python scripts/mutate.py --method paper --method refined --sample 6
+	$(BIN)/python scripts/seed_slips.py
+	$(BIN)/python scripts/mutate.py --sample 10 --seed 2 --vectors
+	$(BIN)/python scripts/mutate.py --sample 6 --seed 2
 
 # Only after a deliberate change of the arithmetic, with ARITHMETIC_REVISION raised.
 vectors: $(VENV)/.base

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import mutate
 import pytest
+import seed_slips
 from mutate import EQUIVALENT, EQUIVALENT_IN_SMALL, Result, listed_in
 from mutation import lines
 from mutation.elaborate import has_fault
 from mutation.judges import Benches, ExportedVectors
 from mutation.mutant import Mutant
+from mutation.slips import SLIPS, with_slip
 
 from dopplerfx.config import METHODS
 from dopplerfx.hdl.design import rtl_files
@@ -91,6 +93,13 @@ def test_a_fault_is_tried_only_where_its_line_is_part_of_the_design():
     for name, having in (("scale", even), ("to_doppler", uneven)):
         mutant = MUTANTS[f"dfx_inverse_j0: {name} rounds floor"]
         assert [x for x in (even, uneven) if has_fault(x, "inverse_j0", mutant)] == [having]
+
+
+@pytest.mark.parametrize("slip", SLIPS)
+def test_each_slip_still_has_its_place_in_the_model(slip):
+    path, text = with_slip(seed_slips.PACKAGE, slip)
+    assert text != path.read_text()
+    compile(text, path, "exec")
 
 
 def test_a_sample_has_as_many_of_each_kind_and_follows_its_seed():

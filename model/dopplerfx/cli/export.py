@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..hdl.export import check_export, default_name, export
-    from ..hdl.run_time import about, simulation_seconds
+    from ..hdl.run_time import PLAIN_VERILATOR, about, simulation_seconds
     from ..vectors.golden import REPORT, golden_suite
     from ..vectors.vector_set import VectorSet, open_sets, quick_sets
 
@@ -47,6 +47,6 @@ def run(args: argparse.Namespace) -> int:
     quick = quick_sets(sets)
     left_out = f", without the {len(sets) - len(quick)} long sets" * (len(quick) < len(sets))
     print(f"Wrote the module {top} to {args.out}. In that folder:")
-    print(f"  `make SIM=verilator` tests it in {wait(sets, 'verilator')}.")
+    print(f"  `make SIM=verilator` tests it in {wait(sets, PLAIN_VERILATOR)}.")
     print(f"  `make` tests it in Icarus in {wait(quick, 'icarus')}{left_out}.")
     return 0

@@ -1,6 +1,9 @@
+import io
 import os
 import re
 import subprocess
+import sys
+import tarfile
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,6 +23,8 @@ from dopplerfx.vectors.vector_set import VectorSet
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+RELEASES = ("3f13253", "0a6fa81")
+
 
 def pytest_sessionfinish(session):
     """CI sets DOPPLERFX_NO_SKIPS, so that it cannot pass without the recordings or a simulator."""
@@ -36,6 +41,32 @@ def test_data():
     if not folder:
         pytest.skip("DOPPLERFX_TEST_DATA does not name the folder of third-party captures")
     return Path(folder)
+
+
+class Release:
+    """A released commit, unpacked from this repository's history."""
+
+    def __init__(self, commit, folder):
+        self.commit, self._folder = commit, folder
+        command = ["git", "archive", commit, "model/dopplerfx", "rtl", "cocotb_tests"]
+        root = Path(__file__).parents[2]
+        archive = subprocess.run(command, cwd=root, capture_output=True, check=False)
+        if archive.returncode:
+            pytest.skip(f"this copy lacks the history of release {commit}")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+            tar.extractall(folder, filter="data")
+
+    def run(self, script, *arguments):
+        """Run Python text in a process of its own, with this release as `dopplerfx`."""
+        check = f"import dopplerfx\nassert dopplerfx.__file__.startswith({str(self._folder)!r})\n"
+        environment = os.environ | {"PYTHONPATH": str(self._folder / "model")}
+        command = [sys.executable, "-c", check + script, *map(str, arguments)]
+        subprocess.run(command, env=environment, cwd=self._folder, check=True)
+
+
+@pytest.fixture(scope="session")
+def releases(tmp_path_factory):
+    return [Release(commit, tmp_path_factory.mktemp(commit)) for commit in RELEASES]
 
 
 @pytest.fixture

@@ -202,7 +202,7 @@ def test_known_symbols_follow_the_order_of_the_axes():
         (CUBE, {}, "3 antennas, and a core takes one; choose it with --antenna"),
         (CUBE, {"antenna": 3}, "3 antennas, counting from 0, so --antenna cannot be 3"),
         (H, {"antenna": 1}, "1 antenna, counting from 0"),
-        (H, {"axes": "pilots,symbols,antennas"}, "30 x 12, but three axes were named"),
+        (H, {"axes": "pilots,symbols,antennas"}, "30 x 12, but 3 axes were named"),
         (CUBE, {"axes": "symbols,pilots"}, "symbols,antennas,pilots in some order"),
         (CUBE, {"symbols_in": "columns"}, "which --axes names"),
         (CUBE.swapaxes(1, 2), {}, "3 pilots a symbol.*--axes names another order"),

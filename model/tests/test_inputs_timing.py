@@ -1,5 +1,7 @@
 """Symbol numbers and time stamps: even ones pass, and the first gap in any other is named."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,8 +9,8 @@ from hypothesis import strategies as st
 
 from dopplerfx import DopplerfxError
 from dopplerfx.inputs import ReadOptions, open_capture
+from dopplerfx.inputs.clocks import symbol_numbers
 from dopplerfx.inputs.labels import Label
-from dopplerfx.inputs.timing import symbol_numbers
 
 H = np.round(np.random.default_rng(1).normal(size=(60, 16)), 3).view(complex)
 N = np.arange(len(H))
@@ -52,6 +54,7 @@ COUNTERS = {
     "slots, innermost first": lambda n: {"symbol": n % 14 + 1, "slot": n // 14},
     "one symbol of each slot": lambda n: {"slot": n, "symbol": 2 + 0 * n},
     "subframes": lambda n: {"sfn": n // 10, "subframe": n % 10},
+    "past frame 1023": lambda n: {"frame_rx": (n // 10 + 1021) % 1024, "subframe_rx": n % 10},
 }
 STAMPS = {
     "index": lambda n: {"": n},
@@ -90,7 +93,7 @@ def test_the_first_fault_is_named(opened, name, row, fault):
         "swap": N + (row == N) - (row + 1 == N),
     }[fault]
     columns = SPELLINGS[name](numbers)
-    may_be_shared = fault == "repeat" and name in ("packet", "subframes")
+    may_be_shared = fault == "repeat" and name in ("packet", "subframes", "past frame 1023")
     is_usable = fault == "gap" and name in COUNTERS and name != "every seventh"
     refused = name in COUNTERS and not may_be_shared and not is_usable
     if refused:
@@ -112,13 +115,12 @@ def test_the_first_fault_is_named(opened, name, row, fault):
         {"symbol": 14 * (N + N // 4)},
         {"frame": N // 4, "slot": N % 4},
         {"frame": N // 2, "slot": N % 2},
-        {"slot": N % 4},
+        {"subframe": N % 8},
         {"slot": N // 4, "symbol": N % 4},
-        {"frame": N // 10, "symbol": N % 10},
+        {"frame": N // 4, "symbol": 2 + 3 * (N % 4)},
         {"frame": N // 14, "slot": 3 + 0 * N, "symbol": N % 14},
         nested(560 * (N // 4) + np.tile([4, 8, 18, 22], 15)),
-        {"symbol": (N + 30) % 60},
-        {"symbol": N[::-1]},
+        {"symbol": np.random.default_rng(3).permutation(N)},
         {"slot": (N + N // 4) % 20, "n": N},
     ],
 )
@@ -149,7 +151,8 @@ def test_bursts_keep_their_own_numbers_and_the_unit_is_named(opened, columns, ti
     assert opened(columns, 1e-3, long, ignore_times=True).times is None
     given = opened(columns, 1e-3, long, times="0,4/7")
     assert np.array_equal(given.times, CRS)
-    assert all(f"'{name}'" in given.warnings[0] for name in columns)
+    contradicted = ["--times contradicts" in warning for warning in given.warnings]
+    assert contradicted == ([] if np.array_equal(times, CRS) else [True])
 
 
 @pytest.mark.parametrize("cell", ["", "Total", "#N/A", "1e308"])
@@ -176,7 +179,12 @@ def test_a_step_can_choose_even_rows(opened):
         ({"subframe": N // 4, "slot": N % 4}, "'slot' was taken to start again after 4"),
         ({"symbol": N % 14}, "'symbol' was taken to start again after 14"),
         ({"packet": (N + 4090) % 4096}, "'packet' was taken to start again after 4096"),
-        (nested(N + 1024 * 280 - 30), "'sfn' was taken to start again after 1024"),
+        ({"frame": (N + 250) % 256}, "'frame' was taken to start again after 256"),
+        ({"slot": N % 4}, "'slot' was taken to start again after 4"),
+        ({"frame": N // 10, "symbol": N % 10}, "'symbol' was taken to start again after 10"),
+        ({"frame": N // 15, "slot": N % 15}, "'slot' was taken to start again after 15"),
+        ({"symbol": N[::-1]}, "'symbol' 58 follows 'symbol' 59"),
+        ({"l": np.random.default_rng(4).integers(0, 2, len(N))}, "may be unevenly spaced"),
         ({"seq": N % 32}, "'seq' 0 follows 'seq' 31"),
         ({"slot": N // 4}, "'slot' 0 follows 'slot' 0"),
         ({"frame": N // 10, "symbol": N}, "'frame' 0 follows 'frame' 0"),
@@ -196,6 +204,61 @@ def test_what_cannot_be_checked_is_named(opened, columns, warning):
     capture = opened(columns, 115.2e-6)
     assert holds_every_value(capture)
     assert any(warning in found for found in capture.warnings)
+
+
+TDD = N + N // 4  # four slots of every five
+
+
+@pytest.mark.parametrize(
+    ("columns", "lengths", "times"),
+    [
+        ({"sfn": 100 + TDD // 20, "slot": TDD % 20}, "slot=20", TDD),
+        ({"slot": TDD % 20}, "slot=20", TDD),
+        ({"slot": CRS // 7, "symbol": CRS % 7}, "symbol=7", CRS),
+        ({"Frame No": (TDD // 10 + 6) % 8, "slot": TDD % 10}, "Frame No=8,slot=10", TDD),
+    ],
+)
+def test_a_length_in_doubt_is_named_and_one_option_settles_it(opened, columns, lengths, times):
+    asked = re.sub(r"=\d+", "=N", lengths)
+    with pytest.raises(DopplerfxError, match=f"length is in doubt.*--counter-length {asked}\\."):
+        opened(columns)
+    assert np.array_equal(opened(columns, counter_length=lengths).times, times)
+
+
+def test_a_given_length_overrules_the_one_that_the_rows_suggest(opened):
+    columns = {"frame": N // 4, "symbol": N % 4}
+    assert opened(columns, counter_length="symbol=4").warnings == ()
+    assert np.array_equal(opened(columns, counter_length="symbol=5").times, TDD)
+
+
+@pytest.mark.parametrize(
+    ("lengths", "message"),
+    [
+        ("slots=20", "no counter 'slots'.*did you mean 'slot'"),
+        ("slot=10", "reaches 18, so --counter-length slot=10 is too short"),
+        ("20", "as in slot=20"),
+        ("slot=0", "as in slot=20"),
+    ],
+)
+def test_a_wrong_length_is_refused(opened, lengths, message):
+    with pytest.raises(DopplerfxError, match=message):
+        opened({"slot": TDD % 20}, counter_length=lengths)
+
+
+@pytest.mark.parametrize(
+    "witness",
+    [
+        lambda n: {"slot": n},
+        lambda n: {"sfn": n // 20, "slot": n % 20},
+        lambda n: {"symbol": 14 * n},
+        lambda n: {"time": 0.5e-3 * (n + JITTER)},
+    ],
+)
+def test_times_are_held_against_what_the_file_says(opened, witness):
+    assert opened(witness(TDD), times="0,1,2,3/5").warnings == ()
+    (warning,) = opened(witness(TDD), times="0,1,2,3/5", offset=1).warnings
+    assert "--times contradicts" in warning
+    assert "first at row 4," in warning
 
 
 def test_a_time_tells_apart_the_symbols_of_a_slot(opened):

@@ -18,7 +18,7 @@ def doubts(run: "Run", last: Readings, period: float, option: str) -> list[str]:
     """`option` is how this user chooses a method, with {} in the place of its name."""
     if run.too_fast(last)[-1]:
         return [_too_fast(run, period)]
-    if run.method not in METHODS or run.measures_shift or not last.valid[-1]:
+    if run.method not in METHODS or run.measures_shift or run.repeats or not last.valid[-1]:
         return []
     shown = _disagreement(run, float(last.doppler[-1]) / period, period * run.spacing.step)
     if shown is None:

@@ -35,6 +35,7 @@ class Run:
     chunks: Iterable[tuple[Any, Any]]
     antennas: int = 1
     spacing: Spacing = field(default_factory=Spacing)
+    repeats: bool = False  # the rows are held, so their spectrum is not the channel's
 
     @property
     def measures_shift(self) -> bool:
@@ -111,11 +112,9 @@ def run_on(
     config = config.replace(method=method, lags=spacing.lags) if method in METHODS else config
     config = fitted(config, capture.pilots)
     gain = input_gain(capture.rms, capture.peak)
-    if method != "cp" and pool and capture.antennas > 1:
-        return Run(
-            config, method, engine, gain, capture.antenna_chunks(), capture.antennas, spacing
-        )
     if method != "cp":
-        return Run(config, method, engine, gain, capture.chunks(), 1, spacing)
+        antennas = capture.antennas if pool else 1
+        chunks = capture.antenna_chunks() if antennas > 1 else capture.chunks()
+        return Run(config, method, engine, gain, chunks, antennas, spacing, capture.repeats)
     config = config.replace(fft_size=capture.fft_size, cp_length=capture.cp_length)
     return Run(config, method, engine, gain, ((rows, None) for rows in capture.time_chunks()))

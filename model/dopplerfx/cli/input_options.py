@@ -15,7 +15,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file").add_argument
     add("--variable", metavar="NAME", help="the array to read from a .mat or .npz file")
     add("--symbols-in", metavar="rows|columns", help="where the symbols are (default: rows)")
-    add("--axes", metavar="NAMES", help="of a 3-D array (default: symbols,antennas,pilots)")
+    add("--axes", metavar="NAMES", help="their order (default: symbols,antennas,pilots)")
     add("--antenna", metavar="N", type=int, help="use only this one, counting from 0")
     add("--raw-pilots", metavar="N", type=int, help="a raw file holds N pilots a symbol, not IQ")
     add(
@@ -40,6 +40,11 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "--ignore-times",
         action="store_true",
         help="take the symbols as evenly spaced, although the file's counters show a gap",
+    )
+    add(
+        "--counter-length",
+        metavar="NAME=N",
+        help="after how many counts a counter in the file starts again, as in slot=20",
     )
     add("--known", metavar="FILE", type=Path, help="the pilots sent: a row a symbol; may repeat")
     add("--known-variable", metavar="NAME", help="their array in that file, or in the recording")

@@ -11,6 +11,7 @@ from .drift import Drift, DriftMeter
 from .grid import Grid, unit_symbols
 from .jumps import JumpMeter
 from .ofdm import Framing
+from .repeats import RepeatMeter, Repeats
 from .strays import StrayMeter
 
 Chunk = tuple[np.ndarray, np.ndarray | None]
@@ -24,6 +25,7 @@ class Capture:
     imaginary part) describe the received values that `chunks` yields.
 
     `turned` says what the file would be with its symbols in columns, if that is a likely mistake.
+    `repeats` says that most rows only hold or interpolate the others.
     `heard` is false for a symbol that is all zero, and `times` has their numbers, if any are known.
     """
 
@@ -35,6 +37,7 @@ class Capture:
     warnings: tuple[str, ...] = ()
     drift: Drift | None = None
     turned: str = ""
+    repeats: bool = False
     heard: np.ndarray = field(repr=False, compare=False)
     times: np.ndarray | None = field(default=None, repr=False, compare=False)
     _name: str
@@ -91,13 +94,14 @@ def survey(
     remove_drift: bool,
     remedy: str,
     selection: str | None,
+    thinning: str,
     tone_spacing: float | None = None,
     framing: Framing | None = None,
 ) -> Capture:
     """Check every value, measure the level and look for drift and for columns that are no pilots.
 
     `remedy` spells `remove_drift`. `selection` says how to leave a column out, or is None if the
-    user has named the pilots.
+    user has named the pilots. `thinning` says how to keep every {step}-th row from {first} on.
     """
     size = min(received.block_rows, len(received.rows))
     known_blocks = unit_symbols(known, len(received.rows)) if known else None
@@ -127,13 +131,14 @@ def survey(
     positions = received.columns if tones is None else tones
     meter = DriftMeter(positions, capture.antennas, times)
     jumps = JumpMeter(positions, capture.antennas)
-    strays = StrayMeter(capture.pilots)
+    strays, repeats = StrayMeter(capture.pilots), RepeatMeter()
     for block, symbols in chunks():
         scaled = _scaled(block, peak)
         block = scaled if symbols is None else scaled * symbols.conj()[:, None]
         if meter.heard < WATCHED_SYMBOLS:
             jumps.add(block)
             strays.add(scaled)
+            repeats.add(block)
         elif not remove_drift:
             break
         meter.add(block)
@@ -148,7 +153,11 @@ def survey(
     found = list(_warnings(capture, jumps.found(), drift, strong, remove_drift, remedy))
     if not framing:
         found += strays.warnings(received, selection)
-    capture = replace(capture, warnings=capture.warnings + tuple(found))
+    # The rows of one burst may well be alike, and time-domain IQ is nobody's estimate.
+    made_up = repeats.found() if times is None and not framing else None
+    if made_up:
+        found.append(_repeat_warning(made_up, received.rows, thinning))
+    capture = replace(capture, warnings=capture.warnings + tuple(found), repeats=bool(made_up))
     return _without(drift, capture, positions) if drift and remove_drift else capture
 
 
@@ -174,6 +183,17 @@ def _warnings(
                 f"the symbol timing slides by {slid:.0f} samples over the recording, against a "
                 f"prefix of {capture.cp_length}, and the FFT window does not follow; resample it"
             )
+
+
+def _repeat_warning(repeats: Repeats, rows: range, thinning: str) -> str:
+    real = rows[repeats.first :: repeats.period]
+    what = (
+        "the rows repeat, as when a receiver holds its estimate for a subframe"
+        if repeats.is_held
+        else "most rows lie on straight lines, as when a receiver interpolates between its pilots"
+    )
+    remedy = thinning.format(step=real.step, first=real.start)
+    return f"{what}; that reads as Doppler. Use {remedy}, and {repeats.period}x the symbol period"
 
 
 def _without(drift: Drift, capture: Capture, positions: np.ndarray) -> Capture:

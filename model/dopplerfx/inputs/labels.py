@@ -29,20 +29,42 @@ _KINDS |= {
 }
 _NUMBERINGS = {"index", "idx", "id", "no", "nr", "num", "number", "count", "counter", "stamp"}
 _UNITS = {"s", "sec", "seconds", "ms", "us", "ns"}
+_DIRECTIONS = {"rx", "tx"}
+_MOST_FALLS = 1 / 4  # of the changes in a counter; random values fall at half of theirs
 
 
 @dataclass(frozen=True, eq=False)
 class Label:
-    """One value for each row. `kind` is a key of `_NAMES`, or "other" if its meaning is unknown."""
+    """One value for each row. `kind` is a key of `_NAMES`, or "other" if its meaning is unknown.
+
+    If it `has_words`, a negative value stands for each of them.
+    """
 
     name: str
     kind: str
     values: np.ndarray
+    has_words: bool = False
 
     @property
     def is_counter(self) -> bool:
         """Whether it is named as a counter, and every row has a whole number."""
         return self.kind in COUNTERS and bool((self.values == self.values.round()).all())
+
+    @property
+    def counts_needed(self) -> int:
+        """The least length that holds a counter's values. It may count from 0 or from 1."""
+        return int(self.values.max()) + int(self.values.min() == 0)
+
+    @property
+    def wanders(self) -> bool:
+        """Whether its values fall too often for a counter's: they are no cycle and no shuffle."""
+        steps = np.diff(self.values)
+        falls = np.flatnonzero(steps < 0)
+        if len(falls) <= max(2, _MOST_FALLS * np.count_nonzero(steps)):
+            return False
+        is_cycle = np.ptp(np.diff(falls)) == 0
+        is_shuffle = np.ptp(np.diff(np.sort(self.values))) == 0
+        return not ((steps > 0).any() and (is_cycle or is_shuffle))
 
     def changes(self) -> np.ndarray:
         """Whether each row after the first differs from the one before. Empty cells are alike."""
@@ -62,7 +84,10 @@ def words_of(name: str) -> list[str]:
 
 
 def kind_of(name: str) -> str | None:
-    """The last word decides: `rx_time_us` is a time, and `symbol_snr` only "other"."""
+    """The last word decides: `rx_time_us` is a time, and `symbol_snr` only "other".
+
+    `rx` and `tx` mean an antenna, unless they only say whose counter, time or tone it is.
+    """
     words = words_of(name)
     if not words or words[0] == "unnamed":  # as pandas calls its index
         return "index"
@@ -72,6 +97,10 @@ def kind_of(name: str) -> str | None:
         words = words[: words.index("in", 1)]
     while len(words) > 1 and words[-1] in _NUMBERINGS | _UNITS:
         words.pop()
+    if len(words) > 1 and words[-1] in _DIRECTIONS:
+        kind = kind_of(" ".join(words[:-1]))
+        if kind in ("time", "tone", *COUNTERS):
+            return kind
     return _KINDS.get(words[-1], "other" if words[0] in _KINDS else None)
 
 

@@ -138,23 +138,20 @@ class Array:
             read=lambda axis, spans: (block.T for block in self.read(last - axis, spans)),
         )
 
-    def matrix(self, axes: Sequence[str] | None = None) -> Matrix:
-        """Without the axes of length 1. A vector is a column, and three axes are `axes`."""
+    def matrix(self, axes: Sequence[str] | None = None, option: str = "--axes") -> Matrix:
+        """Without the axes of length 1. A vector is a column, and three or more are `axes`.
+
+        `option` is how the user gives those.
+        """
         shape = dimensions(self.shape)
         if 0 in self.shape:
             raise DopplerfxError(f"{self.name} is empty: its shape is {shape}")
         kept = list(range(len(self.shape)))
-        if len(kept) != (3 if axes else 2):
+        if len(kept) != (len(axes) if axes else 2):
             kept = [axis for axis in kept if self.shape[axis] != 1] or [0]
-        if len(kept) > 3:
-            raise DopplerfxError(
-                f"{self.name} is {shape}, but [symbols, antennas, pilots] has three axes; put all "
-                "antenna pairs on one, and join real and imaginary parts"
-            )
-        if len(kept) == 3:
-            kept = [kept[(axes or AXES).index(name)] for name in AXES]
-        elif axes:
-            raise DopplerfxError(f"{self.name} is {shape}, but three axes were named")
+        if axes or len(kept) > 2:
+            names = self._axis_names(len(kept), axes, option)
+            kept.sort(key=dict(zip(kept, map(AXES.index, names), strict=True)).__getitem__)
         sizes = [self.shape[axis] for axis in kept] + [1] * (len(kept) == 1)
         rows, antennas, width = sizes[0], math.prod(sizes[1:-1]), sizes[-1]
 
@@ -170,6 +167,22 @@ class Array:
             return (np.moveaxis(block, kept[-1], 0).reshape(-1, rows) for block in blocks)
 
         return Matrix(self.name, (rows, width), self.is_complex, read, read_t, antennas=antennas)
+
+    def _axis_names(self, count: int, axes: Sequence[str] | None, option: str) -> list[str]:
+        """One for each axis. If the user's last is `antennas`, it stands for all that are left."""
+        names = list(axes or AXES)
+        if names[-1] == "antennas":
+            names += ["antennas"] * (count - len(names))
+        if len(names) == count:
+            return names
+        is_shaped = f"{self.name} is {dimensions(self.shape)}"
+        if count < len(names):
+            raise DopplerfxError(f"{is_shaped}, but {len(names)} axes were named")
+        raise DopplerfxError(
+            f"{is_shaped}, so its {count} axes must be named, as in "
+            f"{option} pilots,symbols{',antennas' * (count - 2)}; real and imaginary parts must be "
+            "joined"
+        )
 
 
 def dimensions(shape: Sequence[int]) -> str:

@@ -28,6 +28,7 @@ _INT_RANGES = {
 }
 _REAL_RANGES = {"sample_rate": (1.0, 1e11), "tone_spacing": (1e-3, 1e10)}
 _PATHS = ("known", "tones", "times")
+_LENGTH = re.compile(r"\s*(\S.*?)\s*=\s*([1-9][0-9]{0,9})\s*")
 _RANGE = re.compile(r"\s*\d{1,9}\s*|(\s*\d{0,9}\s*:){1,2}\s*\d{0,9}\s*", re.ASCII)
 
 
@@ -46,6 +47,7 @@ class ReadOptions:
     symbol_step: int = 1
     times: Path | str | None = None  # a file of symbol numbers, or a pattern
     ignore_times: bool = False
+    counter_length: str | None = None
     known: Path | None = None
     known_variable: str | None = None
     tones: Path | None = None
@@ -82,6 +84,10 @@ class ReadOptions:
     @property
     def axis_names(self) -> tuple[str, ...] | None:
         return None if self.axes is None else _axes(self.axes)
+
+    @property
+    def counter_lengths(self) -> dict[str, int]:
+        return {} if self.counter_length is None else _counter_lengths(self.counter_length)
 
     @property
     def symbols_in_columns(self) -> bool:
@@ -139,15 +145,31 @@ def _checked(name: str, value: object) -> object:
         raise DopplerfxError(f"{name} must be text in quotes, not {value!r}")
     if name == "pilot_columns":
         _slices(value)
+    if name == "counter_length":
+        _counter_lengths(value)
     return value
 
 
 def _axes(value: object) -> tuple[str, ...]:
     parts = value.split(",") if isinstance(value, str) else value
     names = tuple(str(part).strip() for part in parts) if isinstance(parts, list | tuple) else ()
-    if sorted(names) != sorted(AXES):
-        raise DopplerfxError(f"axes must be {','.join(AXES)} in some order, not {value!r}")
+    if set(names) != set(AXES) or names.count("symbols") > 1 or names.count("pilots") > 1:
+        raise DopplerfxError(
+            f"axes must be {','.join(AXES)} in some order, not {value!r}; only antennas may repeat"
+        )
     return names
+
+
+def _counter_lengths(text: str) -> dict[str, int]:
+    lengths = {}
+    for part in text.split(","):
+        if not (found := _LENGTH.fullmatch(part)):
+            raise DopplerfxError(
+                "counter_length must give a counter's name and the counts after which it starts "
+                f"again, as in slot=20 or sfn=1024,slot=20; {part!r} does not"
+            )
+        lengths[found[1]] = int(found[2])
+    return lengths
 
 
 def _prefixes(value: object) -> tuple[int, ...]:

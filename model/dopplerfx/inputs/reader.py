@@ -29,7 +29,7 @@ from .matrix import Array, Matrix
 from .ofdm import Framing
 from .options import MAX_TONES, ReadOptions, flag
 from .times import times_of_array, times_of_file
-from .timing import row_times, unread_labels
+from .timing import check_counter_lengths, contradictions, row_times, unread_labels
 
 
 def open_capture(
@@ -59,7 +59,7 @@ def capture_from_array(
     """`pilots` is neither changed nor copied, so leave it as it is."""
     options = ReadOptions(axes=axes, antenna=antenna)
     array = _array("pilots", pilots)
-    matrix = Array.of("pilots", array).matrix(options.axis_names)
+    matrix = Array.of("pilots", array).matrix(options.axis_names, "axes")
     if not matrix.is_complex:
         raise DopplerfxError(f"pilots is real-valued ({array.dtype}), but must be complex")
     if array.ndim < 2:
@@ -82,6 +82,7 @@ def capture_from_array(
         remove_drift=remove_drift,
         remedy="remove_drift=True",
         selection="leave it out",
+        thinning="pilots[{first}::{step}]",
     )
     return replace(capture, warnings=(*capture.warnings, *notes, *thinning))
 
@@ -113,7 +114,7 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
         received = received.keep(live)
     known = _known(path, options, received)
     if known and times is None:
-        notes += row_times(known.matrix, known.rows, None, options.ignore_times, usable=False)[1]
+        notes += row_times(known.matrix, known.rows, None, options, usable=False)[1]
     elif known:
         notes += unread_labels(known.matrix, known.matrix.row_labels)
 
@@ -140,6 +141,7 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
         remove_drift=options.remove_drift,
         remedy="--remove-drift",
         selection=None if options.pilot_columns else "name those that are with --pilot-columns",
+        thinning="--symbol-step {step} --offset {first}",
         tone_spacing=options.tone_spacing,
         framing=framing,
     )
@@ -152,11 +154,13 @@ def _times(
     received: Grid, options: ReadOptions, period: float | None, framing: Framing | None
 ) -> tuple[np.ndarray | None, list[str]]:
     matrix = received.matrix
+    check_counter_lengths(matrix, options.counter_lengths)
     if options.times is None:
-        return row_times(matrix, received.rows, period, options.ignore_times)
+        return row_times(matrix, received.rows, period, options)
     if framing:
         _refuse(options, f"{matrix.name} is time-domain IQ, which has every symbol", "times")
-    return times_of_file(options.times, received), unread_labels(matrix, matrix.row_labels)
+    times = times_of_file(options.times, received)
+    return times, contradictions(matrix, received.rows, times, options)
 
 
 def _recording(
@@ -188,9 +192,7 @@ def _recording(
         return matrix, None, []
     matrix = matrix if matrix.shape[1] == 1 else matrix.transposed()
     first = options.offset * (options.raw_pilots or 1)
-    _, notes = row_times(
-        matrix, range(first, matrix.shape[0]), None, options.ignore_times, usable=False
-    )
+    _, notes = row_times(matrix, range(first, matrix.shape[0]), None, options, usable=False)
     if options.raw_pilots:
         _refuse(options, "--raw-pilots gives the rows", "symbols_in", "axes")
         return matrix.folded(options.raw_pilots), None, notes

@@ -44,7 +44,7 @@ class _LabelColumn:
     def label(self, name: str, kind: str) -> Label:
         values, is_word = np.array(self._values), np.array(self._is_word, bool)
         if kind in ("tone", "antenna"):
-            return Label(name, kind, values)
+            return Label(name, kind, values, has_words=bool(is_word.any()))
         if is_word.all():
             return Label(name, "other", values)
         return Label(name, kind, np.where(is_word, np.nan, values))

@@ -12,6 +12,7 @@ from ..support.textfile import text_encoding
 from .cells import Delimiter, find_delimiter, is_data, number, split, uncomment
 from .header import Columns, counts_columns, read_header
 from .labels import Label, left_out, words_of
+from .lists import ListTable
 from .matrix import Array, Matrix, join
 from .options import AXES
 from .rows import Line, Rows
@@ -29,12 +30,7 @@ def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: boo
     """
     lines = _lines(path)
     head = list(islice(lines, MAX_PREAMBLE))
-    texts = [line.text for line in head if line.text.strip()]
-    delimiter = find_delimiter([text[:20000] for text in texts[:6] + texts[6:][-6:]])
-    start, columns, headed = _begin(path, head, delimiter, tones)
-    table = Rows(path, columns, delimiter, headed)
-    for line in chain(head[start:], lines):
-        table.add(line)
+    columns, table = _read_rows(path, head, lines, layout, tones)
     values = table.finish()
 
     labels, ignored, kept = table.labels(), list(columns.ignored), list(range(len(columns.values)))
@@ -60,10 +56,29 @@ def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: boo
 
     matrix = _arranged(path, values[:, kept], labels, table.line_numbers)
     matrix = replace(matrix, warnings=(*warnings, *matrix.warnings))
-    if len(kept) > 1 and columns.names:
+    if len(kept) > 1 and len(columns.names) > columns.values[-1]:
         names = [columns.names[columns.values[at]] for at in kept]
         matrix = replace(matrix, column_labels=_numbering(names))
     return matrix.paired(layout) if layout and not columns.imag else matrix
+
+
+def _read_rows(
+    path: Path, head: list[Line], rest: Iterator[Line], layout: str | None, tones: bool
+) -> tuple[Columns, Rows]:
+    lines: Iterator[Line]
+    if listed := ListTable.found_in(head):
+        start, columns = listed.begin(path, head, layout)
+        table = Rows(path, columns, listed.delimiter, headed=True)
+        lines = map(listed.unpacked, chain(head[start:], rest))
+    else:
+        texts = [line.text for line in head if line.text.strip()]
+        delimiter = find_delimiter([text[:20000] for text in texts[:6] + texts[6:][-6:]])
+        start, columns, headed = _begin(path, head, delimiter, tones)
+        table = Rows(path, columns, delimiter, headed)
+        lines = chain(head[start:], rest)
+    for line in lines:
+        table.add(line)
+    return columns, table
 
 
 def _arranged(
@@ -74,16 +89,17 @@ def _arranged(
     def where(line: int) -> str:
         return f"{path}, line {line_numbers[line]}"
 
-    lines, labels = split_antennas(labels, len(values), where)
+    lines, labels, doubts = split_antennas(labels, len(values), where)
     run = lines_a_symbol(labels, lines[0], where) if values.shape[1] == 1 else 1
     lines = lines.reshape(len(lines), -1, run).swapaxes(0, 1)
     tones = [label for label in labels if label.kind == "tone" and run > 1]
     told_apart = any(x.kind in ("symbol", "tone") and np.ptp(x.values) for x in labels)
-    doubt = f"{path} has no column of symbols or tones; each {run} lines were read as one symbol"
+    if run > 1 and not told_apart:
+        doubts.append(f"no column of symbols or tones; each {run} lines were read as one symbol")
     return replace(
         Array.of(str(path), values[lines].reshape(*lines.shape[:2], -1)).matrix(AXES),
         place=lambda row, column: f" (line {line_numbers[lines[row, 0, column % run]]})",
-        warnings=() if run == 1 or told_apart else (doubt,),
+        warnings=tuple(f"{path} has {doubt}" for doubt in doubts),
         row_labels=tuple(x.at(slice(None, None, run)) for x in labels if x not in tones),
         column_labels=tuple(x.at(slice(run)) for x in tones[-1:]),
     )

@@ -46,12 +46,12 @@ OFFSETS = {
 }
 ALL_DOPPLER_BITS = VECTORS.config.formats.doppler.max
 SETTINGS = {  # the bits that each has, and its value after a reset
-    "control": (0b11, 0),
+    "control": (0b111, 0),
     "threshold_low": (ALL_DOPPLER_BITS, ALL_DOPPLER_BITS),
     "threshold_high": (ALL_DOPPLER_BITS, ALL_DOPPLER_BITS),
     "irq_enable": (0b1111, 0),
 }
-ENABLE, STREAM = 1, 2
+ENABLE, STREAM, COUNT_PILOTS = 1, 2, 4
 ALL_EVENTS = 0b1111
 LOW_AFTER_RESET = ("s_axi_bvalid", "s_axi_rvalid", "m_axis_tvalid", "irq")
 
@@ -295,6 +295,34 @@ async def enable_takes_and_leaves_whole_symbols(dut):
     soc.send(SYMBOLS[:2])
     await soc.receive(WORDS[:FEW])
     assert soc.source.idle()
+
+
+@test
+async def a_recording_in_one_packet_needs_the_wrapper_to_count_pilots(dut):
+    soc = await Soc.start(dut)
+    packet = [word for symbol in SYMBOLS[:FEW] for word in symbol]
+    await soc.write("control", ENABLE)
+    soc.send([packet])
+    await soc.source.wait()
+    await soc.wait(QUIET)
+    assert (await soc.read("symbols"), await soc.read("framing_errors")) == (1, 1)
+
+    await soc.write("clear", 1)
+    await soc.write("control", ENABLE | STREAM | COUNT_PILOTS)
+    cut = 3 * len(SYMBOLS[0])
+    soc.send([packet[:cut], packet[cut:]])
+    await soc.receive(WORDS[:FEW])
+    await soc.check_counters(FEW)
+
+
+@test
+async def a_packet_that_ends_in_mid_symbol_is_an_error_and_the_count_starts_again(dut):
+    soc = await Soc.start(dut)
+    await soc.write("control", ENABLE | COUNT_PILOTS)
+    soc.send([SYMBOLS[0] + SYMBOLS[1][:3], SYMBOLS[2] + SYMBOLS[3]])
+    await soc.source.wait()
+    await soc.wait(4 * QUIET)
+    assert (await soc.read("symbols"), await soc.read("framing_errors")) == (4, 1)
 
 
 @test

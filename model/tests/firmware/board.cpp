@@ -118,6 +118,23 @@ static void run_set(const mine_device *device, const char *path) {
   require(counters.symbols == 0, "a count outlived the clear");
 }
 
+// Two symbols as a DMA engine sends them: one packet, with tlast at its end alone.
+static void run_packet(const mine_device *device) {
+  mine_counters counters;
+  mine_count_pilots(device, true);
+  mine_start(device, false);
+  const uint32_t pilots = (bus_read(BASE + MINE_SIZES_OFFSET) & MINE_SIZES_PILOTS_MASK) >> MINE_SIZES_PILOTS_SHIFT;
+  for (uint32_t left = 2 * pilots; left; left--) {
+    top->s_axis_tlast = left == 1;
+    handshake(top->s_axis_tvalid, top->s_axis_tready);
+  }
+  for (int cycles = 0; cycles < PATIENCE; cycles++) tick();
+  mine_read_counters(device, &counters);
+  require(counters.symbols == 2 && counters.framing_errors == 0, "the pilots were not counted");
+  mine_count_pilots(device, false);
+  require(bus_read(BASE + MINE_CONTROL_OFFSET) == MINE_CONTROL_ENABLE_MASK, "control is wrong");
+}
+
 int main(int argc, char **argv) {
   Verilated::randReset(2);
   Verilated::randSeed(1);
@@ -135,4 +152,5 @@ int main(int argc, char **argv) {
   require(mine_set_thresholds(&device, low, high) == MINE_OK, "the thresholds were refused");
   mine_enable_interrupts(&device, MINE_EVENTS_ROSE_HIGH_MASK | MINE_EVENTS_FELL_LOW_MASK);
   for (int set = 3; set < argc; set++) run_set(&device, argv[set]);
+  run_packet(&device);
 }

@@ -79,8 +79,15 @@ enum {{ name }}_status {{ name }}_init(
 void {{ name }}_start(const struct {{ name }}_device *device, bool stream)
 {
     const uint32_t streaming = stream ? {{ NAME }}_CONTROL_STREAM_MASK : 0u;
+    const uint32_t counting = get(device, {{ NAME }}_CONTROL_OFFSET) & {{ NAME }}_CONTROL_COUNT_PILOTS_MASK;
     {{ name }}_clear(device);
-    put(device, {{ NAME }}_CONTROL_OFFSET, {{ NAME }}_CONTROL_ENABLE_MASK | streaming);
+    put(device, {{ NAME }}_CONTROL_OFFSET, {{ NAME }}_CONTROL_ENABLE_MASK | streaming | counting);
+}
+
+void {{ name }}_count_pilots(const struct {{ name }}_device *device, bool count)
+{
+    const uint32_t others = get(device, {{ NAME }}_CONTROL_OFFSET) & ~{{ NAME }}_CONTROL_COUNT_PILOTS_MASK;
+    put(device, {{ NAME }}_CONTROL_OFFSET, others | (count ? {{ NAME }}_CONTROL_COUNT_PILOTS_MASK : 0u));
 }
 
 void {{ name }}_stop(const struct {{ name }}_device *device)

@@ -65,6 +65,11 @@ enum {{ name }}_status {{ name }}_init(
  * With `stream`, each result also goes to m_axis, and the core waits while that is not drained. */
 void {{ name }}_start(const struct {{ name }}_device *device, bool stream);
 
+/* With `count`, the core finds the end of each symbol by counting its pilots, so that a DMA engine
+ * can send many symbols as one packet. A packet must hold whole symbols. It is off after a bus
+ * reset, and _start leaves it as it is. */
+void {{ name }}_count_pilots(const struct {{ name }}_device *device, bool count);
+
 /* Discards the input from the next symbol on. The symbols before it still give their results. */
 void {{ name }}_stop(const struct {{ name }}_device *device);
 

@@ -10,7 +10,7 @@ module {{ name }}_axi (
     (* X_INTERFACE_PARAMETER = "POLARITY ACTIVE_LOW" *)
     input wire aresetn,  // synchronous; one cycle is enough
 
-    // One pilot a transfer; tlast ends a symbol
+    // One pilot a transfer; tlast ends a symbol, and with control.count_pilots so does its last pilot
 {% for port in input_payload %}
     input wire {{ port.range }}{{ port.name }},
 {% endfor %}
@@ -49,6 +49,8 @@ module {{ name }}_axi (
 );
   localparam ADDRESS_BITS = {{ address_bits }};
   localparam RESULT_BITS = {{ result.width }};
+  localparam PILOT_BITS = {{ (config.pilots - 1).bit_length() }};
+  localparam [PILOT_BITS-1:0] BEFORE_LAST_PILOT = {{ config.pilots - 2 }};
 
   // Where a result has each field and flag
 {% for field in result.fields %}
@@ -78,12 +80,27 @@ module {{ name }}_axi (
   reg restart;
   always @(posedge aclk) restart <= rst || clear;
 
+  // Where a symbol ends. The count stops at the last pilot of a symbol that is too long.
+  reg [PILOT_BITS-1:0] pilot;
+  reg at_last_pilot;
+  wire taken = s_axis_tvalid && s_axis_tready;
+  wire ends_symbol = s_axis_tlast || (control_count_pilots && at_last_pilot);
+
+  always @(posedge aclk)
+    if (rst || (taken && ends_symbol)) begin
+      pilot <= 0;
+      at_last_pilot <= 1'b0;
+    end else if (taken && !at_last_pilot) begin
+      pilot <= pilot + 1'b1;
+      at_last_pilot <= pilot == BEFORE_LAST_PILOT;
+    end
+
   // The input. The core starts on whole symbols only, and what it does not get is discarded, so
   // that a disabled core never stalls the receiver.
   reg in_symbol;  // some of a symbol has been taken, but not its end
   reg passing;  // the present symbol goes to the core
   wire core_ready;
-  wire stays_in_symbol = (s_axis_tvalid && s_axis_tready) ? !s_axis_tlast : in_symbol;
+  wire stays_in_symbol = taken ? !ends_symbol : in_symbol;
   // The core learns of a restart an edge later, and a symbol that starts meanwhile must wait.
   assign s_axis_tready = !passing || (core_ready && !restart);
 
@@ -107,7 +124,7 @@ module {{ name }}_axi (
       .clk(aclk),
       .rst(restart),
 {% for port in input_payload %}
-      .{{ port.name }}({{ port.name }}),
+      .{{ port.name }}({{ "ends_symbol" if port.name == "s_axis_tlast" else port.name }}),
 {% endfor %}
       .s_axis_tvalid(s_axis_tvalid && passing),
       .s_axis_tready(core_ready),

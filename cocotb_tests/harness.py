@@ -1,10 +1,14 @@
 """What the benches share: the job, and the two tests that every block must pass."""
 
+import math
+import time
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import cocotb
 import numpy as np
 from cocotb.simtime import get_sim_time
+from cocotb.triggers import Timer
 
 from dopplerfx import Config, Flag
 from dopplerfx.methods import method_of
@@ -22,11 +26,30 @@ STREAMS = streams(CONFIG)
 SETS = [VectorSet(folder) for folder in JOB.sets]
 RNG = np.random.default_rng(JOB.seed)
 RESET_CYCLES = 1 if JOB.ours else 16  # vendors' AXI4-Stream blocks ask for up to 16
+HEARTBEAT_CYCLES = 256
 LARGE = CONFIG.pilots * CONFIG.max_rank > 100  # so every symbol of the tracker counts
 
 
 def tell(kind, *values):
     print(f"{MARK}{kind}", *values, flush=True)
+
+
+@contextmanager
+def busy():
+    """Around work in Python that may take long, so that the runner does not take it for a hang."""
+    tell("simulating", 0)
+    yield
+    tell("simulating", 1)
+
+
+async def heartbeat():
+    """The runner stops a simulation in which this falls silent."""
+    told = -math.inf
+    while True:
+        if time.monotonic() - told > 1:
+            tell("simulating", 1)
+            told = time.monotonic()
+        await Timer(HEARTBEAT_CYCLES * PERIOD_NS, "ns")
 
 
 def tell_reached(words, stream):
@@ -36,8 +59,9 @@ def tell_reached(words, stream):
     tell("reached", *{f"rank:{each['rank']}" for each in fields})
 
 
-def new_bench(dut, salt=0, on_progress=lambda symbols: tell("symbols", 0)):
+def new_bench(dut, salt=0, on_progress=lambda symbols: None):
     wiring = JOB.wiring
+    cocotb.start_soon(heartbeat())
     try:
         bench = Bench(
             dut,
@@ -89,7 +113,8 @@ async def golden(dut, vectors):
     turn, vectors = vectors.turn, SETS[vectors.turn]
     idle, stall = [(0.3, 0.3), (0.0, 0.5), (0.5, 0.0), (0.0, 0.0)][turn % 4]
     bench = new_bench(dut, turn, progress)
-    words = bench.words_of(vectors)
+    with busy():
+        words = bench.words_of(vectors)
     tell("compared", await bench.run(words, idle=idle, stall=stall))
     progress(vectors.symbols)
     if JOB.block == "core":
@@ -104,7 +129,8 @@ async def reset_in_mid_symbol(dut):
     symbols = CONFIG.longest_lag + 3
     if LARGE and JOB.runs_tracker and len(TURNS) > 1:
         symbols = 4  # the sets have already shown that a reset empties the history
-    words = first_symbols(bench.words_of(vectors), min(symbols, vectors.symbols))
+    with busy():
+        words = first_symbols(bench.words_of(vectors), min(symbols, vectors.symbols))
     driven = next(iter(bench.sources))
     sent = first_symbols(words, min(3, vectors.symbols)) if LARGE else words
     cut_at = max(len(sent[driven]) - STREAMS[driven].beats // 2, 1)
@@ -128,7 +154,8 @@ def first_symbols(words, count):
 
 def modelled(wires):
     """What this block of the model makes of `wires`, after a reset."""
-    return getattr(METHOD.model(), JOB.block)(wires)
+    with busy():  # it may have to compile
+        return getattr(METHOD.model(), JOB.block)(wires)
 
 
 async def against_model(dut, *runs, **options):
@@ -143,7 +170,6 @@ async def against_model(dut, *runs, **options):
 
 async def cycle_of_next(port, signal):
     await port.until(signal)
-    tell("symbols", 0)
     return cycle()
 
 

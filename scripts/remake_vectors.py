@@ -24,7 +24,7 @@ def committed_sets() -> Iterator[tuple[str, Config, suite.Stimulus]]:
 
 
 def main() -> None:
-    with atomic_folder(Path(__file__).parent.parent / "vectors") as folder:
+    with atomic_folder(Path(__file__).parent.parent / "vectors", True, "vectors") as folder:
         for name, config, stimulus in committed_sets():
             place = folder / f"{config.method}_{name}_{stimulus.name}"
             write_set(place, config, stimulus.words, stimulus.source)

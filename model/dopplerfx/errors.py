@@ -3,3 +3,7 @@
 
 class DopplerfxError(ValueError):
     """Its message is one line that names the cause; the command line prints it and exits 2."""
+
+
+class WriteError(DopplerfxError):
+    """A file could not be written, as on a full disk."""

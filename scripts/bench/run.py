@@ -29,6 +29,7 @@ from dopplerfx.vectors.writer import write_set
 from dopplerfx.words.quantize import NOMINAL_RMS
 
 PAPER, SPECTRAL = Config(method="paper"), Config(method="spectral")
+_RSS_PER_MB = 1 << (20 if sys.platform == "darwin" else 10)  # macOS counts bytes, and Linux KiB
 
 
 def pilots(config: Config, symbols: int) -> Any:
@@ -118,7 +119,7 @@ def stream(symbols: int) -> None:
     cost = each_symbol(
         lambda: [core.process(h).names for _ in range(symbols // 1000)][-1], symbols, 1
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _RSS_PER_MB
     print(f"{symbols:9,} symbols: {cost * symbols / 1e6:5.2f} s, peak memory {peak:.0f} MB")
 
 

@@ -14,6 +14,7 @@ from importlib import import_module
 
 from .. import __version__
 from ..errors import DopplerfxError
+from ..support.termination import Terminated, ending_cleanly
 
 COMMANDS = (
     "demo",
@@ -44,7 +45,7 @@ def build_parser() -> argparse.ArgumentParser:
         about = module.__doc__ or ""
         command = commands.add_parser(name, help=about.splitlines()[0], description=about)
         module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, command=name)
     return parser
 
 
@@ -60,7 +61,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     _show_notices()
     try:
-        return int(args.run(args))
+        with ending_cleanly():
+            return int(args.run(args))
     except BrokenPipeError:  # as in `dopplerfx ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
@@ -69,6 +71,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         print(f"dopplerfx: {where}{error.strerror or error}", file=sys.stderr)
+    except Terminated as signal:
+        print("dopplerfx: terminated", file=sys.stderr)
+        return 128 + signal.number
     except KeyboardInterrupt:
         print("dopplerfx: interrupted", file=sys.stderr)
         return 130

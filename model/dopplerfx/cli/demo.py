@@ -1,10 +1,10 @@
 """Make vectors at the paper's size and run the Verilog core against them."""
 
 import argparse
-import tempfile
 from pathlib import Path
 
 from ..config import METHODS, Config
+from ..support.scratch import scratch_folder
 
 FD_HZ, SNR_DB, SYMBOLS, SEED = 400.0, 15.0, 128, 1
 
@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
 
     tools.require("iverilog")
     config = Config(method=args.method)
-    with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
+    with scratch_folder() as scratch:
         folder = Path(scratch, "demo")
         print("Making vectors.", flush=True)
         stimulus = fading(config, Scenario(fd_hz=FD_HZ, snr_db=SNR_DB), SYMBOLS, SEED)

@@ -20,7 +20,7 @@ from ..support.output import atomic_file
 from ..support.progress import print_warning, progress_bar
 from ..words.flags import flag_names
 from .input_options import add_input_options, open_input
-from .options import add_config
+from .options import add_config, add_force
 
 if TYPE_CHECKING:
     from ..api.run import Run
@@ -49,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the last symbol's result as one object")
     add("--csv", metavar="OUT.csv", type=Path, help="write every symbol's result")
     add("--plot", metavar="OUT.png", type=Path, help="draw the spectrum, the Doppler and the SNR")
+    add_force(parser)
     add_input_options(parser)
 
 
@@ -102,7 +103,8 @@ def _check_outputs(args: argparse.Namespace) -> None:
         check_real("--carrier", args.carrier, 1.0, 1e15)
     if args.plot:
         check_choice("the ending of --plot", args.plot.suffix.lower(), (".png", ".svg", ".pdf"))
-    inputs = [Path(x).resolve() for x in (args.file, args.known, args.tones, args.times) if x]
+    named = (args.file, args.known, args.tones, args.times, args.config)
+    inputs = [Path(name).resolve() for name in named if name]
     for flag, path in (("--csv", args.csv), ("--plot", args.plot)):
         if path and path.resolve() in inputs:
             raise DopplerfxError(f"{flag} {path} would overwrite another file of this command")
@@ -117,11 +119,11 @@ def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) 
     with ExitStack() as stack:
         sinks: list[Table | Picture] = []
         if args.csv:
-            scratch = stack.enter_context(atomic_file(args.csv))
+            scratch = stack.enter_context(atomic_file(args.csv, args.force, args.command))
             sinks.append(Table(stack, scratch, job, period, args.carrier))
         if args.plot:
             picture, plot = (
-                stack.enter_context(atomic_file(args.plot)),
+                stack.enter_context(atomic_file(args.plot, args.force, args.command)),
                 Picture(job, symbols, period),
             )
             sinks.append(plot)

@@ -2,11 +2,10 @@
 
 import argparse
 import shutil
-import tempfile
 from pathlib import Path
 
-from ..support.output import atomic_folder
-from .options import add_config, add_out, chosen_config
+from ..support.scratch import scratch_folder
+from .options import add_config, add_out, chosen_config, output_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,17 +26,17 @@ def run(args: argparse.Namespace) -> int:
     config, axi = chosen_config(args), args.bus == "axi"
     check_export(config, default_name(config) if args.name is None else args.name, axi)
     with (
-        tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch,
-        atomic_folder(args.out, args.force) as folder,
+        scratch_folder() as scratch,
+        output_folder(args, args.vectors, args.config).staged() as folder,
     ):
         if not args.vectors:
-            golden_suite(config).write(Path(scratch))
-        sets = open_sets(args.vectors or Path(scratch))
+            golden_suite(config).write(scratch)
+        sets = open_sets(args.vectors or scratch)
         if not args.config and not args.method:
             config = sets[0].config
         name = default_name(config) if args.name is None else args.name
         top = export(folder, config, name, sets, axi)
-        if (report := (args.vectors or Path(scratch)) / REPORT).exists():
+        if (report := (args.vectors or scratch) / REPORT).exists():
             shutil.copyfile(report, folder / "vectors" / REPORT)
 
     def wait(some: list[VectorSet], simulator: str) -> str:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..config import METHODS, PRESETS, Config
+from ..support.output import OutputFolder
 
 
 def add_config(parser: argparse.ArgumentParser, method: bool = True) -> None:
@@ -21,6 +22,14 @@ def chosen_config(args: argparse.Namespace) -> Config:
 
 def add_out(parser: argparse.ArgumentParser, required: bool = True) -> None:
     parser.add_argument("--out", metavar="DIR", type=Path, required=required, help="output folder")
-    parser.add_argument(
-        "--force", action="store_true", help="write into a folder that holds other files"
-    )
+    add_force(parser)
+
+
+def add_force(parser: argparse.ArgumentParser) -> None:
+    about = "also replace files that this command did not write, or that have changed since"
+    parser.add_argument("--force", action="store_true", help=about)
+
+
+def output_folder(args: argparse.Namespace, *inputs: "Path | str | None") -> OutputFolder:
+    """`--out`, which must not lose any of the `inputs` that the user has named."""
+    return OutputFolder(args.out, args.force, args.command, [Path(x) for x in inputs if x])

@@ -5,7 +5,6 @@ warm-up and in several small configurations. That takes a few minutes.
 """
 
 import argparse
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,12 +12,13 @@ from typing import TYPE_CHECKING
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int
-from ..support.output import atomic_folder
 from ..support.progress import print_warning
-from .options import add_config, chosen_config
+from ..support.scratch import scratch_folder
+from .options import add_config, add_force, chosen_config, output_folder
 from .own_rtl import add_own_rtl, chosen_simulator, own_project, wanted_wiring
 
 if TYPE_CHECKING:
+    from ..regress.job import Outcome
     from ..vectors.vector_set import VectorSet
 
 
@@ -39,15 +39,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=Path("build/regress"),
         help="default: %(default)s",
     )
-    add("--force", action="store_true", help="write into a folder that holds other files")
+    add_force(parser)
     add_own_rtl(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..regress.report import JUNIT, conclude
+
+    # Whatever stops this run, no earlier verdict stays for a CI server to publish.
+    output = output_folder(args, args.config, *(args.vectors or ()))
+    with output.staged(stale=[JUNIT]) as out, scratch_folder() as scratch:
+        outcomes = _regress(args, out, scratch)
+    return conclude(outcomes, args.out)
+
+
+def _regress(args: argparse.Namespace, out: Path, scratch: Path) -> list["Outcome"]:
     from ..hdl import tools
     from ..hdl.design import BLOCKS, blocks_of
     from ..hdl.simulator import PROGRAMS
-    from ..regress.report import conclude, once, print_reached, run_and_report
+    from ..regress.report import once, print_reached, run_and_report
     from ..regress.runner import Runner, make_jobs
 
     for flag, high in (("seed", 2**31), ("jobs", 1024), ("timeout_cycles", 2**40)):
@@ -59,42 +69,36 @@ def run(args: argparse.Namespace) -> int:
     config = chosen_config(args) if args.config or (project and not args.vectors) else None
     tools.require(PROGRAMS[simulator])
 
-    with (
-        tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch,
-        atomic_folder(args.out, args.force) as out,
-    ):
-        sets, benches = _vector_sets(args, config, Path(scratch))
-        left_out = [] if args.long or simulator == "verilator" else _long_sets(sets, args.vectors)
-        sets = [vectors for vectors in sets if vectors not in left_out]
-        jobs = make_jobs(
-            sets,
-            lambda c: [b for b in blocks_of(c) if b in (wanted or benches.get(c, list(BLOCKS)))],
-            config,
-            seed=args.seed,
-            ours=not project,
-            timeout_cycles=args.timeout_cycles,
-            wiring=wiring,
+    sets, benches = _vector_sets(args, config, scratch)
+    left_out = [] if args.long or simulator == "verilator" else _long_sets(sets, args.vectors)
+    jobs = make_jobs(
+        [vectors for vectors in sets if vectors not in left_out],
+        lambda c: [b for b in blocks_of(c) if b in (wanted or benches.get(c, list(BLOCKS)))],
+        config,
+        seed=args.seed,
+        ours=not project,
+        timeout_cycles=args.timeout_cycles,
+        wiring=wiring,
+    )
+    absent = ", ".join(block for block in wanted if all(job.block != block for job in jobs))
+    if not jobs:
+        raise DopplerfxError(f"no test to run: these vectors have no block {absent}")
+    if absent:
+        print_warning(f"these vectors have no block {absent}, so it is not tested")
+    if project and len(jobs) > 1:
+        raise DopplerfxError(
+            "--top is one block in one configuration;"
+            " give one --block and that configuration's vectors"
         )
-        absent = ", ".join(block for block in wanted if all(job.block != block for job in jobs))
-        if not jobs:
-            raise DopplerfxError(f"no test to run: these vectors have no block {absent}")
-        if absent:
-            print_warning(f"these vectors have no block {absent}, so it is not tested")
-        if project and len(jobs) > 1:
-            raise DopplerfxError(
-                "--top is one block in one configuration;"
-                " give one --block and that configuration's vectors"
-            )
-        runner = Runner(out, simulator, args.waves, project=project)
-        outcomes = run_and_report(runner, jobs, args.jobs)
-        if not any(outcome.failures for outcome in outcomes):
-            print_reached(outcomes)
+    outcomes = run_and_report(Runner(out, simulator, args.waves, project=project), jobs, args.jobs)
+    if not any(outcome.failures for outcome in outcomes):
+        print_reached(outcomes)
     if left_out:
         print(
             f"Left out the long sets {', '.join(vectors.name for vectors in left_out)}. A sign-off "
             "needs them: add --sim verilator, or --long."
         )
-    return conclude(outcomes, args.out)
+    return outcomes
 
 
 def _long_sets(sets: Sequence["VectorSet"], named: Sequence[Path] | None) -> list["VectorSet"]:

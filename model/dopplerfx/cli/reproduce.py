@@ -7,8 +7,7 @@ channels, as PNG and CSV. The default run takes several minutes of CPU time.
 import argparse
 
 from ..support.checks import check_int
-from ..support.output import atomic_folder
-from .options import add_out
+from .options import add_out, output_folder
 
 MAX_DRAWS = 5000  # all draws stay in memory, for the percentiles
 SHOWN_SNRS_DB = (5, 15)
@@ -32,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
     draws = check_int("--draws", args.draws, 1, MAX_DRAWS)
     seed = check_int("--seed", args.seed, 0, 2**63 - 1)
     jobs = cpu_count() if args.jobs is None else check_int("--jobs", args.jobs, 1, 1024)
-    with atomic_folder(args.out, args.force) as folder:
+    with output_folder(args).staged() as folder:
         rmse = write_report(folder, draws, seed, min(jobs, draws))["rmse"]
         names = sorted(path.name for path in folder.iterdir())
 

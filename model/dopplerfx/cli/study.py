@@ -10,16 +10,18 @@ import os
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..config import METHODS
-from ..errors import DopplerfxError
-from ..support.output import atomic_folder
+from ..errors import DopplerfxError, WriteError
 from ..support.progress import print_warning
-from .options import add_out
+from .options import add_out, output_folder
 
 _STUDY_FILE = "STUDY.toml"
+_ALWAYS_WRITTEN = ("report.html",)
+_RESUME = "finished trials are kept; the same command resumes"
 
 
 def add_arguments(parser: argparse.ArgumentParser, metavar: str = _STUDY_FILE) -> None:
@@ -68,7 +70,9 @@ def _write_draw(args: argparse.Namespace, study: Any) -> int:
         raise DopplerfxError(
             "--draw runs no trials, so it takes no --jobs, --scheduler or --journal"
         )
-    with atomic_folder(args.out, args.force) as folder:
+    # A study's own results are not this command's to replace.
+    output = replace(output_folder(args, *study.setup.files), command="study --draw")
+    with output.staged() as folder:
         write_draw(folder, study, args.draw)
     say(f"vector set: {args.out}")
     return 0
@@ -96,7 +100,9 @@ def carry_out(
     from ..study.journal import Journal
     from ..study.workers import Workers
 
-    with suppress(_OnlyCheckingError), atomic_folder(args.out, args.force):
+    output = output_folder(args, *plan.setup.files)
+    with suppress(_OnlyCheckingError), output.staged():
+        output.check(_ALWAYS_WRITTEN)
         raise _OnlyCheckingError
     for case in plan.setup.cases:
         for warning in case.description.get("warnings", ()):
@@ -107,11 +113,13 @@ def carry_out(
             print(f"resuming: {len(journal.results):,} trials are done", file=sys.stderr)
         with Workers(args.jobs, args.scheduler, journal) as workers:
             result = compute(plan, workers)
-        with atomic_folder(args.out, args.force) as folder:
+        with output.staged() as folder:
             write(folder, result)
         finished = True
+    except WriteError as error:
+        raise WriteError(f"{error}. {_RESUME.capitalize()} once that is mended") from error
     except KeyboardInterrupt:
-        print("\nfinished trials are kept; the same command resumes", file=sys.stderr)
+        print(f"\n{_RESUME}", file=sys.stderr)
         raise
     finally:
         journal.close(finished)

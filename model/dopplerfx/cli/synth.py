@@ -7,14 +7,12 @@ import argparse
 import json
 import shutil
 import sys
-import tempfile
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 from ..support.checks import check_int
-from ..support.output import atomic_folder
-from .options import add_config, add_out, chosen_config
+from ..support.scratch import scratch_folder
+from .options import add_config, add_out, chosen_config, output_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,8 +34,8 @@ def run(args: argparse.Namespace) -> int:
     config = config if args.lanes is None else config.replace(lanes=args.lanes)
     seed = check_int("--seed", args.seed, 0, 2**31 - 1)
     with ExitStack() as stack:
-        out = stack.enter_context(atomic_folder(args.out, args.force)) if args.out else None
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dopplerfx-")))
+        out = stack.enter_context(output_folder(args).staged()) if args.out else None
+        folder = stack.enter_context(scratch_folder())
         route, axi = not args.no_route, args.bus == "axi"
         figures = synthesize(config, folder, args.family, route, seed, _say, axi)
         if out:

@@ -12,10 +12,9 @@ from typing import TYPE_CHECKING
 from ..config import Config
 from ..errors import DopplerfxError
 from ..support.checks import check_int
-from ..support.output import atomic_folder
 from ..support.progress import print_warning
 from .input_options import add_input_options, open_input
-from .options import add_config, add_out, chosen_config
+from .options import add_config, add_out, chosen_config, output_folder
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -54,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     if args.settled and (args.file or args.fd is not None):
         raise DopplerfxError("--settled is for the suite; for one long set, give --symbols N")
     config = chosen_config(args)
-    with atomic_folder(args.out, args.force) as folder:
+    with output_folder(args, args.file, args.config).staged() as folder:
         (_write_recording if args.file else _write_simulated)(folder, config, args)
         for vectors in open_sets(folder):
             words = sum(entry["words"] for entry in vectors.manifest["streams"].values())

@@ -4,12 +4,16 @@ import hashlib
 import logging
 import os
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
+from llvmlite import binding
+
+from ..support.lock import locked
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,70 +21,105 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILED_LAYERS = ("fixed", "config", "words")
 
 
-def _cache_folder() -> str | None:
-    """A folder named after all the compiled sources, or None if it cannot be written.
+def processor() -> str:
+    """All that decides which machine code Numba makes here."""
+    config: Any = numba.config
+    features = config.CPU_FEATURES
+    if features is None:
+        with suppress(RuntimeError):  # LLVM cannot list them on every system
+            features = binding.get_host_cpu_features().flatten()
+    name = config.CPU_NAME or binding.get_host_cpu_name()
+    return f"{binding.get_process_triple()} {name} {features} {config.ENABLE_AVX}"
+
+
+def cache_folder() -> Path | None:
+    """One for these sources on this kind of processor, or None if it cannot be written.
 
     Numba only notices a change to the file of the function that it loads. It would keep serving
-    old machine code, and old bits, after a change to a function inlined from another file.
+    old machine code, and old bits, after a change to a function inlined from another file. And
+    the machines of a cluster may share a home, but no lock.
     """
     package = Path(__file__).parent.parent
     sources = sorted(path for layer in COMPILED_LAYERS for path in package.glob(f"{layer}/*.py"))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    machine = hashlib.sha256(f"{numba.__version__} {processor()}".encode()).hexdigest()
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dopplerfx")
-    folder = Path(root, f"numba-{digest[:16]}")
+    folder = Path(root, f"numba-{digest[:16]}-{machine[:8]}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
         return None
-    return str(folder) if os.access(folder, os.W_OK) else None
+    return folder if os.access(folder, os.W_OK) else None
 
 
-class _Announcer(event.Listener):
-    """Says once that the model is compiling. Loading it from the cache raises no event."""
-
-    said = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].__module__.startswith(__package__):
-            self.said = True
-            logging.getLogger(__name__).info("Compiling the model, once; it takes about 20 s.")
-
-    def on_end(self, ended: Any) -> None:
-        """There is nothing more to say."""
+_CACHE = cache_folder()
 
 
-event.register("numba:compile", _Announcer())
-_CACHE = _cache_folder()
+class _CarefulCache:
+    """Numba's cache of one function, which says when it misses and saves under a lock.
+
+    Numba picks the number of a cache file without one, so two processes could take the same.
+    """
+
+    def __init__(self, inner: Any) -> None:
+        self._inner = inner
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._inner, name)
+
+    def load_overload(self, *args: Any) -> Any:
+        found = self._inner.load_overload(*args)
+        if found is None:
+            _announce()
+        return found
+
+    def save_overload(self, *args: Any) -> None:
+        if _CACHE:
+            with suppress(OSError), locked(_CACHE / "lock"):  # a full disk costs only time
+                self._inner.save_overload(*args)
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger(__name__).info("Compiling the model, once; it takes about 20 s.")
+
+
+def cached(function: Function, **options: Any) -> Function:
+    """`numba.njit` with these options, and with our cache."""
+    config: Any = numba.config
+    shared, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE or "")
+    try:
+        dispatcher = numba.njit(function, cache=bool(_CACHE), **options)
+    finally:
+        config.CACHE_DIR = shared
+    if hasattr(dispatcher, "_cache"):
+        dispatcher._cache = _CarefulCache(dispatcher._cache)
+    return cast(Function, dispatcher)
+
+
+# Calls are inlined, since passing Parameters costs as much as a vector operation.
+# Without Numba's runtime there is no allocation, and no reference counting on slices.
+_OPTIONS: dict[str, Any] = {
+    "forceinline": True,
+    "_nrt": False,
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
     """A block that Python calls, or a primitive that its tests call."""
-    return _compile(function, cache=bool(_CACHE))
+    return cached(function, **_OPTIONS)
 
 
 def inlined(function: Function) -> Function:
     """A step that only compiled code may call. Without Python's entry it compiles much sooner."""
-    return _compile(function, no_cpython_wrapper=True)
+    return cast(Function, numba.njit(function, **_INNER_OPTIONS))
 
 
 def rarely_called(function: Function) -> Function:
     """A step off the usual path, kept out of line so that the usual path stays short."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=False)
-
-
-def _compile(function: Function, **options: Any) -> Function:
-    # Calls are inlined, since passing Parameters costs as much as a vector operation.
-    # Without Numba's runtime there is no allocation, and no reference counting on slices.
-    options = {
-        "forceinline": True,
-        "_nrt": False,
-        "nogil": True,
-        "no_cfunc_wrapper": True,
-        **options,
-    }
-    config: Any = numba.config
-    shared, config.CACHE_DIR = config.CACHE_DIR, _CACHE
-    try:
-        return cast(Function, numba.njit(function, error_model="numpy", **options))
-    finally:
-        config.CACHE_DIR = shared
+    options: dict[str, Any] = _INNER_OPTIONS | {"forceinline": False}
+    return cast(Function, numba.njit(function, **options))

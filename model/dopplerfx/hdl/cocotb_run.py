@@ -18,7 +18,10 @@ from . import tools
 from .design import ROOT
 from .simulator import Design, Directions
 
-SILENCE_LIMIT_S = 600.0  # a bench reports every few symbols, so this is a zero-delay loop
+# While simulated time moves, a bench reports every second or so.
+SILENCE_LIMIT_S = 20.0
+_BUSY_LIMIT_S = 3600.0  # while it loads, or says that it is busy with the model
+_TICK_S = 0.25
 COCOTB_MAJOR = 2  # its libraries are loaded in another way in each major version
 
 
@@ -44,6 +47,7 @@ class Simulation:
     files: list[Path]  # that the compiler read
     folder: Path
     command: list[str]
+    bindings: list[tuple[str, str]]  # in VHDL: each entity, and the architecture that it runs
 
 
 def build_for_cocotb(
@@ -53,6 +57,7 @@ def build_for_cocotb(
         raise DopplerfxError(problem)
     import cocotb_tools.config as cocotb
 
+    bindings = []
     if simulator == "icarus":
         arguments = sim.build_icarus(design, folder, waves)
         ports, files = sim.icarus_ports(design, folder), sim.icarus_files(folder)
@@ -60,7 +65,8 @@ def build_for_cocotb(
         command = [tools.require("vvp"), "-n", "-i", "-m", library, *arguments]
     elif simulator == "ghdl":
         command = sim.build_ghdl(design, folder)
-        ports, files = sim.ghdl_ports(command, design, folder), list(design.sources)
+        tree = sim.ghdl_tree(command, design, folder)
+        ports, files, bindings = sim.ghdl_ports(tree), list(design.sources), sim.ghdl_bindings(tree)
         command += ["--unbuffered", f"--vpi={cocotb.lib_name_path('vpi', simulator)}"]
         command += ["--wave=waves.ghw"] * waves
     else:
@@ -70,7 +76,7 @@ def build_for_cocotb(
         ports, files = sim.verilator_ports(folder), sim.verilator_files(folder)
         command = [str(folder / "obj/sim"), *sim.RANDOM_START]
         command += ["--trace", "--trace-file", "waves.vcd"] * waves
-    return Simulation(simulator, design.top, ports, files, folder, command)
+    return Simulation(simulator, design.top, ports, files, folder, command, bindings)
 
 
 def _verilator_options(design: Design, folder: Path) -> list[str]:
@@ -103,6 +109,8 @@ def _environment(simulation: Simulation, module: str) -> dict[str, str]:
         "LIBPYTHON_LOC": libpython,
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join([str(ROOT), *filter(None, sys.path)]),
+        # Windows finds the libraries that cocotb's own depend on only there.
+        "PATH": os.pathsep.join([os.environ.get("PATH", os.defpath), str(cocotb.libs_dir)]),
         "PYTHONDONTWRITEBYTECODE": "1",
         "TOPLEVEL_LANG": "vhdl" if simulation.simulator == "ghdl" else "verilog",
         "COCOTB_TOPLEVEL": simulation.top,
@@ -124,14 +132,16 @@ class CocotbRun:
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
             errors="replace",
         )  # fmt: skip
-        self._heard = threading.Event()
+        self._patience_s = _BUSY_LIMIT_S
+        self._ended = threading.Event()
         self.stuck = False
 
-    def wait(self, on_line: Callable[[str], str]) -> int:
-        """Log what `on_line` leaves of each line; return the exit status.
+    def expect(self, simulating: bool) -> None:
+        """The bench has given a sign of life, and said whether simulated time should now move."""
+        self._patience_s = SILENCE_LIMIT_S if simulating else _BUSY_LIMIT_S
 
-        Only a line that it takes something from is a sign of life.
-        """
+    def wait(self, on_line: Callable[[str], str]) -> int:
+        """Log what `on_line` leaves of each line; return the exit status."""
         threading.Thread(target=self._watch, daemon=True).start()
         with (
             self._process as process,
@@ -139,25 +149,23 @@ class CocotbRun:
         ):
             try:
                 for line in process.stdout or ():
-                    left = on_line(line)
-                    log.write(left)
-                    if left != line:
-                        self._heard.set()
+                    log.write(on_line(line))
             except BaseException:
                 self.stop()
                 raise
             finally:
                 process.wait()
-                self._heard.set()
+                self._ended.set()
         return process.returncode
 
     def stop(self) -> None:
         self._process.kill()
 
     def _watch(self) -> None:
-        while self._process.returncode is None:
-            if not self._heard.wait(SILENCE_LIMIT_S):
+        """It counts ticks and not the clock, so a run that was suspended is not stuck."""
+        while not self._ended.wait(_TICK_S):
+            self._patience_s -= _TICK_S
+            if self._patience_s <= 0:
                 self.stuck = True
                 self.stop()
                 return
-            self._heard.clear()

@@ -3,12 +3,14 @@
 import glob
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import DopplerfxError
 from ..support.textfile import read_text
+
+Entry = tuple[str, str, str]  # the place, the kind and the text of a thing in a list
 
 _MAX_BYTES = 1 << 24
 # Inside a word, `//` starts a comment only before a space, and `/*` never does, since `rtl/*.v` and
@@ -29,15 +31,14 @@ _OPTIONS_WITH_A_VALUE = _JOINED_OPTIONS | {
     "-incdir": "include", "-define": "define", "-y": "modules", "-v": "file",
     "-f": "-f", "-F": "-F",
 }  # fmt: skip
+# The value of any other option is known by not being a source; see `_is_a_value`. That of these
+# could pass for one.
 _IGNORED_WITH_A_VALUE = (
-    "-top",
-    "--top",
-    "--top-module",
-    "-timescale",
-    "--timescale",
-    "-work",
-    "-L",
-)
+    "-top", "--top", "--top-module", "-timescale", "--timescale", "-work", "-L", "-l", "-log",
+    "-logfile", "-o", "-input", "-do",
+)  # fmt: skip
+_SOURCE = re.compile(r".*(\.(s?vh?|vhdl?|vho|vht)|\*)", re.IGNORECASE)
+_NEVER_A_SOURCE = (".log", ".tcl", ".do", ".sdf", ".ini", ".cfg", ".lib", ".so")
 # These ask for what is done anyway.
 _NEEDLESS = re.compile(r"-sv|-sverilog|\+v2k|\+libext(\+\.s?v)+\+?")
 _FOLDERS, _NOT_PATHS = ("include", "modules"), ("define", "parameter", "ignored")
@@ -91,7 +92,7 @@ class Sources:
         starts = [path.parent] if option == "-F" else [Path(), path.parent]
         paths = [text for _, kind, text in entries if kind not in _NOT_PATHS]
         starts.sort(key=lambda start: sum(not _matches(start, text) for text in paths))
-        for where, kind, text in entries:
+        for where, kind, text in _with_values(entries, starts):
             if kind == "ignored":
                 self.warnings.append(f"{where}: {text} is ignored")
             elif kind in _NOT_PATHS:
@@ -107,6 +108,25 @@ class Sources:
                         self.add_path(kind, each, where)
 
 
+def _with_values(entries: Iterable[Entry], starts: Sequence[Path]) -> list[Entry]:
+    """The same, with each unknown option's value joined to it."""
+    joined: list[Entry] = []
+    for where, kind, text in entries:
+        place, before, option = joined[-1] if joined else ("", "", "")
+        takes_one = before == "ignored" and option.startswith("-") and " " not in option
+        if takes_one and kind == "file" and _is_a_value(text, starts):
+            joined[-1] = place, before, f"{option} {text}"
+        else:
+            joined.append((where, kind, text))
+    return joined
+
+
+def _is_a_value(text: str, starts: Sequence[Path]) -> bool:
+    """A word that is named like a source is one, and so is any other file that could be."""
+    exists = any(os.path.isfile(path) for start in starts for path in _matches(start, text))  # noqa: PTH113
+    return not _SOURCE.fullmatch(text) and (not exists or text.lower().endswith(_NEVER_A_SOURCE))
+
+
 def _matches(start: Path, text: str) -> list[Path]:
     """The paths that `text` names as it is, with Windows' separators, or as a pattern."""
     if "\0" in text:
@@ -117,8 +137,7 @@ def _matches(start: Path, text: str) -> list[Path]:
     return [start / name for name in sorted(glob.glob(spelling, root_dir=start))]  # noqa: PTH207
 
 
-def _entries(path: Path) -> Iterator[tuple[str, str, str]]:
-    """The place, the kind and the text of each thing in a list."""
+def _entries(path: Path) -> Iterator[Entry]:
     words = _words(path)
     empty = True
     for where, word in words:
@@ -145,7 +164,7 @@ def _entries(path: Path) -> Iterator[tuple[str, str, str]]:
         raise DopplerfxError(f"{path} lists nothing")
 
 
-def _entry(where: str, kind: str, text: str) -> tuple[str, str, str]:
+def _entry(where: str, kind: str, text: str) -> Entry:
     """Quotes only hold a path together, but in a macro or a parameter they make a string."""
 
     def value(match: re.Match[str]) -> str:

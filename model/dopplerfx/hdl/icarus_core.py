@@ -1,10 +1,8 @@
 """The Verilog core in Icarus, with the same interface as the bit-true model."""
 
 import subprocess
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from ..errors import DopplerfxError
 from ..fixed.arith import Wide, Words
 from ..fixed.core import Wires
 from ..fixed.framer import input_words
+from ..support.scratch import scratch_folder
 from ..vectors.hexfile import format_words
 from ..words.streams import streams
 from . import tools
@@ -51,8 +50,8 @@ class IcarusCore:
 
 @contextmanager
 def icarus_core(config: Config) -> Iterator[IcarusCore]:
-    with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
-        folder, layout = Path(scratch), streams(config)
+    with scratch_folder() as scratch:
+        folder, layout = scratch, streams(config)
         (folder / "top.v").write_text(wrapper(config, "top", tuser=False))
         sources = (TEMPLATES / "pipe.v", folder / "top.v", *rtl_files())
         settings = {

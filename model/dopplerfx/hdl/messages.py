@@ -14,7 +14,7 @@ _UNREPORTED = re.compile(
 _MISSING_INCLUDE = re.compile(r"Include file .* not found|Cannot find include file")
 
 _DESIGN_ERROR = re.compile(
-    r"^(ERROR|FATAL):"  # from $display
+    r"^\s*(ERROR|FATAL):"  # from $display
     r"|(ERROR|FATAL): .*:\d+: "  # Icarus
     r"|%(Error|Fatal)"  # Verilator
     r"|\((psl )?(assertion|report) (error|failure)\)|^\S*ghdl\S*:error:"  # GHDL
@@ -24,7 +24,17 @@ _MISSING_FILE = re.compile(
     r"|%Warning: (.+):0: \$readmem file not found"  # Verilator
     r'|:error: cannot open file "(.+)"'  # GHDL
 )
-_MEMORY_FILE_SIZE = re.compile(r"\$readmem.*(Not enough words|Too many words|ended before)")
+_DESIGN_WARNING = re.compile(
+    r"^\s*WARNING:|%Warning|\((assertion|report) warning\)"  # Icarus, Verilator and GHDL
+    r"|^(?!.*(Assertion|Wiring|Value|Type)Error).*\b(ERROR|Error|FATAL|Fatal):"  # in mid-line
+)
+_COMPILER_WARNING = re.compile(r"^%Warning|^\S.*\b(warning|sorry):", re.IGNORECASE)
+_ESCAPE = re.compile(r"\x1b(\[[0-?]*[ -/]*[@-~]|\(B)")
+
+
+def plain(line: str) -> str:
+    """Without the codes that colour it on a terminal."""
+    return _ESCAPE.sub("", line)
 
 
 def first_error(said: str) -> str:
@@ -52,9 +62,14 @@ def is_design_error(line: str) -> bool:
     return bool(_DESIGN_ERROR.search(line))
 
 
-def is_worth_a_warning(line: str) -> bool:
-    """Whether the tool carries on with a macro or a memory file that is probably not as meant."""
-    return bool(_UNDEFINED_MACRO.search(line) or _MEMORY_FILE_SIZE.search(line))
+def is_design_warning(line: str) -> bool:
+    """Whether the design or its simulator warns of something, or may have meant an error."""
+    return bool(_DESIGN_WARNING.search(line))
+
+
+def compiler_warnings(said: str) -> list[str]:
+    """The first line of each."""
+    return list(dict.fromkeys(filter(_COMPILER_WARNING.search, said.splitlines())))
 
 
 def missing_file(said: str) -> str | None:

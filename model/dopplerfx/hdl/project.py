@@ -4,12 +4,14 @@ import filecmp
 import os
 import re
 import shutil
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from ..errors import DopplerfxError
+from .byte_order import has_mark, link_as, plain_copy, source_text
 from .design import RTL
 from .file_list import Sources
 from .simulator import Design
@@ -24,6 +26,12 @@ _STRING = r'"(?:\\.|[^"\\\n])*"'
 _VERILOG_COMMENT = re.compile(rf"({_STRING})|//[^\n]*|/\*.*?\*/", re.DOTALL)
 _VHDL_COMMENT = re.compile(r"""('.'|"[^"\n]*")|--[^\n]*|/\*.*?\*/""", re.DOTALL)
 _VHDL_UNIT = re.compile(r"^\s*(entity|package)\s+\w+\s+is\b", re.IGNORECASE | re.MULTILINE)
+_ARCHITECTURE = re.compile(r"\barchitecture\s+(\w+)\s+of\s+(\w+)\s+is\b")
+_BEYOND_ICARUS = {
+    "interface ports": r"\bendinterface\b",
+    "concurrent assertions": r"\b(assert|assume|cover)\s+property\b",
+}
+_COPIES = "without_marks"
 _INCLUDE = re.compile(r'`include\s*"([^"\n]+)"')
 _DEFINE, _GUARD = re.compile(r"`define\s+(\w+)"), re.compile(r"`ifndef\s+(\w+)")
 _DIRECTIVE = re.compile(r"^[ \t]*`(?:\\\n|[^\n])*", re.MULTILINE)
@@ -35,8 +43,7 @@ def _is_vhdl(path: Path) -> bool:
 
 def _code(path: Path, comment: re.Pattern[str]) -> str:
     """The text without its comments."""
-    text = path.read_text(encoding="utf-8-sig", errors="replace")
-    return comment.sub(lambda match: match[1] or " ", text)
+    return comment.sub(lambda match: match[1] or " ", source_text(path))
 
 
 class Project:
@@ -69,13 +76,62 @@ class Project:
         beside += [path.parent for path in [*self._data, *sources.lists]]
         self._data_folders = _unique([Path.cwd(), *beside, *sources.includes])
 
+    def designs_for(self, folder: Path) -> list[Design]:
+        """To build in `folder`, which gets a plain copy of each file that has a byte order mark."""
+        marked = [path for path in self._code if has_mark(path)]
+        copies = {path: plain_copy(path, folder / _COPIES, not self.is_vhdl) for path in marked}
+        includes = []
+        for code in self._code.values():
+            for name in _INCLUDE.findall(code):
+                if (found := self._find(name, self._includes)) in copies:
+                    includes.append(link_as(name, copies[found], folder / _COPIES))
+        return [
+            replace(
+                design,
+                sources=tuple(copies.get(path, path) for path in design.sources),
+                analysed_last=tuple(copies.get(path, path) for path in design.analysed_last),
+                includes=(*_unique(includes), *design.includes),
+            )
+            for design in self._designs
+        ]
+
+    def hint(self, simulator: str, error: str) -> str:
+        """What may be behind a compiler's error besides a fault in the sources."""
+        if simulator != "icarus" or not re.search("syntax error|sorry:|Errors in port", error):
+            return ""
+        code = re.sub(_STRING, "", "\n".join(self._code.values()))
+        if lacked := next((x for x, sign in _BEYOND_ICARUS.items() if re.search(sign, code)), None):
+            return f"; Icarus cannot compile {lacked}, so add --sim verilator"
+        if any(path.suffix.lower() == ".sv" for path in self._files):
+            return "; Icarus lacks much of SystemVerilog, so if that is valid, add --sim verilator"
+        return ""
+
+    def report_architectures(self, bindings: Sequence[tuple[str, str]]) -> None:
+        for entity, used in bindings:
+            names = self._architectures.get(entity, {})
+            if len(names) > 1:
+                self._warn(
+                    f"{entity} has the architectures {' and '.join(names)}; this runs {used}"
+                )
+
     @cached_property
-    def designs(self) -> list[Design]:
+    def _architectures(self) -> dict[str, dict[str, Path]]:
+        """The file of each, by entity and then by name, in the order of the sources."""
+        found: dict[str, dict[str, Path]] = defaultdict(dict)
+        for path in self._files:
+            for name, entity in _ARCHITECTURE.findall(self._code[path].lower()):
+                found[entity][name] = path
+        return found
+
+    @cached_property
+    def _designs(self) -> list[Design]:
         """To try in turn. A word that the newer standard reserves may be a name in the older."""
         given = self._given
         design = Design(tuple(self._files), self._top, (), parameters=given.parameters)
         if self.is_vhdl:
-            design = replace(design, libraries=self._libraries())
+            last = {[*x.values()][-1] for x in self._architectures.values() if len(x) > 1}
+            in_order = tuple(path for path in self._files if path in last)
+            design = replace(design, libraries=self._libraries(), analysed_last=in_order)
             return [replace(design, language=year) for year in ("08", "93c")]
         # Verilator would also take a missing module from an include folder, and so run ours.
         uses_ours = any(path.parent == RTL for path in self._code)

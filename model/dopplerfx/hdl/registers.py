@@ -1,11 +1,11 @@
 """A SystemRDL description, reduced to what the templates of the register bank need."""
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import DopplerfxError
+from ..support.scratch import scratch_folder
 from . import tools
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ def read_registers(description: str) -> list[Register]:
         ) from error
 
     compiler = RDLCompiler()
-    with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
+    with scratch_folder() as scratch:
         path = Path(scratch, "registers.rdl")
         path.write_text(description, encoding="utf-8")
         compiler.compile_file(str(path))

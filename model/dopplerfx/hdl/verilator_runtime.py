@@ -4,14 +4,13 @@ import hashlib
 import os
 import re
 import shutil
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
 
-from ..errors import DopplerfxError
-from ..support.output import atomic_file
 from . import tools
 
 _COMPILER_VARIABLES = ("CXX", "CXXFLAGS", "CPPFLAGS", "OPT", "MAKEFLAGS")
@@ -27,8 +26,11 @@ def kept_runtime(obj: Path) -> Iterator[None]:
     yield
     for path in obj.glob("verilated*.o"):
         if not (kept / path.name).exists():
-            with suppress(OSError, DopplerfxError), atomic_file(kept / path.name) as scratch:
-                shutil.copyfile(path, scratch)
+            with suppress(OSError):
+                kept.mkdir(parents=True, exist_ok=True)
+                partial = kept / f"{uuid.uuid4()}.partial"
+                shutil.copyfile(path, partial)
+                partial.replace(kept / path.name)
 
 
 def _key(obj: Path) -> str:

@@ -1,13 +1,14 @@
 """Maximum likelihood on the projected modes: the yardstick for the other methods."""
 
 import math
+from functools import partial
 
 import numpy as np
-from numba import njit
 from scipy.linalg import toeplitz
 from scipy.optimize import minimize_scalar
 from scipy.special import j0
 
+from ..fixed.jit import cached
 from ..words.flags import Flag
 from ..words.readings import Readings
 from . import frame
@@ -141,7 +142,7 @@ def _first_fit(likelihood: _Likelihood) -> tuple[float, float]:
     return likelihood.search(jitter), jitter
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})
+@partial(cached, fastmath={"reassoc", "contract"})
 def negative_log_likelihood(correlation: Real, snr: Real, run: Real) -> float:
     """The sum over modes of `log det C + z^H C^-1 z`, `C = snr * toeplitz(correlation) + I`.
 

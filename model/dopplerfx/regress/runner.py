@@ -1,7 +1,6 @@
 """Running jobs side by side, each in its own build folder."""
 
 import shutil
-import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
@@ -15,12 +14,15 @@ from ..hdl.design import BLOCKS, RTL, rtl_files, wrapper
 from ..hdl.pins import connect
 from ..hdl.project import MOST_FOLDERS_UP, Project
 from ..hdl.simulator import BUILD_LOG, Design
+from ..support.scratch import scratch_folder
 from ..vectors.vector_set import VectorSet
 from ..words.streams import streams
 from .job import Job, Outcome
 from .transcript import MissingFile, Transcript
 
-KEPT = (BUILD_LOG, "sim.log", "waves.fst", "waves.vcd", "waves.ghw", "coverage.dat")
+KEPT = (BUILD_LOG, "sim.log", "coverage.dat")
+_WAVES = (".fst", ".vcd", ".ghw")
+_MOST_WARNINGS = 8  # from one log
 
 
 def make_jobs(
@@ -88,7 +90,7 @@ class Runner:
         return [futures[id(job)].result() for job in jobs]
 
     def run(self, job: Job) -> Outcome:
-        with tempfile.TemporaryDirectory(prefix="dopplerfx-") as scratch:
+        with scratch_folder() as scratch:
             folder = Path(scratch, *["run"] * MOST_FOLDERS_UP)
             folder.mkdir(parents=True)
             if self.project:
@@ -97,9 +99,17 @@ class Runner:
                 outcome = self._run_ours(job, folder)
             kept = self.out / job.label / job.name
             kept.mkdir(parents=True, exist_ok=True)
-            for name in KEPT:
-                if (folder / name).exists() and (folder / name).stat().st_size:
-                    shutil.move(folder / name, kept / name)
+            # A design's own $dumpfile takes the place of ours.
+            waves = [path for path in folder.iterdir() if path.suffix in _WAVES and self.waves]
+            waves = [path for path in waves if path.stat().st_size]
+            for path in (*(folder / name for name in KEPT), *waves):
+                if path.exists() and path.stat().st_size:
+                    shutil.move(path, kept / path.name)
+            if self.waves and not waves and not self._stopping:
+                self.on_warning(
+                    f"{job.name} left no waves: the simulator was stopped, or the design's own "
+                    "$dumpfile sent them elsewhere"
+                )
         if not self._stopping:
             self.on_outcome(outcome)
         return outcome
@@ -124,7 +134,7 @@ class Runner:
     def _build(self, project: Project, folder: Path) -> Simulation:
         """The first of its designs that compiles, or else the first one's error."""
         errors = []
-        for design in project.designs:
+        for design in project.designs_for(folder):
             try:
                 simulation = build_for_cocotb(self.simulator, design, folder, self.waves)
             except DopplerfxError as error:
@@ -133,11 +143,12 @@ class Runner:
                 errors.append(error)
             else:
                 project.report_unlisted(simulation.files)
-                for line in (folder / BUILD_LOG).read_text(encoding="utf-8").splitlines():
-                    if messages.is_worth_a_warning(line):
-                        self.on_warning(line.replace("warning: ", ""))
+                project.report_architectures(simulation.bindings)
+                warn, said = self._at_most_a_few(BUILD_LOG), folder / BUILD_LOG
+                for line in messages.compiler_warnings(said.read_text(encoding="utf-8")):
+                    warn(line.replace("warning: ", ""))
                 return simulation
-        raise errors[0]
+        raise DopplerfxError(f"{errors[0]}{project.hint(self.simulator, str(errors[0]))}")
 
     def _wired(self, job: Job, simulation: Simulation) -> Job:
         block, layout = BLOCKS[job.block], streams(Config.from_dict(job.config))
@@ -155,18 +166,32 @@ class Runner:
         return replace(job, wiring=wiring)
 
     def _simulate(self, job: Job, simulation: Simulation) -> Outcome:
-        transcript = Transcript(
-            job, lambda count: self.on_symbols(job, count), self.on_note, self.on_warning
-        )
         results = simulation.folder / "results.xml"
         results.unlink(missing_ok=True)
         limit = {"COCOTB_MAX_FAILURES": str(int(self.stop_at_failure))}
         run = CocotbRun(simulation, f"cocotb_tests.test_{job.block}", job.environment() | limit)
+        transcript = Transcript(
+            job, lambda count: self.on_symbols(job, count), self.on_note,
+            self._at_most_a_few("sim.log"), run.expect,
+        )  # fmt: skip
         self._running.append(run)
         if self._stopping:
             run.stop()
         status = run.wait(transcript.hear)
         if run.stuck:
-            silence = cocotb_run.SILENCE_LIMIT_S
-            return transcript.cut_short(f"hang: simulated time stood still for {silence:g} s")
+            return transcript.cut_short(
+                f"hang: simulated time stood still for {cocotb_run.SILENCE_LIMIT_S:g} s, so the "
+                "design has a loop that takes no time"
+            )
         return transcript.outcome(results, status)
+
+    def _at_most_a_few(self, log: str) -> Callable[[str], None]:
+        """A way to warn that leaves a flood of warnings to the log."""
+        said: set[str] = set()
+
+        def warn(text: str) -> None:
+            if len(said) <= _MOST_WARNINGS:
+                said.add(text)
+                self.on_warning(text if len(said) <= _MOST_WARNINGS else f"{log} has more warnings")
+
+        return warn

@@ -23,8 +23,10 @@ class Transcript:
         on_symbols: Callable[[int], None],
         on_note: Callable[[str], None],
         on_warning: Callable[[str], None],
+        on_life: Callable[[bool], None],
     ) -> None:
-        self._job = job
+        """`on_life` hears whether the bench now waits for the simulator, and not the reverse."""
+        self._job, self._on_life = job, on_life
         self._on_symbols, self._on_note, self._on_warning = on_symbols, on_note, on_warning
         self._compared: list[int] = []
         self._reached: set[str] = set()
@@ -34,21 +36,24 @@ class Transcript:
 
     def hear(self, line: str) -> str:
         """Return the part of the line that belongs in the log."""
-        printed, marked, report = line.partition(MARK)
+        logged, marked, report = line.partition(MARK)
+        printed = messages.plain(logged)
         if name := messages.missing_file(printed):
             raise MissingFile(name)
         if messages.is_design_error(printed):
             self._first_error = self._first_error or printed.strip()
             self._errors += 1
-        elif messages.is_worth_a_warning(printed):
+        elif messages.is_design_warning(printed):
             self._on_warning(printed.strip().removeprefix("WARNING: "))
         if marked:
             kind, _, text = report.strip().partition(" ")
             self._take(kind, text)
-        return printed
+        return logged
 
     def _take(self, kind: str, text: str) -> None:
         match kind:
+            case "simulating":
+                self._on_life(bool(int(text)))
             case "symbols":
                 self._on_symbols(int(text))
             case "compared":

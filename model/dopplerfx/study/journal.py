@@ -13,7 +13,7 @@ import platformdirs
 import scipy
 
 from .. import __version__
-from ..errors import DopplerfxError
+from ..errors import DopplerfxError, WriteError
 from ..fixed import ARITHMETIC_REVISION
 
 FORMAT_VERSION = 1
@@ -62,7 +62,15 @@ class Journal:
 
     def add(self, key: str, result: Any) -> None:
         entry = json.dumps([key, result]).encode()
-        self._file.write(b"\n" + _checksum(entry) + b" " + entry)
+        line = b"\n" + _checksum(entry) + b" " + entry
+        try:
+            while line:  # a disk that fills up takes a part, and fails only on the rest
+                line = line[self._file.write(line) :]
+        except OSError as error:
+            raise WriteError(
+                f"cannot write the journal {self.path}, whose folder --journal chooses: "
+                f"{error.strerror}"
+            ) from error
 
     def close(self, finished: bool) -> None:
         self._file.close()

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -51,6 +51,7 @@ class Setup:
     seed: int
     cases: tuple[Case, ...]
     limits: dict[str, Limits]  # by method
+    files: tuple[Path, ...] = field(default=(), repr=False, compare=False)  # that it came from
 
     def _fullest_config(self) -> Config:
         """The base, as the method with settings of its own has it, if one is studied."""
@@ -141,6 +142,7 @@ def read_setup(
         seed=seed,
         cases=tuple(cases),
         limits={method: read_limits(table.get("limits", {}), method, cases) for method in methods},
+        files=(folder / source,) if isinstance(source := table.get("config"), str) else (),
     )
 
 

@@ -5,12 +5,15 @@ VVP ?= vvp
 
 BENCH = {{ name }}_tb
 SOURCES = tb/$(BENCH).v -f files.f
+# An error counts in any colour. The bench's own $$fatal has already given its verdict.
+PLAIN = sed -e "s/$$(printf '\033')\[[0-9;]*[A-Za-z]//g" -e '/^FAIL/,$$d'
+ERRORS = ^[[:space:]]*(ERROR|FATAL):|%(Error|Fatal)
 
 .PHONY: test build clean
 
 test: build
 	@$(RUN) 2>&1 | tee sim.log | sed '/^- /d'
-	@if grep -q '^ERROR:' sim.log; then echo 'FAIL: the design reported an error'; exit 1; fi
+	@if $(PLAIN) sim.log | grep -Eq '$(ERRORS)'; then echo 'FAIL: the design reported an error'; exit 1; fi
 	@grep -q '^PASS' sim.log || { grep '^FAIL' sim.log || echo 'FAIL: there is no verdict'; exit 1; }
 
 clean:

@@ -163,6 +163,12 @@ def test_a_row_without_its_number_is_named(opened, name, cell, long, line):
     assert f"(line {line}): '{name}' missing follows '{name}' 58" in warning
 
 
+def test_a_refusal_names_the_cell_that_spoils_a_counter(opened):
+    columns = {"frame": [*N[:-1] // 8, "#N/A"], "subframe": N % 8}
+    with pytest.raises(DopplerfxError, match=r"'frame' has no whole number at row 59 \(line 61\)"):
+        opened(columns)
+
+
 def test_a_step_can_choose_even_rows(opened):
     ((values, _),) = opened({"slot": CRS // 7, "symbol": CRS % 7}, symbol_step=2).chunks()
     assert np.array_equal(values, H[::2])

@@ -1,14 +1,14 @@
 """When each row was received, as far as the file says."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from ..errors import DopplerfxError
 from ..support.checks import suggestion
 from .clocks import Clock, symbol_numbers
-from .labels import Label, left_out
+from .labels import COUNTERS, Label, left_out
 from .matrix import Matrix
 from .options import ReadOptions
 
@@ -57,7 +57,9 @@ def row_times(
         elif options.ignore_times:
             warnings.append(f"{matrix.name} is {gap}; --ignore-times reads it as evenly spaced")
         else:
-            raise DopplerfxError(f"{matrix.name} is {gap}. {_remedies(clock, rows, usable)}")
+            causes = "".join(_broken_counters(matrix, rows, labels))
+            remedies = _remedies(clock, rows, usable)
+            raise DopplerfxError(f"{matrix.name} is {gap}. {causes}{remedies}")
     unread = [label for label in labels if not any(label in clock.labels for clock in clocks)]
     return times, warnings + unread_labels(matrix, unread)
 
@@ -117,6 +119,13 @@ def _first_at(matrix: Matrix, rows: range, clock: Clock, row: int) -> str:
         f"first at row {rows.start + row}, counting from 0{matrix.place(rows.start + row, 0)}: "
         f"{clock.reading(row)} follows {clock.reading(row - rows.step)}"
     )
+
+
+def _broken_counters(matrix: Matrix, rows: range, labels: Sequence[Label]) -> Iterator[str]:
+    for label in labels:
+        if label.kind in COUNTERS and not label.is_counter:
+            row = rows.start + int(np.argmax(label.values != label.values.round()))
+            yield f"{label.name!r} has no whole number at row {row}{matrix.place(row, 0)}. "
 
 
 def _remedies(clock: Clock, rows: range, usable: bool) -> str:

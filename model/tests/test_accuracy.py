@@ -22,6 +22,16 @@ SNRS_DB = (0, 5, 15, 30)
 LEVELS_DB = (0, -15, -30)
 POINTS = ((200, 0), (200, 15), (600, 15))  # Hz and dB at which the other channels are tried
 
+# What docs/accuracy.md and docs/paper.md state
+SNR_BIAS_DB = 0.2
+SNR_RMSE_DB = {50: 1.2, 200: 0.7, 400: 0.7, 600: 0.7}  # by Doppler
+PAPER_RMSE = {"no drift": 9.1, "drift": 8.6}  # in percent, at 400 Hz and 15 dB
+RMSE_SCATTER = 0.07  # the standard error of an RMSE over 100 draws, as a share of it
+# The symbols for which an estimate outlives its signal, by SNR. The manual has no figure for 5 dB,
+# and a weaker signal is forgotten sooner, so that of 15 dB stands for it.
+MOST_OUTLIVED = {0: 541, 5: 1395, 15: 1395, 30: 2271}
+CONSTANT_CHANNEL_HZ = 3.8  # the highest reading of `refined`, to one decimal
+
 
 def equal_paths(count):
     return tuple((200 * i, 0) for i in range(count))
@@ -140,8 +150,11 @@ def show_channels(channels, method="refined"):
 
 @pytest.mark.parametrize(("fd_hz", "snr_db"), [(50, 5), (200, 0), (600, 30)])
 def test_a_few_cells_of_the_grid(fd_hz, snr_db):
-    assert on_target(fd_hz, measure(fd_hz, snr_db, 80))
-    assert abs(snr_errors_db(fd_hz, snr_db, 80).mean()) < 1
+    """With so few draws the SNR's bias gets a margin: two standard errors, at the stated RMSE."""
+    draws = 80
+    assert on_target(fd_hz, measure(fd_hz, snr_db, draws))
+    margin_db = 2 * SNR_RMSE_DB[fd_hz] / np.sqrt(draws)
+    assert abs(snr_errors_db(fd_hz, snr_db, draws).mean()) <= SNR_BIAS_DB + margin_db
 
 
 @pytest.mark.parametrize("name", ["etu", "all delays drift 10 ppm", "carrier offset 2 %"])
@@ -217,7 +230,9 @@ def test_paper_follows_delays_that_drift_apart():
     drift = CHANNELS["delays drift apart, up to 5 ppm"]
     cells = [measure(400, 15, 100, method="paper", **channel) for channel in ({}, drift)]
     row = ["400 Hz, 15 dB", *(cell.text for cell in cells)]
-    show("paper: RMSE (bias) at 1000, %", ["no drift", "drift"], [row])
+    show("paper: RMSE (bias) at 1000, %", PAPER_RMSE, [row])
+    for cell, stated in zip(cells, PAPER_RMSE.values(), strict=True):
+        assert cell.rmse <= stated * (1 + 2 * RMSE_SCATTER)
     assert cells[1].rmse < 1.5 * cells[0].rmse
 
 
@@ -248,7 +263,7 @@ def test_fixed_point_costs_paper_little_at_any_level():
     texts = {at: " / ".join(f"{ratio:.3f}" for ratio in row) for at, row in ratios.items()}
     title = f"paper: fixed over float RMSE at 1000, at levels of {LEVELS_DB} dB"
     show_grid(title, dopplers, SNRS_DB, lambda *at: texts[at])
-    assert [at for at, row in ratios.items() if row.max() > 1.05] == []
+    assert [at for at, row in ratios.items() if not (row <= 1.05).all()] == []
 
 
 @pytest.mark.long
@@ -260,11 +275,13 @@ def test_a_vanished_signal_stays_valid_for_a_while():
         for index in range(10):
             noise = level * complex_normal(rng, 4000, CONFIG.pilots)
             valid = run(np.vstack([draw(scenario, 1000, index), noise])).valid
+            assert valid[999]
             counts.append(np.flatnonzero(valid)[-1] - 999)
         lasting[f"{snr_db} dB"] = counts
     row = ["200 Hz", *(f"{min(counts)} to {max(counts)}" for counts in lasting.values())]
     show("Symbols still valid after the signal has gone", lasting, [row])
-    assert np.max(list(lasting.values())) < 3000
+    for snr_db, most in MOST_OUTLIVED.items():
+        assert 0 < max(lasting[f"{snr_db} dB"]) <= most, snr_db
 
 
 @pytest.mark.parametrize(("every", "estimates"), [(33, False), (34, True)])
@@ -276,7 +293,7 @@ def test_refined_needs_33_symbols_between_silences(every, estimates):
 
 @pytest.mark.long
 def test_a_constant_channel():
-    counts, rows, readings = np.array([194, 1000, 4000]), [], {}
+    counts, rows, readings, shares = np.array([194, 1000, 4000]), [], {}, {}
     for method in ("refined", "paper"):
         for name, snr_db in (("15 dB", 15), ("no noise", np.inf)):
             scenario = Scenario(fd_hz=0, snr_db=snr_db)
@@ -285,9 +302,14 @@ def test_a_constant_channel():
             valid = np.mean([track.valid[counts - 1] for track in tracks], axis=0)
             texts = map("{:.1f} ({:.0%})".format, hz.max(axis=0), valid)
             rows.append([f"{method}, {name}", *texts])
-            readings[method, name] = hz.max()
+            readings[method, name], shares[method, name] = hz.max(), valid
     show("Constant channel: highest Hz (share valid)", [f"symbol {n}" for n in counts], rows)
-    assert max(readings["refined", "15 dB"], readings["refined", "no noise"]) < 10
+    assert 0 < round(readings["refined", "15 dB"], 1) <= CONSTANT_CHANNEL_HZ
+    assert shares["refined", "15 dB"].min() > 0
+    assert (readings["refined", "no noise"], shares["refined", "no noise"].max()) == (0, 0)
+    # `paper` reports a Doppler that is not there, and calls it valid.
+    assert readings["paper", "15 dB"] > 10 * CONSTANT_CHANNEL_HZ
+    assert shares["paper", "15 dB"].min() == 1
 
 
 @pytest.mark.long

@@ -36,6 +36,8 @@ EXACT = {
     "to_zero": math.trunc,
 }
 MODES = pytest.mark.parametrize("mode", ROUNDING_MODES)
+# The errors of the inverse of J0 that docs/formats.md states, under 50 Hz and from there up
+J0_ERROR_HZ, J0_ERROR_SHARE = 0.01, 0.014e-2
 
 
 def core(config):
@@ -141,6 +143,9 @@ def test_inverse_j0_is_within_its_limit_from_5_hz_to_the_first_zero(beta):
     low, high = error[fd_hz < 50].max(), (error / fd_hz)[fd_hz >= 50].max()
     print(f"\nbeta {beta}: worst {low:.3f} Hz under 50 Hz, {high:.3%} above")
     assert (error <= np.maximum(0.002 * fd_hz, 0.1)).all()
+    if beta == Config().beta:
+        assert low <= J0_ERROR_HZ
+        assert high <= J0_ERROR_SHARE
 
 
 def test_refined_divides_by_its_lag():

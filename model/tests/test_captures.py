@@ -120,14 +120,19 @@ def test_the_rtl_of_spectral_gives_the_same_words_on_every_capture(
     assert verilate_bench(tmp_path / "core", "whole")().startswith(f"PASS: {symbols} results")
 
 
+def last_hz(result):
+    assert result.valid[-1]
+    return result.fd_hz[-1]
+
+
 def test_removing_drift_mends_the_raw_recordings(run):
     with pytest.warns(UserWarning, match="sampling clock"):
         assert run("lte_static_raw").fd_hz[-1] > 30
-    assert 0 < run("lte_static_raw", remove_drift=True).fd_hz[-1] < 5
-    mended = run("drm_fading_raw", remove_drift=True).fd_hz[-1]
-    assert mended == pytest.approx(run("drm_fading_sync").fd_hz[-1], rel=0.25)
+    assert 0 < last_hz(run("lte_static_raw", remove_drift=True)) < 5
+    mended = last_hz(run("drm_fading_raw", remove_drift=True))
+    assert mended == pytest.approx(last_hz(run("drm_fading_sync")), rel=0.25)
 
 
 @pytest.mark.parametrize("name", ITPP)
 def test_removing_drift_leaves_plain_fading_alone(run, name):
-    assert run(name, remove_drift=True).fd_hz[-1] == pytest.approx(run(name).fd_hz[-1], rel=0.03)
+    assert last_hz(run(name, remove_drift=True)) == pytest.approx(last_hz(run(name)), rel=0.03)

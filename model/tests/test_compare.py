@@ -62,8 +62,10 @@ def test_a_wrong_dump_fails_with_its_cause(compare, change, message):
 
 
 def test_an_empty_or_garbled_dump_is_an_error(compare):
-    assert "holds no words" in compare([]).err
-    assert "line 2: 'time=5' is not" in compare([1, "time=5"]).err
+    empty, garbled = compare([]), compare([1, "time=5"])
+    assert (empty.status, garbled.status) == (2, 2)
+    assert "holds no words" in empty.err
+    assert "line 2: 'time=5' is not" in garbled.err
 
 
 @pytest.mark.parametrize(("radix", "style"), [("bin", "{:0105b}"), ("dec", "{:d}")])

@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 PAGES = {path.relative_to(DOCS).as_posix(): path for path in sorted(DOCS.rglob("*.md"))}
 PAGES["README.md"] = ROOT / "README.md"
+SPECTRAL_RMSE = 0.015  # the target at 400 Hz, from symbol 194 on
 
 
 def blocks(page, language):
@@ -57,7 +58,9 @@ def test_the_readmes_recording_is_the_sample(beside_the_sample, cli):
     (command,) = [c for c in commands_in(PAGES["README.md"].read_text()) if c[0] == "estimate"]
     result = cli(*command)
     assert result.status == 0
-    assert float(re.search(r"([\d.]+) Hz", result.out)[1]) == pytest.approx(400, rel=0.15)
+    assert float(re.search(r"([\d.]+) Hz", result.out)[1]) == pytest.approx(
+        400, rel=3 * SPECTRAL_RMSE
+    )
 
 
 def test_the_receiver_page_runs_and_has_each_links_range_and_delay(tmp_path, monkeypatch, cli):
@@ -66,7 +69,9 @@ def test_the_receiver_page_runs_and_has_each_links_range_and_delay(tmp_path, mon
     for name, text in re.findall(r"This is `(\w+\.toml)`.*?```toml\n(.*?)```", page, re.DOTALL):
         Path(name).write_text(text)
     exec(blocks("receiver.md", "python")[0], {})
-    for command in commands_in(page):
+    commands = commands_in(page)
+    assert {command[0] for command in commands} == {"estimate", "vectors"}
+    for command in commands:
         result = cli(*command)
         assert (result.status, result.err.count("warning")) == (0, 0), command
         if command[0] == "estimate":
@@ -87,10 +92,19 @@ def test_the_study_of_a_capture_runs_on_the_sample(beside_the_sample, cli):
     assert "estimates.npy" in Path("build/capture/report.html").read_text()
 
 
+def links(page):
+    """The file and the anchor of each link within the repository."""
+    prose = re.sub(r"```.*?```|`[^`]*`", "", PAGES[page].read_text(), flags=re.DOTALL)
+    return re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose)
+
+
+def test_links_are_found_with_and_without_an_anchor():
+    assert {bool(anchor) for _, anchor in links("README.md")} == {False, True}
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_every_link_leads_somewhere(page):
-    prose = re.sub(r"```.*?```|`[^`]*`", "", PAGES[page].read_text(), flags=re.DOTALL)
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+    for target, anchor in links(page):
         path = PAGES[page].parent / (target or PAGES[page].name)
         assert path.exists(), target
         if anchor:

@@ -60,6 +60,8 @@ def test_the_default_is_refined_in_fixed_point():
 @pytest.mark.parametrize("engine", ["fixed", "float"])
 def test_any_scale_gives_the_same_and_the_gain_is_reported(scale, engine):
     plain, scaled = (dopplerfx.estimate(LINK.estimates * s, engine=engine) for s in (1, scale))
+    assert plain.valid[-1]
+    assert scaled.valid[-1]
     np.testing.assert_allclose(scaled.fd_hz, plain.fd_hz, rtol=1e-3)
     rms = np.sqrt(np.mean(np.abs(LINK.estimates) ** 2))
     assert scaled.gain * scale * rms == pytest.approx(NOMINAL_RMS)
@@ -67,6 +69,7 @@ def test_any_scale_gives_the_same_and_the_gain_is_reported(scale, engine):
 
 def test_received_pilots_and_fxpmath_arrays_work_too():
     plain = dopplerfx.estimate(LINK.estimates).fd_hz[-1]
+    assert plain > 0
     assert dopplerfx.estimate(LINK.received, known=LINK.known).fd_hz[-1] == pytest.approx(
         plain, abs=0.5
     )
@@ -204,6 +207,7 @@ def test_a_correlation_that_the_spectrum_contradicts_draws_a_warning(
     scenario = Scenario(fd_hz=600, snr_db=20, rice_factor=rice_factor)
     np.save(file, draw_pilots(Config(), scenario, 600, 1))
     run = cli("estimate", file, "--symbol-period", 115.2e-6, "--method", method)
+    assert (run.status, "no valid estimate" in run.out) == (0, False)
     assert ("--method spectral" in run.err) == warned
     if warned:
         assert float(re.search(r"ends ([\d.]+) Hz", run.err)[1]) == pytest.approx(600, rel=0.07)

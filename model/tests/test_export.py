@@ -96,7 +96,9 @@ def test_its_bench_fails_on_damaged_or_missing_words(core, file, change, message
 
 
 def test_its_bench_reads_vectors_with_windows_line_ends(core):
-    for path in core.glob("vectors/*/*.hex"):
+    paths = list(core.glob("vectors/*/*.hex"))
+    assert {"input.hex", "result.hex"} <= {path.name for path in paths}
+    for path in paths:
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert make(core).returncode == 0
 
@@ -139,6 +141,7 @@ def make_with_stand_in(core, error="0", **signals):
 @pytest.mark.parametrize("in_reset", ["1'b1", "1'bx"])
 def test_its_bench_obeys_the_reset_rules_of_axi4_stream(core, in_reset):
     edit(core / "tb/mine_tb.v", lambda x: [y.replace("CYCLES = 1;", "CYCLES = 3;") for y in x])
+    assert "RESET_CYCLES = 3;" in (core / "tb/mine_tb.v").read_text()
     run = make_with_stand_in(
         core,
         error="(rst || was_reset) && s_axis_tvalid !== 0",
@@ -223,7 +226,8 @@ def test_the_keywords_are_exactly_those_of_a_strict_lexer():
     assert kinds == {k for k in pyslang.parsing.TokenKind.__members__ if k.endswith("Keyword")}
 
 
-def test_the_strict_compiler_objects_to_a_missing_timescale(core, slang):
+def test_the_strict_compiler_objects_to_a_missing_timescale(core, slang, capfd):
     edit(core / "rtl/mine.v", lambda x: ["`resetall\n", *(y for y in x if "timescale" not in y)])
     with pytest.raises(AssertionError):
         slang(core)
+    assert "does not have a time scale" in "".join(capfd.readouterr())

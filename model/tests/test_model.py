@@ -175,7 +175,7 @@ def test_a_million_symbols(config):
         stages = model.process(fading(config, 50_000, seed, snr_db=30))
         assert (stages.words("flags")[2000:] == 0).all()
         errors.append(np.sqrt(np.mean((hz(config, stages)[2000:] / 400 - 1) ** 2)))
-    assert max(errors) < {"paper": 0.1, "refined": 0.05}[config.method]
+    assert max(errors) < {"paper": 0.1, "refined": 0.05, "spectral": 0.01}[config.method]
     assert not any(model.saturations.values())
 
 

@@ -168,6 +168,7 @@ def test_ml_does_not_read_phase_jitter_as_doppler(radians):
 def test_ml_reads_a_static_off_air_channel_as_slow(test_data):
     pilots = np.load(test_data / "captures" / "lte_static_sync.npy")
     track = MaximumLikelihood(CONFIG.replace(pilots=200)).final(pilots)
+    assert track.valid[0]
     assert track.doppler[0] / 0.5e-3 < 25
 
 

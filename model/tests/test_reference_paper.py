@@ -83,7 +83,11 @@ def test_warm_up_and_silence_are_flagged():
 
 
 def check_cell(cell, draws, symbols):
-    """Each figure lies within three standard errors, counting the scatter of both sides."""
+    """Each figure lies within three standard errors, counting the scatter of both sides.
+
+    One wild draw would widen its own limit faster than it moves the mean. So the scatter counts as
+    no more than that of normal errors with the expected RMSE.
+    """
     fd_hz, snr_db = cell
     scenario = Scenario(fd_hz=fd_hz, snr_db=snr_db)
     blocks = (draw_pilots(CONFIG, scenario, symbols, [*cell, i]) for i in range(draws))
@@ -91,9 +95,13 @@ def check_cell(cell, draws, symbols):
     early, late = 100 * (doppler.T / CONFIG.symbol_period / fd_hz - 1)
     print(cell, np.sqrt(np.mean(early**2)), np.sqrt(np.mean(late**2)), late.mean())
     rmse_early, rmse_late, bias = EXPECTED[cell]
-    pairs = [(early**2, rmse_early**2), (late**2, rmse_late**2), (late, bias)]
-    for values, expected in pairs if symbols == 1000 else pairs[:1]:
-        error = values.std(ddof=1) * np.sqrt(1 / draws + 1 / 100)
+    figures = [
+        (early**2, rmse_early**2, np.sqrt(2) * rmse_early**2),
+        (late**2, rmse_late**2, np.sqrt(2) * rmse_late**2),
+        (late, bias, rmse_late),
+    ]
+    for values, expected, most_scatter in figures if symbols == 1000 else figures[:1]:
+        error = min(values.std(ddof=1), most_scatter) * np.sqrt(1 / draws + 1 / 100)
         assert values.mean() == pytest.approx(expected, abs=3 * error)
 
 

@@ -122,6 +122,7 @@ def test_neither_chunks_nor_the_level_matter():
     pilots = draw(150)
     whole, estimator = run(pilots), Refined(PAPER)
     parts = [estimator.process(part) for part in np.split(pilots, [0, 1, 40, 41, 120])]
+    assert whole.valid[-1]
     assert_same(Readings.join(parts), whole)
     for gain in (1.2, 0.03):
         np.testing.assert_allclose(run(gain * pilots).doppler, whole.doppler, rtol=1e-6)

@@ -57,7 +57,7 @@ FAULTS = {
     "repeated": ({"!m_axis_tready;": "!m_axis_tready || s_axis_tvalid;"}, "symbol 1, element 0"),
     "late word": ({"assign m_axis_tvalid = full;": LATE_WORD}, "an extra word after the last"),
     "hang": ({"full <= 1;": ""}, "hang: no word has moved"),
-    "finish": ({"full <= 1;": "$finish;"}, "golden"),
+    "finish": ({"full <= 1;": "$finish;"}, "the simulation ended prematurely"),
     "null byte": (
         {"input wire rst,": "input wire rst, output wire [7:0] m_axis_tkeep,",
          DATA: f"{DATA} assign m_axis_tkeep = 8'h7f;"},

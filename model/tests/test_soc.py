@@ -105,6 +105,7 @@ def test_the_core_inside_is_the_plain_exports(original, tmp_path):
     assert main(["export", *map(str, options)]) == 0
     plain = {path.name: path.read_text() for path in tmp_path.glob("plain/rtl/*")}
     wrapped = {path.name: path.read_text() for path in original.glob("rtl/*")}
+    assert "mine.v" in plain
     assert plain == {name: text for name, text in wrapped.items() if "_axi" not in name}
     assert not (tmp_path / "plain/sw").exists()
 
@@ -264,7 +265,9 @@ def expected_readings(sets, rate, low, high):
 @pytest.mark.parametrize("method", each_method(Config().method))
 def test_the_c_driver_reads_golden_vectors_from_the_verilated_wrapper(tmp_path, method):
     config = Config.load("odd").replace(method=method)
-    for golden in (ROOT / "vectors").glob(f"{method}_odd_*"):
+    committed = list((ROOT / "vectors").glob(f"{method}_odd_*"))
+    assert committed
+    for golden in committed:
         shutil.copytree(golden, tmp_path / "sets" / golden.name)
     core = export(tmp_path, config, valid_symbols=60)
     sets = open_sets(core / "vectors")

@@ -19,6 +19,8 @@ EARLY, LATE = 194, 1000  # symbols
 DRAWS, QUICK_DRAWS = 200, 16
 FEW_DRAWS = 30  # where the worst draw is the figure
 FASTEST_HZ = 2604  # fd Ts = 0.3
+MOST_WRONG = 1e-3  # the manual's target for the share of the valid results that are wrong
+LEAST_VALID = 0.5  # a study's default: a smaller share of valid results proves nothing
 
 SHAPES = {
     **{
@@ -103,7 +105,7 @@ def test_clarke_fading(fd_hz, snr_db, draws):
     )
     print(f"; {1000 * errors.wrong:.2f} in 1000 wrong")
     require(errors, clarke_limits(fd_hz, snr_db))
-    assert errors.wrong <= 1e-3
+    assert errors.wrong <= MOST_WRONG
 
 
 @pytest.mark.parametrize(
@@ -144,6 +146,7 @@ def test_other_profiles(profile, fd_hz, snr_db, draws):
         f"\n{profile}, {fd_hz} Hz, {snr_db} dB: {errors}; {1000 * errors.wrong:.2f} in 1000 wrong"
     )
     require(errors, clarke_limits(fd_hz, snr_db), factor=1.5)
+    assert errors.wrong <= MOST_WRONG
 
 
 def first_and_last(hz, valid):
@@ -167,7 +170,8 @@ def test_a_valid_result_is_right_at_0_db_outside_the_table_too(fd_hz):
     wrong = valid & (np.abs(hz - fd_hz) > 2 * BIN_HZ)
     valid, wrong = valid[:, 127:], wrong[:, 127:]
     print(f"\n{fd_hz} Hz: {valid.mean():.1%} valid, {wrong.sum()} of those {valid.sum()} wrong")
-    assert wrong.sum() <= valid.sum() / 1000
+    assert valid.mean() >= LEAST_VALID
+    assert wrong.sum() <= MOST_WRONG * valid.sum()
 
 
 @pytest.mark.long
@@ -178,6 +182,7 @@ def test_a_step_is_followed_within_two_windows(before, after, snr_db):
     hz, valid, _ = results(channels(FEW_DRAWS, step_symbol=at, **step))
     wrong = symbols_until_never((valid & (np.abs(hz - after) > 2 * BIN_HZ))[:, at:])
     print(f"\n{before} to {after} Hz, {snr_db} dB: right or flagged after {wrong} symbols")
+    assert valid[:, at - 1].all()
     assert wrong <= 2 * CONFIG.window
     assert valid[:, -1].all()
 
@@ -214,6 +219,9 @@ def test_a_band_in_the_reference_is_out_of_range(fd_hz, snr_db):
     print(f"\n{fd_hz} Hz, {snr_db} dB: {valid.sum()} valid, {out_of_range.mean():.1%} out of range")
     assert not valid.any()
     assert out_of_range[:, -1].all()
+    # The manual's one exception: a band that is barely out of range may be taken for noise.
+    excused = Flag.NO_SIGNAL if (fd_hz, snr_db) == (3300, 0) else 0
+    assert (flags[:, 127:] & (Flag.ETA_RANGE | excused)).all()
 
 
 @pytest.mark.long
@@ -234,6 +242,8 @@ def test_near_its_limits_no_valid_result_is_two_bins_high(keys):
     """What is too faint to see can only narrow the band."""
     hz, valid, _ = results(channels(DRAWS // 4, 500, **keys))
     print(f"\n{keys}: {first_and_last(hz, valid)}")
+    assert valid[:, CONFIG.window :].mean() >= LEAST_VALID
+    assert valid[:, -1].all()  # as the manual's table of limits says
     assert not (valid & (hz > keys["fd_hz"] + 2 * BIN_HZ))[:, CONFIG.window :].any()
 
 
@@ -242,4 +252,5 @@ def test_near_its_limits_no_valid_result_is_two_bins_high(keys):
 def test_below_0_db_noise_can_set_an_edge_but_the_median_is_right(snr_db):
     hz, valid, _ = results(channels(DRAWS // 4, 500, fd_hz=200, snr_db=snr_db))
     print(f"\n{snr_db} dB: {first_and_last(hz, valid)}")
+    assert valid[:, CONFIG.first_valid_symbol :].mean() >= LEAST_VALID
     assert np.median(np.abs(hz[valid] - 200)) < 2 * BIN_HZ

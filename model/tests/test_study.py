@@ -122,8 +122,10 @@ def test_sqnr_and_range_agree_with_theory(table, result):
     power = np.mean(np.abs(estimates[0][case.settle :]) ** 2) / 2
     assert h["sqnr_db"] == pytest.approx(10 * math.log10(power / (2.0**-30 / 12)), abs=0.5)
     assert h["peak"] == pytest.approx(np.abs(np.array(estimates).view(float)).max(), abs=1e-3)
-    for row in result["signals"]:
-        if row["spare_bits"] is not None and row["signal"] not in ("coef", "a", "rsqrt", "corr"):
+    ranged = [row for row in result["signals"] if row["spare_bits"] is not None]
+    assert {"h", "z", "q", "diag"} <= {row["signal"] for row in ranged}
+    for row in ranged:
+        if row["signal"] not in ("coef", "a", "rsqrt", "corr"):
             assert 0.5 <= row["peak"] * 2 ** row["spare_bits"] / row["range"] < 1, row
 
 
@@ -147,7 +149,9 @@ def test_sharing_the_tracker_changes_no_bit(method):
     assert len(shared) >= 6
     for config in shared:
         whole = Model(config).process(stimulus.received)
-        for field, words in wide.result_with(config).items():
+        fields = wide.result_with(config)
+        assert fields["doppler"].any()
+        for field, words in fields.items():
             assert np.array_equal(words, whole.words(field)), field
 
 

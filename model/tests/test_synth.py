@@ -132,9 +132,10 @@ def test_the_axi_wrapper_alone_takes_at_most_1000_luts(tmp_path, family):
 @pytest.mark.long
 @pytest.mark.parametrize("number", range(12))
 def test_the_cost_model_predicts_yosys_on_a_random_design(tmp_path, number):
+    """docs/optimize.md says that both counts are exact on these designs."""
     family, config = next(itertools.islice(designs(seed=1), number, None))
-    counts, agreed = compare(config, family, count_hard_cells(config, tmp_path, family))
-    assert agreed, counts
+    model, found = device_cost(config, family), count_hard_cells(config, tmp_path, family)
+    assert (model.tiles, model.ram_blocks) == (found["multipliers"], found["rams"])
 
 
 @pytest.mark.long

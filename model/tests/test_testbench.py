@@ -22,7 +22,8 @@ def test_our_driver_agrees_with_an_independent_one(own, tmp_path, monkeypatch):
     CocotbRun(simulation, "axi_peer", {"VECTORS": str(own.vectors.folder)}).wait(lambda line: line)
     results = ET.parse("results.xml")
     assert len(results.findall(".//testcase")) == 3
-    assert not results.findall(".//failure"), Path("sim.log").read_text()
+    for outcome in ("failure", "error", "skipped"):
+        assert not results.findall(f".//{outcome}"), Path("sim.log").read_text()
 
 
 @pytest.mark.long

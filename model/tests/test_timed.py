@@ -211,6 +211,7 @@ def test_even_times_only_scale_the_period(method):
         warnings.simplefilter("ignore")
         plain = dopplerfx.estimate(pilots, 1e-4, method)
         timed = dopplerfx.estimate(pilots, 1e-4 / 4, method, times=7 + 4 * np.arange(100))
+    assert plain.valid[-1]
     np.testing.assert_array_equal(plain.fd_hz, timed.fd_hz)
     assert (plain.range_hz, timed.config.lags) == (timed.range_hz, ())
 

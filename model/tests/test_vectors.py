@@ -99,16 +99,21 @@ def test_a_set_whose_line_ends_became_crlf_is_the_same_set(folder):
     assert VectorSet(folder).words("result") == VectorSet(SMALL).words("result")
 
 
+# A message has the set's path, and that has the test's name, so "damaged" alone would match any.
+WRONG_LENGTH = r"\.hex is damaged: it has \d+ words"
 DAMAGE = {
     "a flipped digit": (lambda f: (f / "eta.hex").write_text("0\n"), "checksum"),
     "a missing file": (lambda f: (f / "ls.hex").unlink(), "cannot read.*ls.hex"),
     "no manifest": (lambda f: (f / "manifest.json").unlink(), "cannot read.*manifest"),
-    "a cut manifest": (lambda f: (f / "manifest.json").write_text('{"format'), "damaged"),
-    "a short file": (lambda f: rewrite(f, "result", lambda lines: lines[:-1]), "damaged"),
-    "a long file": (lambda f: rewrite(f, "result", lambda lines: [*lines, lines[0]]), "damaged"),
-    "an empty file": (lambda f: rewrite(f, "result", lambda lines: []), "damaged"),
+    "a cut manifest": (
+        lambda f: (f / "manifest.json").write_text('{"format'),
+        r"manifest\.json is damaged",
+    ),
+    "a short file": (lambda f: rewrite(f, "result", lambda lines: lines[:-1]), WRONG_LENGTH),
+    "a long file": (lambda f: rewrite(f, "result", lambda lines: [*lines, lines[0]]), WRONG_LENGTH),
+    "an empty file": (lambda f: rewrite(f, "result", lambda lines: []), WRONG_LENGTH),
     "an unknown bit": (lambda f: rewrite(f, "rank", lambda lines: ["x", *lines[1:]]), "word 1"),
-    "a cut input": (lambda f: rewrite(f, "input", lambda lines: lines[:-1]), "damaged"),
+    "a cut input": (lambda f: rewrite(f, "input", lambda lines: lines[:-1]), WRONG_LENGTH),
     "another alpha": (
         lambda f: edit_manifest(f, lambda m: m["config"].update(alpha=0.9)),
         "not the one",

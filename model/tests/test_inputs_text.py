@@ -287,11 +287,18 @@ def test_a_column_of_antennas(saved, order):
     lines = [f"{n},{a},{k},{cube[n, a, k]}\n" for n, a, k in places]
     path = saved("symbol,antenna,pilot,h\n" + "".join(lines))
     if order.index(2) < order.index(0):  # tone by tone
-        with pytest.raises(DopplerfxError, match="symbol"):
+        with pytest.raises(DopplerfxError, match="sort its lines by symbol"):
             open_capture(path)
     else:
         ((values, _),) = open_capture(path).antenna_chunks()
         assert np.array_equal(values, cube)
+
+
+@pytest.mark.parametrize("options", [ReadOptions(), ReadOptions(raw_pilots=H.shape[1])])
+def test_a_table_that_goes_tone_by_tone_is_refused(saved, options):
+    lines = [f"{n},{k},{H[n, k]}\n" for k, n in np.ndindex(H.T.shape)]
+    with pytest.raises(DopplerfxError, match=r"line 3: .*'pilot'.* sort its lines by symbol"):
+        open_capture(saved("symbol,pilot,h\n" + "".join(lines)), options)
 
 
 def test_uneven_tone_numbers_are_named_when_drift_is_removed(saved):

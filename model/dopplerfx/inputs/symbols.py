@@ -94,6 +94,11 @@ def lines_a_symbol(labels: Sequence[Label], lines: np.ndarray, where: Where) -> 
     marks = [label for label in moving if label not in tones]
     if any(label.kind == "symbol" and not label.wanders for label in marks):
         marks = [label for label in marks if label.kind in COUNTERS]
+    if _is_tone_by_tone(tones, marks):
+        raise DopplerfxError(
+            f"{where(lines[1])}: the table lists every symbol of one {tones[-1].name!r} before the "
+            "next; sort its lines by symbol"
+        )
     shared = [label for label in marks if not label.changes()[0]]
     if not shared:
         return 1
@@ -121,6 +126,17 @@ def lines_a_symbol(labels: Sequence[Label], lines: np.ndarray, where: Where) -> 
             "same order"
         )
     return run
+
+
+def _is_tone_by_tone(tones: Sequence[Label], marks: Sequence[Label]) -> bool:
+    """Whether the first tone has a run of lines, whose counters the second tone's lines repeat."""
+    counters = [label for label in marks if label.kind in COUNTERS]
+    if not (tones and counters):
+        return False
+    tone, symbol = _combined(tones), _combined(counters)
+    run = int((tone != tone[0]).argmax())
+    first, second = symbol[:run], symbol[run : 2 * run]
+    return len(set(first)) > 1 and np.array_equal(first, second)
 
 
 def _combined(labels: Sequence[Label]) -> np.ndarray:

@@ -23,7 +23,7 @@ LEVELS_DB = (0, -15, -30)
 POINTS = ((200, 0), (200, 15), (600, 15))  # Hz and dB at which the other channels are tried
 
 # What docs/accuracy.md and docs/paper.md state
-SNR_BIAS_DB = 0.2
+SNR_BIAS_DB = 0.25
 SNR_RMSE_DB = {50: 1.2, 200: 0.7, 400: 0.7, 600: 0.7}  # by Doppler
 PAPER_RMSE = {"no drift": 9.1, "drift": 8.6}  # in percent, at 400 Hz and 15 dB
 RMSE_SCATTER = 0.07  # the standard error of an RMSE over 100 draws, as a share of it
@@ -190,9 +190,11 @@ def test_the_grid():
 def test_the_reported_snr():
     dopplers = (50, 200, 400, 600)
     errors = {(fd, snr): snr_errors_db(fd, snr, 200) for fd in dopplers for snr in SNRS_DB}
-    texts = {at: f"{rms(error):.1f} ({error.mean():+.1f})" for at, error in errors.items()}
+    texts = {at: f"{rms(error):.1f} ({error.mean():+.2f})" for at, error in errors.items()}
     show_grid("SNR: RMSE (bias) at 1000, dB", dopplers, SNRS_DB, lambda *at: texts[at])
-    assert max(abs(error.mean()) for error in errors.values()) < 1
+    for (fd_hz, _), error in errors.items():
+        assert abs(error.mean()) <= SNR_BIAS_DB
+        assert round(rms(error), 1) <= SNR_RMSE_DB[fd_hz]
 
 
 @pytest.mark.long

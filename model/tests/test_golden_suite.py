@@ -101,15 +101,24 @@ def run_export(folder, sets, change=None):
 
 def test_the_rtl_passes_the_searched_sets(suite, tmp_path):
     found = [vectors for vectors in open_sets(suite) if vectors.name.startswith("found")]
-    assert f"in {len(found)} sets" in run_export(tmp_path, found).stdout
+    run = run_export(tmp_path, found)
+    assert found
+    assert run.returncode == 0
+    assert re.search(rf"^PASS.* in {len(found)} sets", run.stdout, re.M)
 
 
 @pytest.mark.parametrize(
-    ("site", "file", "instance"),
-    [("h", "ls", "to_h"), ("z", "weights", "to_z"), ("rsqrt", "gram_schmidt", "root")],
+    ("site", "file", "instance", "is_rare"),
+    [
+        ("h", "ls", "to_h", True),
+        ("z", "weights", "to_z", True),
+        ("rsqrt", "gram_schmidt", "root", False),
+    ],
 )
-def test_a_core_that_breaks_one_sites_ties_upward_fails(suite, tmp_path, site, file, instance):
-    """Any sets that the manifests name for it are enough, and they fail for that reason."""
+def test_a_core_that_breaks_one_sites_ties_upward_fails(
+    suite, tmp_path, site, file, instance, is_rare
+):
+    """The sets that the manifests name for a rare tie are enough. A common one needs no search."""
 
     def upward(rtl):
         path = rtl / f"mine_{file}.v"
@@ -123,9 +132,12 @@ def test_a_core_that_breaks_one_sites_ties_upward_fails(suite, tmp_path, site, f
         even = re.compile(r"even tie|ties")
         return any(site in sites.split(", ") and even.search(events) for sites, events in lines)
 
-    sets = [vectors for vectors in open_sets(suite) if shows_an_even_tie(vectors)]
-    not_searched = [vectors for vectors in open_sets(suite) if "found" not in vectors.name]
-    run = run_export(tmp_path, sets or not_searched, upward)
+    if is_rare:
+        sets = [vectors for vectors in open_sets(suite) if shows_an_even_tie(vectors)]
+    else:
+        sets = [vectors for vectors in open_sets(suite) if not vectors.name.startswith("found")]
+    assert sets
+    run = run_export(tmp_path, sets, upward)
     assert run.returncode != 0
     assert "wrong result" in run.stdout
 

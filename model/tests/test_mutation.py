@@ -43,6 +43,8 @@ def test_every_mutant_is_in_some_method_and_a_method_has_its_own():
 
 def test_every_listed_equivalent_is_still_a_mutant():
     listed = listed_in(EQUIVALENT) | listed_in(EQUIVALENT_IN_SMALL)
+    assert listed_in(EQUIVALENT)
+    assert listed_in(EQUIVALENT_IN_SMALL)
     assert {re.sub(r" \(in [\w ]+\)$", "", line) for line in listed} - set(MUTANTS) == set()
 
 

@@ -58,6 +58,8 @@ def test_the_default_regression(tmp_path, method, name):
         assert reached >= {*REACHES.get(name, ()), *["saturation:q"] * (name == "cramped")}
     elif name == "cramped":
         assert {"refined": "saturation:mean", "spectral": "saturation:power"}[method] in reached
+    if (method, name) == ("spectral", "exact"):  # the only step whose words are fine enough
+        assert "ties" in [verdict.test for outcome in outcomes for verdict in outcome.verdicts]
 
 
 @pytest.mark.parametrize("lanes", [1, 5, 16])

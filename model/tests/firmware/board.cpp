@@ -123,7 +123,7 @@ static void run_packet(const mine_device *device) {
   mine_counters counters;
   mine_count_pilots(device, true);
   mine_start(device, false);
-  const uint32_t pilots = (bus_read(BASE + MINE_SIZES_OFFSET) & MINE_SIZES_PILOTS_MASK) >> MINE_SIZES_PILOTS_SHIFT;
+  const uint32_t pilots = (bus_read(BASE + MINE_SIZES_OFFSET) & MINE_SIZES_PILOTS_MASK) >> MINE_SIZES_PILOTS_LSB;
   for (uint32_t left = 2 * pilots; left; left--) {
     top->s_axis_tlast = left == 1;
     handshake(top->s_axis_tvalid, top->s_axis_tready);

@@ -4,13 +4,16 @@ BIN := $(VENV)/bin
 # For an Icarus that set-up unpacked into the environment
 export PATH := $(PATH):$(abspath $(BIN))
 
-.PHONY: demo test test-long lint bench mutation vectors clean set-up
+.PHONY: demo test test-ci test-long lint bench mutation vectors clean set-up
 
 demo: $(VENV)/.base | set-up
 	@$(BIN)/dopplerfx demo
 
 test: $(VENV)/.dev | set-up
 	$(BIN)/pytest -n auto --dist worksteal
+
+test-ci: $(VENV)/.dev | set-up
+	$(BIN)/pytest -n auto --dist worksteal -m ci
 
 test-long: $(VENV)/.dev | set-up
 	$(BIN)/pytest -n auto --dist worksteal -m long
@@ -19,6 +22,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python scripts/lint_rtl.py
 
 bench: $(VENV)/.dev | set-up

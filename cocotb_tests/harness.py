@@ -11,17 +11,18 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import Timer
 
 from dopplerfx import Config, Flag
-from dopplerfx.methods import method_of
+from dopplerfx.config import facts_of
+from dopplerfx.config.streams import streams
+from dopplerfx.methods import model_of
 from dopplerfx.regress.job import MARK, Job
 from dopplerfx.testbench import Bench, VectorSet
 from dopplerfx.testbench.axis import WiringError, require_signal
 from dopplerfx.testbench.bench import PERIOD_NS
 from dopplerfx.words.flags import flag_names
-from dopplerfx.words.streams import streams
 
 JOB = Job.current()
 CONFIG = Config.from_dict(JOB.config)
-METHOD = method_of(CONFIG)
+FACTS = facts_of(CONFIG)
 STREAMS = streams(CONFIG)
 SETS = [VectorSet(folder) for folder in JOB.sets]
 RNG = np.random.default_rng(JOB.seed)
@@ -155,7 +156,7 @@ def first_symbols(words, count):
 def modelled(wires):
     """What this block of the model makes of `wires`, after a reset."""
     with busy():  # it may have to compile
-        return getattr(METHOD.model(), JOB.block)(wires)
+        return getattr(model_of(CONFIG), JOB.block)(wires)
 
 
 async def against_model(dut, *runs, **options):
@@ -193,6 +194,6 @@ def some_report(count):
     return {
         "rank": RNG.integers(0, CONFIG.max_rank, count),
         "flags": some_flags(count, "WARMUP", "HELD", "NO_SIGNAL", "SATURATED"),
-        "lag": RNG.choice(METHOD.lag_words, count),
+        "lag": RNG.choice(FACTS.lag_words, count),
         "snr": RNG.integers(-(1 << 15), 1 << 15, count),
     }

@@ -1,6 +1,6 @@
 import cocotb
 
-from dopplerfx.hdl import timing
+from dopplerfx.cost import timing
 
 from .harness import (
     CONFIG,

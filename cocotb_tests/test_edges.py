@@ -2,7 +2,7 @@ import cocotb
 import numpy as np
 
 from dopplerfx import Flag
-from dopplerfx.config.spectral import MIN_LENGTH
+from dopplerfx.config.facts.spectral import MIN_LENGTH
 
 from .harness import CONFIG, RNG, against_model, golden, modelled, reset_in_mid_symbol, some_flags
 

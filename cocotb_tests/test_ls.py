@@ -5,11 +5,11 @@ import numpy as np
 
 from dopplerfx.config.timed import TIME_BITS
 from dopplerfx.fixed.framer import frame
+from dopplerfx.methods import model_of
 
 from .harness import (
     CONFIG,
     JOB,
-    METHOD,
     RNG,
     STREAMS,
     any_size,
@@ -23,7 +23,7 @@ __all__ = ["golden", "reset_in_mid_symbol"]
 
 
 async def against_ls(dut, words):
-    expected = METHOD.model().ls(*frame(STREAMS["input"], words))["ls"]
+    expected = model_of(CONFIG).ls(*frame(STREAMS["input"], words))["ls"]
     tell("compared", await new_bench(dut).run({"input": words, "ls": STREAMS["ls"].pack(expected)}))
 
 

@@ -3,11 +3,13 @@ import numpy as np
 
 from dopplerfx import Flag
 from dopplerfx.config.timed import LEAST_PAIRS, STALE_ROWS, STEP_FRAC
+from dopplerfx.methods import hardware_of
+from dopplerfx.methods.refined.timed_model import step_limits
 
 from .harness import (
     CONFIG,
+    FACTS,
     JOB,
-    METHOD,
     RNG,
     SETS,
     STREAMS,
@@ -25,9 +27,9 @@ from .harness import (
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
-Z, MODES, LAGS = CONFIG.formats.z, CONFIG.max_rank, np.arange(1 + len(METHOD.lags))
+Z, MODES, LAGS = CONFIG.formats.z, CONFIG.max_rank, np.arange(1 + len(FACTS.lags))
 ENERGY = STREAMS["modes"].fields[2].format
-ALL_PAIRED = 2 ** len(METHOD.lags) - 1
+ALL_PAIRED = 2 ** len(FACTS.lags) - 1
 
 
 def wires(probes, power, change, flags, paired=ALL_PAIRED):
@@ -112,7 +114,7 @@ if CONFIG.lags:
     @cocotb.test
     async def pairs_come_and_go(dut):
         """Each lag gets enough pairs on its own symbol. Later the second and the first go stale."""
-        count, lags = 3 * STALE_ROWS, np.arange(len(METHOD.lags))
+        count, lags = 3 * STALE_ROWS, np.arange(len(FACTS.lags))
         row = np.arange(count)[:, None]
         paired = (row >= lags) & (RNG.random((count, len(lags))) < 0.9)
         paired[-STALE_ROWS - 8 : -8, 1:2] = paired[-STALE_ROWS - 4 : -4, 0] = False
@@ -126,7 +128,10 @@ if CONFIG.lags:
     @cocotb.test
     async def every_limit_is_crossed(dut):
         """The correlation falls slowly, so each lag in turn becomes the one to stop at."""
-        count, limits = LEAST_PAIRS + 8 * len(LAGS), np.array(METHOD.step_limits) / 2**STEP_FRAC
+        count, limits = (
+            LEAST_PAIRS + 8 * len(LAGS),
+            np.array(step_limits(FACTS.lags)) / 2**STEP_FRAC,
+        )
         overshoot = np.linspace(0, 1.5, count)[:, None] * (1 + LAGS[1:] / 4)
         turns = np.arcsin(np.sqrt(np.minimum(limits * overshoot**2, 0.7)))
         probes = np.zeros((count, MODES, len(LAGS)), complex)
@@ -151,6 +156,7 @@ if JOB.ours:
         await modes.send(words["modes"])
         free = await cycle_of_next(modes.port, modes.port.tready) - start
         done = await cycle_of_next(sink.port, sink.port.tvalid) - start
-        formula = METHOD.correlation_period(), METHOD.correlation_cycles() + 1
+        hardware = hardware_of(CONFIG)
+        formula = hardware.correlation_period(), hardware.correlation_cycles() + 1
         assert (free, done) == formula, f"{free, done} cycles, not {formula}"
         tell("compared", 2)

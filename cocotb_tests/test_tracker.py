@@ -7,7 +7,7 @@ from dopplerfx import Flag
 from dopplerfx.config.timed import FAR, TIME_BITS
 from dopplerfx.vectors.suite import usual_times
 
-from .harness import CONFIG, METHOD, RNG, against_model, golden, reset_in_mid_symbol
+from .harness import CONFIG, FACTS, RNG, against_model, golden, reset_in_mid_symbol
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
@@ -40,7 +40,7 @@ async def faint_then_loud(dut):
 @cocotb.test
 async def a_weight_that_rounds_up_to_one(dut):
     """The first symbol lies outside Q, so its energy, just under a power of two, weighs most."""
-    h, group = CONFIG.formats.h, METHOD.group
+    h, group = CONFIG.formats.h, FACTS.group
     words = RNG.integers(h.min // 4, h.max // 4, (2, CONFIG.longest_lag + 3 * group, CONFIG.pilots))
     words[:, :group] = 0
     words[0, :group, -1] = h.max

@@ -6,11 +6,11 @@ import tempfile
 from pathlib import Path
 
 from dopplerfx.config import METHODS, PRESETS, Config
+from dopplerfx.hardware.rtl import RTL
 from dopplerfx.hdl import tools
-from dopplerfx.hdl.design import RTL, rtl_files, wrapper
+from dopplerfx.hdl.design import rtl_files, wrapper
 from dopplerfx.hdl.soc import AxiWrapper
-from dopplerfx.methods import METHODS_WITH_TIMES
-from dopplerfx.regress.plan import BURSTS, CRAMPED, EXACT
+from dopplerfx.methods import BY_NAME, METHODS_WITH_TIMES
 
 
 def lint(config: Config) -> bool:
@@ -27,19 +27,24 @@ def lint(config: Config) -> bool:
 
 def main() -> int:
     configs = {name: Config.load(name) for name in PRESETS} | {
-        "cramped": CRAMPED,
-        "exact": EXACT,
-        "bursts": BURSTS,
         "one lag": Config(lags=(5,)),
         "largest": Config(pilots=512, max_rank=16, lanes=11, alpha=0.9999),
         "one row": Config(pilots=17, max_rank=16, lanes=17, warmup=0),
     }
+    cores = {
+        f"{name}, {method}": config.replace(method=method)
+        for name, config in configs.items()
+        for method in (METHODS_WITH_TIMES if config.lags else METHODS)
+    }
+    for method in METHODS:
+        for name, step in BY_NAME[method].regression().items():
+            if step.config not in cores.values():
+                cores[f"{name}, {method}"] = step.config
     failed = 0
-    for name, config in configs.items():
-        for method in METHODS_WITH_TIMES if config.lags else METHODS:
-            passed = lint(config.replace(method=method))
-            print(f"{'ok' if passed else 'FAIL':4} {name}, {method}")
-            failed += not passed
+    for name, config in cores.items():
+        passed = lint(config)
+        print(f"{'ok' if passed else 'FAIL':4} {name}")
+        failed += not passed
     return int(failed > 0)
 
 

@@ -24,7 +24,7 @@ from mutation.mutant import Mutant
 
 from dopplerfx import Config
 from dopplerfx.config import METHODS
-from dopplerfx.regress.plan import BURSTS
+from dopplerfx.methods.refined import BURSTS
 
 KINDS = (*lines.FAULTS, *sites.KINDS, limits.KIND, resets.KIND)
 BENCH_GOAL, VECTOR_GOAL = 1.0, 0.9  # of the mutants that are not equivalent

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dopplerfx.config import METHODS, Config
-from dopplerfx.regress.plan import BURSTS
-from dopplerfx.support.output import atomic_folder
+from dopplerfx.methods.refined import BURSTS
+from dopplerfx.support.output import OutputFolder
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.writer import write_set
 
@@ -24,7 +24,7 @@ def committed_sets() -> Iterator[tuple[str, Config, suite.Stimulus]]:
 
 
 def main() -> None:
-    with atomic_folder(Path(__file__).parent.parent / "vectors", True, "vectors") as folder:
+    with OutputFolder(Path(__file__).parent.parent / "vectors", True, "vectors").staged() as folder:
         for name, config, stimulus in committed_sets():
             place = folder / f"{config.method}_{name}_{stimulus.name}"
             write_set(place, config, stimulus.words, stimulus.source)

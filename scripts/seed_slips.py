@@ -19,7 +19,7 @@ from mutation.slips import SLIPS, with_slip
 import dopplerfx
 from dopplerfx import Config
 from dopplerfx.fixed.framer import frame
-from dopplerfx.methods import method_of
+from dopplerfx.methods import model_of
 from dopplerfx.vectors.golden import golden_suite
 from dopplerfx.vectors.vector_set import open_sets
 
@@ -31,7 +31,7 @@ def failing_sets(folder: Path) -> list[str]:
     names = []
     for vectors in open_sets(folder):
         stimulus = frame(vectors.streams["input"], vectors.words("input"))
-        result = method_of(vectors.config).model().run(*stimulus)["result"]
+        result = model_of(vectors.config).run(*stimulus)["result"]
         if vectors.streams["result"].pack(result) != vectors.words("result"):
             names.append(vectors.name)
     return names

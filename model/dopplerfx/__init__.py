@@ -7,7 +7,7 @@ starts without NumPy or Numba.
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+from .version import __version__ as __version__
 
 _HOME = {
     "Config": "config",

@@ -12,6 +12,7 @@ from types import SimpleNamespace
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
+from checkout import ROOT
 from hypothesis import settings
 
 from dopplerfx.cli import main
@@ -49,8 +50,7 @@ class Release:
     def __init__(self, commit, folder):
         self.commit, self._folder = commit, folder
         command = ["git", "archive", commit, "model/dopplerfx", "rtl", "cocotb_tests"]
-        root = Path(__file__).parents[2]
-        archive = subprocess.run(command, cwd=root, capture_output=True, check=False)
+        archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
         if archive.returncode:
             pytest.skip(f"this copy lacks the history of release {commit}")
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
@@ -134,7 +134,7 @@ class OwnProject:
 
     def __init__(self, cli, monkeypatch):
         self._cli, self._monkeypatch = cli, monkeypatch
-        self.vectors = VectorSet(Path(__file__).parents[2] / "vectors/paper_small_full_scale")
+        self.vectors = VectorSet(ROOT / "vectors/paper_small_full_scale")
 
     def write_text(self, name, text):
         Path(name).parent.mkdir(parents=True, exist_ok=True)

@@ -3,17 +3,17 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
+
+from checkout import ROOT
 
 from dopplerfx.hdl import cocotb_run
-
-ROOT = Path(__file__).parents[2]
 
 
 def test_ci_fails_when_the_tests_on_recordings_skip():
     environment = {k: v for k, v in os.environ.items() if k != "DOPPLERFX_TEST_DATA"}
+    on_recordings = "model/tests/api/test_captures.py"
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "model/tests/test_captures.py"],
+        [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", on_recordings],
         cwd=ROOT, env=environment | {"DOPPLERFX_NO_SKIPS": "1"}, capture_output=True, text=True,
         check=False,
     )  # fmt: skip

@@ -7,16 +7,15 @@ import shutil
 from pathlib import Path
 
 import pytest
+from checkout import ROOT
 
 import dopplerfx
 from dopplerfx import Config
 from dopplerfx.cli import build_parser
-from dopplerfx.config import METHODS
+from dopplerfx.config import METHODS, facts_of
 from dopplerfx.config.pattern import Pattern
-from dopplerfx.hdl import timing
-from dopplerfx.methods import method_of
+from dopplerfx.cost import timing
 
-ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 PAGES = {path.relative_to(DOCS).as_posix(): path for path in sorted(DOCS.rglob("*.md"))}
 PAGES["README.md"] = ROOT / "README.md"
@@ -81,7 +80,7 @@ def test_the_receiver_page_runs_and_has_each_links_range_and_delay(tmp_path, mon
     for source, range_hz, delay_ms in rows:
         config = Config.load(source)
         first = Pattern.parse(config.pattern or "0/1").number(config.first_valid_symbol)
-        assert round(method_of(config).doppler_range / config.symbol_period) == int(range_hz)
+        assert round(facts_of(config).doppler_range / config.symbol_period) == int(range_hz)
         assert 1e3 * first * config.symbol_period == pytest.approx(int(delay_ms), abs=0.51)
 
 

@@ -7,13 +7,15 @@ import sysconfig
 from pathlib import Path
 
 import pytest
+from checkout import ROOT
 
 from dopplerfx.hdl import tools
 from dopplerfx.support.textfile import read_toml
 
-ROOT = Path(__file__).parents[2]
+pytestmark = pytest.mark.ci
+
 SCRIPTS = Path(sysconfig.get_path("scripts"))
-READERS = ("inputs_arrays", "inputs_iq", "estimate")
+READERS = ("inputs/test_containers", "inputs/test_arrays", "inputs/test_iq", "api/test_estimate")
 STUDY = """
 config = "small"
 draws = 2
@@ -51,7 +53,6 @@ def pip(work, *arguments):
     return run(work.parent / "new env/bin/python", "-m", "pip", "--quiet", *arguments, cwd=work)
 
 
-@pytest.mark.long
 def test_the_declared_lower_bounds_work(work):
     """They go in first, so installing dopplerfx must also leave them, cocotb 2.0 among them."""
     declared = read_toml(ROOT / "pyproject.toml")["project"]["dependencies"]
@@ -73,14 +74,11 @@ def test_the_declared_lower_bounds_work(work):
     run(command, "study", "study.toml", "--out", "study", cwd=work)
     # The readers of recordings are what use h5py, SigMF and SciPy's files.
     pip(work, "install", "hypothesis")
-    readers = [ROOT / f"model/tests/test_{name}.py" for name in READERS]
+    readers = [ROOT / f"model/tests/{name}.py" for name in READERS]
     run(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *readers, cwd=work)
 
 
-@pytest.mark.parametrize(
-    "source",
-    [pytest.param("wheel", marks=pytest.mark.install), pytest.param("git", marks=pytest.mark.long)],
-)
+@pytest.mark.parametrize("source", ["wheel", "git"])
 def test_every_job_runs_from_an_install(tmp_path, work, source):
     venv = tmp_path / "new env"
     if source == "wheel":

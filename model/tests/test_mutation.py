@@ -1,11 +1,11 @@
 """The mutation run's own checks. `make mutation` is the run."""
 
 import re
-from pathlib import Path
 
 import mutate
 import pytest
 import seed_slips
+from checkout import ROOT
 from mutate import EQUIVALENT, EQUIVALENT_IN_SMALL, Result, listed_in
 from mutation import lines
 from mutation.elaborate import has_fault
@@ -18,7 +18,7 @@ from dopplerfx.hdl.design import rtl_files
 from dopplerfx.regress.runner import make_jobs
 from dopplerfx.vectors.vector_set import VectorSet
 
-COMMITTED = VectorSet(Path(__file__).parents[2] / "vectors/paper_odd_gaps")
+COMMITTED = VectorSet(ROOT / "vectors/paper_odd_gaps")
 MUTANTS = {str(mutant): mutant for mutant in mutate.all_mutants()}
 BROKEN = Mutant("sign", "dfx_mdl", "does not compile", "module dfx_mdl (")
 

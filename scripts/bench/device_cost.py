@@ -13,10 +13,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from shortcuts import count_hard_cells
+
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.config import METHODS
 from dopplerfx.cost import FAMILIES, device_cost
-from dopplerfx.hdl.synth import count_hard_cells
 from dopplerfx.study.knobs import changed, size, sized
 
 RAM_TOLERANCE = 0.1

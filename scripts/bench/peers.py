@@ -12,7 +12,7 @@ from fxpmath import Fxp
 from numpy.typing import NDArray
 
 from dopplerfx.config import Config
-from dopplerfx.reference.paper import inverse_j0
+from dopplerfx.reference.tracker import inverse_j0
 from dopplerfx.words.format import Format
 
 Array = NDArray[Any]

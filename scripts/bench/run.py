@@ -17,12 +17,13 @@ from typing import Any
 import apytypes
 import numpy as np
 import peers
+from shortcuts import verilate_bench
 
 from dopplerfx import Config, Model
 from dopplerfx.api.engines import float_estimator, open_engine
 from dopplerfx.channel import Scenario, draw_pilots
 from dopplerfx.config import METHODS
-from dopplerfx.hdl.export import export, verilate_bench
+from dopplerfx.hdl.export import export
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set

@@ -6,8 +6,10 @@ from functools import cache
 from pathlib import Path
 
 from dopplerfx import Config, DopplerfxError
+from dopplerfx.config.facts import BLOCKS
+from dopplerfx.hardware.rtl import RTL
 from dopplerfx.hdl import tools
-from dopplerfx.hdl.design import BLOCKS, RTL, blocks_of, rtl_files, wrapper
+from dopplerfx.hdl.design import blocks_of, rtl_files, wrapper
 
 from .mutant import Mutant
 

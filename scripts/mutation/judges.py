@@ -11,7 +11,7 @@ from pathlib import Path
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.hdl import tools
 from dopplerfx.hdl.design import rtl_files
-from dopplerfx.hdl.export import BENCH_OPTIONS, export
+from dopplerfx.hdl.export import export
 from dopplerfx.hdl.names import renamed
 from dopplerfx.hdl.simulator import RANDOM_START, Design, build_icarus, build_verilator
 from dopplerfx.regress.job import Job
@@ -129,7 +129,7 @@ def _fails(place: Path, rtl: Path) -> bool | None:
             program, *_ = build_icarus(design("short"), folder)
             if not _passes([tools.require("vvp"), "-n", folder / program], place / "short"):
                 return True
-            build_verilator(design("whole"), folder, BENCH_OPTIONS)
+            build_verilator(design("whole"), folder, ("--main", "--timing", "-O3"))
         except DopplerfxError:
             return None
         return not _passes([folder / "obj/sim", *RANDOM_START], place / "whole")

@@ -4,7 +4,7 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from dopplerfx.hdl.design import RTL
+from dopplerfx.hardware.rtl import RTL
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ import re
 from collections.abc import Iterator
 
 from dopplerfx.config import ROUNDING_MODES
-from dopplerfx.hdl.design import RTL, rtl_files
+from dopplerfx.hardware.rtl import RTL
+from dopplerfx.hdl.design import rtl_files
 
 from .mutant import Mutant
 

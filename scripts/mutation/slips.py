@@ -12,7 +12,7 @@ SLIPS = {
     "MDL's snapshots have no cap": ("time_constant=config.memory", "time_constant=1 << 16"),
     "the excess keeps half of the noise": ("level - noise - (noise >> 1)", "level - noise"),
     "the least noise is twice as high": ("LEAST_NOISE_SHIFT = 14", "LEAST_NOISE_SHIFT = 13"),
-    "the last noise has no floor": ("totals[LAST_NOISE] = noise", "totals[LAST_NOISE] = measured"),
+    "the reference is the later noise": ("max(totals.reference_noise, noise)", "noise"),
     "the signal loses the floored noise": ("+= level - measured", "+= level - noise"),
     "a tie needs no more halving": ("(halvings + 1) > bound", "(halvings + 1) >= bound"),
     "the floor is rounded to nearest": (
@@ -30,10 +30,10 @@ SLIPS = {
     "a quarter of the power makes a band": ("total(pool.plain) >> 1", "total(pool.plain) >> 2"),
     "an edge may touch the reference": ("upper_first <= bound", "upper_first < bound"),
     "half a bin restarts the means": ("one_bin = 4 <<", "one_bin = 2 <<"),
-    "a shift of one bin restarts them": ("or errors[SHIFT] > bound", "or errors[SHIFT] >= bound"),
+    "a shift of one bin restarts them": ("or middle_error > bound", "or middle_error >= bound"),
     "the rounds outlive a lost band": ("obeyed(slips, DECISION.no_band_rounds)", "False"),
     "the rounds stop one later": (
-        "ROUNDS] + 1, (1 << average_shift) - 1)", "ROUNDS] + 1, 1 << average_shift)",
+        "rounds + 1, (1 << average_shift) - 1)", "rounds + 1, 1 << average_shift)",
     ),
     "the means have a guard bit less": ("GUARD_BITS = 6", "GUARD_BITS = 5"),
 }  # fmt: skip

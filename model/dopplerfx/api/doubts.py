@@ -1,20 +1,16 @@
 """What a user should know about the last result of a run, beyond its flags."""
 
-from typing import TYPE_CHECKING
-
 from ..config import METHODS
 from ..methods import SECOND_OPINION
 from ..words.flags import Flag
 from ..words.readings import Readings
-
-if TYPE_CHECKING:
-    from .run import Run
+from .run import Run
 
 # A correlation of a few hundred symbols scatters by up to a tenth, so twice that is no accident.
 _MOST_DIFFERENCE = 0.2
 
 
-def doubts(run: "Run", last: Readings, period: float, option: str) -> list[str]:
+def doubts(run: Run, last: Readings, period: float, option: str) -> list[str]:
     """`option` is how this user chooses a method, with {} in the place of its name."""
     if run.too_fast(last)[-1]:
         return [_too_fast(run, period)]
@@ -30,7 +26,7 @@ def doubts(run: "Run", last: Readings, period: float, option: str) -> list[str]:
     ]
 
 
-def _too_fast(run: "Run", period: float) -> str:
+def _too_fast(run: Run, period: float) -> str:
     range_hz, _ = run.range_and_resolution(period)
     remedy = "pilots must be closer in time"
     if run.measures_shift:
@@ -41,7 +37,7 @@ def _too_fast(run: "Run", period: float) -> str:
     )
 
 
-def _disagreement(run: "Run", fd_hz: float, row_period: float) -> str | None:
+def _disagreement(run: Run, fd_hz: float, row_period: float) -> str | None:
     window = run.last_window
     spectrum = window.spectrum() if window else None
     if window is None or spectrum is None:

@@ -2,46 +2,34 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..config import METHODS, Config
-from ..errors import DopplerfxError
+import numpy as np
+
+from ..config import METHODS, Config, facts_of
+from ..hdl.icarus_core import icarus_core
 from ..methods import method_of
-from ..support.checks import check_choice
+from ..reference.cp import CyclicPrefix
+from ..reference.evd import Evd
+from ..reference.frobenius import Frobenius
+from ..reference.ml import MaximumLikelihood
+from ..words.flags import Flag
+from ..words.readings import Readings
+from .choices import BASELINES
+from .model import Model
 
-if TYPE_CHECKING:
-    from ..words.readings import Readings
-
-ENGINES = ("float", "fixed", "rtl")
-# The estimators that exist in floating point only, each with its class in `reference`
-BASELINES = {
-    "frobenius": "Frobenius",
-    "evd": "Evd",
-    "cp": "CyclicPrefix",
-    "ml": "MaximumLikelihood",
-}
-FLOAT_METHODS = (*METHODS, *BASELINES)
+_BASELINES = dict(zip(BASELINES, (Frobenius, Evd, CyclicPrefix, MaximumLikelihood), strict=True))
 
 # Takes the next received pilots, at the core's input level, and their known symbols or None. If the
 # configuration has lags, it takes their times too.
-Engine = Callable[..., "Readings"]
-
-
-def choose_engine(method: str, engine: str | None) -> str:
-    """Without a choice, the bit-true model if the method has one."""
-    check_choice("method", method, FLOAT_METHODS)
-    if engine is None:
-        return "fixed" if method in METHODS else "float"
-    if check_choice("engine", engine, ENGINES) != "float" and method not in METHODS:
-        raise DopplerfxError(f"the method {method} has only the float engine, not {engine}")
-    return engine
+Engine = Callable[..., Readings]
 
 
 def float_estimator(method: str, config: Config) -> Any:
-    if method in METHODS:
-        return method_of(config.replace(method=method)).reference()
-    return getattr(import_module(f"..reference.{method}", __package__), BASELINES[method])(config)
+    if method not in METHODS:
+        return _BASELINES[method](config)
+    config = config.replace(method=method)
+    return method_of(config).reference(config)
 
 
 @contextmanager
@@ -52,8 +40,6 @@ def open_engine(config: Config, method: str, engine: str) -> Iterator[Engine]:
     elif engine == "fixed":
         yield fixed_engine(config.replace(method=method))
     else:
-        from ..hdl.icarus_core import icarus_core
-
         config = config.replace(method=method)
         with icarus_core(config) as core:
             yield fixed_engine(config, core)
@@ -61,21 +47,15 @@ def open_engine(config: Config, method: str, engine: str) -> Iterator[Engine]:
 
 def fixed_engine(config: Config, core: Any = None) -> Engine:
     """The bit-true model, or a simulated `core` in its place."""
-    import numpy as np
-
-    from ..words.flags import Flag
-    from ..words.readings import Readings
-    from .model import Model
-
-    model, method = Model(config), method_of(config)
+    model, facts = Model(config), facts_of(config)
     model._core = core or model._core
-    lag_of_word = np.zeros(method.lag_words[-1] + 1, np.int64)
-    lag_of_word[list(method.lag_words)] = method.lags
+    lag_of_word = np.zeros(facts.lag_words[-1] + 1, np.int64)
+    lag_of_word[list(facts.lag_words)] = facts.lags
 
     def process(received: Any, known: Any, times: Any = None) -> Readings:
         stages = model.process(received, known, times)
         flags = stages.words("flags")
-        measured = (flags & int(Flag.HELD) == 0) & method.measures_snr
+        measured = (flags & int(Flag.HELD) == 0) & facts.measures_snr
         zeros = np.zeros(len(flags))
         return Readings(
             doppler=stages.values("doppler"),
@@ -84,7 +64,7 @@ def fixed_engine(config: Config, core: Any = None) -> Engine:
             lag=lag_of_word[stages.words("lag")],
             snr_db=np.where(measured, stages.values("snr"), np.nan),
             flags=flags,
-            shift=stages.values("shift") if method.measures_shift else zeros + np.nan,
+            shift=stages.values("shift") if facts.measures_shift else zeros + np.nan,
         )
 
     return process

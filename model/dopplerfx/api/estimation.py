@@ -15,8 +15,8 @@ from ..inputs import Drift, capture_from_array
 from ..support.checks import check_real
 from ..words.quantize import as_numbers
 from ..words.readings import Readings
+from .choices import choose_engine
 from .doubts import doubts
-from .engines import choose_engine
 from .run import Run, run_on
 
 

@@ -6,17 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
+from ..config.streams import streams
 from ..config.timed import TIME_BITS
 from ..errors import DopplerfxError
 from ..fixed.arith import Wide, Words
 from ..fixed.core import Wires
-from ..fixed.history import BANK
-from ..fixed.sites import PEAK, SATURATIONS, by_signal
-from ..methods import method_of
+from ..methods import model_of
 from ..words.flags import Flag
 from ..words.format import Format
 from ..words.quantize import as_numbers, quantize, unit_pilots, whole_times
-from ..words.streams import streams
 from .stages import Signal, Stages
 
 _TRACED = ("z", "c", "coef", "a", "exponent", "work", "proj", "rsqrt", "q")
@@ -33,7 +31,7 @@ class Model:
     def __init__(self, config: Config | None = None, *, trace: bool = False) -> None:
         self.config = config or Config()
         self._trace = trace
-        self._core: Any = method_of(self.config).model()
+        self._core: Any = model_of(self.config)
         self._clipped_inputs = {"rx": 0, "pilot": 0}
 
     def process(self, received: Any, known: Any = None, times: Any = None) -> Stages:
@@ -72,12 +70,12 @@ class Model:
     @property
     def saturations(self) -> dict[str, int]:
         """How many words of each signal have clipped so far."""
-        return by_signal(self._core.sites, SATURATIONS, sum) | self._clipped_inputs
+        return self._core.by_signal("saturations", sum) | self._clipped_inputs
 
     @property
     def peaks(self) -> dict[str, float]:
         """The largest magnitude so far, before saturation, of each signal that can clip inside."""
-        peaks = by_signal(self._core.sites, PEAK, max)
+        peaks = self._core.by_signal("peak", max)
         names = ("h", "z", "c", "exponent", "work", "proj", "q", "diag", "mean")
         return {name: peaks[name] / 2 ** getattr(self.config.formats, name).frac for name in names}
 
@@ -129,7 +127,7 @@ class Model:
         for name in _TRACED:
             words = np.stack([getattr(s, name) for s in self._core.subspaces]) * (not held)
             if name in ("a", "exponent", "q"):
-                words = words[:, self._core.history.counters[BANK]]
+                words = words[:, self._core.history.state.bank]
             if name in ("a", "work", "q"):
                 words = words.swapaxes(-1, -2)
             if name not in _REAL and name != "z":

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from ..reference.spectral import Spectrum
+from ..methods.spectral.reference import Spectrum
 from ..words.readings import Readings
 from .run import Run
 
@@ -33,8 +34,6 @@ class Picture:
         self._done, self._last = self._done + len(rows), readings
 
     def save(self, path: Path, title: str) -> None:
-        from matplotlib.figure import Figure
-
         window = self._run.last_window
         spectrum = window.spectrum() if window else None
         heights = [3, 1.5] if spectrum is None else [3, 3, 1.5]

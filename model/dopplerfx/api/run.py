@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import METHODS, Config
+from ..config import METHODS, Config, facts_of
 from ..inputs import Capture
 from ..methods import method_of
+from ..methods.spectral.last_window import LastWindow
 from ..reference.smoothing import Smoother
 from ..words.quantize import input_gain
 from ..words.readings import Readings
 from .antennas import pooled
-from .engines import choose_engine, open_engine
-from .last_window import LastWindow
+from .choices import choose_engine
+from .engines import open_engine
 from .spacing import Spacing, choose_spacing
 
 
@@ -39,7 +40,7 @@ class Run:
 
     @property
     def measures_shift(self) -> bool:
-        return self.method in METHODS and method_of(self.config).measures_shift
+        return self.method in METHODS and facts_of(self.config).measures_shift
 
     @cached_property
     def last_window(self) -> LastWindow | None:
@@ -47,21 +48,20 @@ class Run:
         if self.method == "cp" or self.config.lags:
             return None
         config = self.config if self.measures_shift else Config()
-        return LastWindow(config.window, config.decimation, self.antennas * self.config.pilots)
+        return LastWindow(config, self.antennas * self.config.pilots)
 
     def range_and_resolution(self, period: float) -> tuple[float | None, float | None]:
         """In Hz, for a method that can tell."""
         if self.method not in METHODS:
             return None, None
-        method = method_of(self.config)
-        reach, step = method.doppler_range, method.resolution
+        facts = facts_of(self.config)
+        reach, step = facts.doppler_range, facts.resolution
         period *= self.spacing.step
         return reach and reach / period, step and step / period
 
     def too_fast(self, readings: Readings) -> NDArray[np.bool_]:
-        if self.method not in METHODS:
-            return np.zeros(len(readings.flags), bool)
-        return method_of(self.config).too_fast(readings)
+        tell = method_of(self.config).too_fast if self.method in METHODS else None
+        return tell(readings) if tell else np.zeros(len(readings.flags), bool)
 
     def readings(self, smooth: int = 1) -> Iterator[Readings]:
         smoother = Smoother(smooth)

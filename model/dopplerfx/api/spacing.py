@@ -8,6 +8,7 @@ from ..config import Config
 from ..config.choose_lags import ROWS_TO_CHOOSE_BY, choose_lags
 from ..config.pattern import EVERY_SYMBOL, Pattern
 from ..config.timed import ROWS_BACK
+from ..config.times import numbers_of
 from ..errors import DopplerfxError
 from ..inputs import Capture
 from ..inputs.times import Times
@@ -50,7 +51,7 @@ def _as_configured(capture: Capture, config: Config) -> Spacing:
         return Spacing(config.lags, capture.times)
     pattern = Pattern.parse(config.pattern) if config.pattern else EVERY_SYMBOL
     assumed = f"no times were given, so the rows are taken to follow {pattern} from its start"
-    return Spacing(config.lags, pattern.numbers(np.arange(capture.symbols)), 1, (assumed,))
+    return Spacing(config.lags, numbers_of(pattern, np.arange(capture.symbols)), 1, (assumed,))
 
 
 def _comes_in_bursts(heard: np.ndarray) -> bool:

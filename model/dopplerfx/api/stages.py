@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from fxpmath import Fxp
 from numpy.typing import NDArray
 
 from ..errors import DopplerfxError
@@ -40,8 +41,6 @@ class Stages:
         return self._joined(name) * 2.0 ** -self._signal(name).format.frac
 
     def fxp(self, name: str) -> Any:
-        from fxpmath import Fxp
-
         return Fxp(self._joined(name), *self._signal(name).format, raw=True)
 
     def _joined(self, name: str) -> NDArray[Any]:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ..config import Config
 from ..config.pattern import EVERY_SYMBOL, Pattern, starved_lags
+from ..config.times import numbers_of
 from ..errors import DopplerfxError
 from .scenario import Scenario
 from .seeds import Seed, schedule_generator
@@ -38,6 +39,5 @@ def draw_times(config: Config, scenario: Scenario, symbols: int, seed: Seed) -> 
     pattern = pattern_of(config, scenario)
     if pattern is None:
         return None
-    return pattern.numbers(
-        np.cumsum(schedule_generator(seed).geometric(scenario.keep, symbols)) - 1
-    )
+    rows = np.cumsum(schedule_generator(seed).geometric(scenario.keep, symbols)) - 1
+    return numbers_of(pattern, rows)

@@ -12,9 +12,8 @@ from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 
-from .. import __version__
 from ..errors import DopplerfxError
-from ..support.termination import Terminated, ending_cleanly
+from ..version import __version__
 
 COMMANDS = (
     "demo",
@@ -59,6 +58,8 @@ def _show_notices() -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
+    from ..support.termination import Terminated, ending_cleanly
+
     _show_notices()
     try:
         with ending_cleanly():

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import DopplerfxError
 from ..support.checks import check_choice
-from ..support.progress import print_warning
+from ..support.warn import print_warning
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

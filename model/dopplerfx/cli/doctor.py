@@ -8,7 +8,7 @@ import platform
 import subprocess
 from importlib import metadata
 
-from .. import __version__
+from ..version import __version__
 
 _LIBRARIES = (
     "numpy",

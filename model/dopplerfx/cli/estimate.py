@@ -11,13 +11,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..api.engines import ENGINES, FLOAT_METHODS, choose_engine
-from ..config import METHODS, Config
+from ..api.choices import ENGINES, FLOAT_METHODS, choose_engine
+from ..config import METHODS, SETTINGS, Config
+from ..config.facts import FACTS, keys_of
 from ..errors import DopplerfxError
-from ..methods import BY_NAME
 from ..support.checks import check_choice, check_real
 from ..support.output import atomic_file
-from ..support.progress import print_warning, progress_bar
+from ..support.warn import print_warning
 from ..words.flags import flag_names
 from .input_options import add_input_options, open_input
 from .options import add_config, add_force
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from ..inputs import Capture
     from ..words.readings import Readings
 
-_OWN_SETTINGS = ("window", "decimation")
+_OWN_SETTINGS = {key: about.option for key, about in SETTINGS.items() if about.option}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=FLOAT_METHODS, help="default: refined, or the configuration's")
     add("--engine", choices=ENGINES, help="default: fixed, where the method has it")
     add_config(parser, method=False)
-    add("--window", metavar="N", type=int, help="of spectral: more symbols resolve slower fading")
-    add("--decimation", metavar="N", type=int, help="of spectral: finer still, over less range")
+    for key, about in _OWN_SETTINGS.items():
+        add(f"--{key}", metavar="N", type=int, help=about)
     add("--smooth", metavar="N", type=int, default=1, help="average N valid results")
     add("--carrier", metavar="HZ", type=float, help="add the speed in km/h")
     add("--json", action="store_true", help="print the last symbol's result as one object")
@@ -93,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
 def _with_own_settings(config: Config, method: str, args: argparse.Namespace) -> Config:
     given = {key: value for key in _OWN_SETTINGS if (value := getattr(args, key)) is not None}
     for key in given:
-        if method not in BY_NAME or key not in BY_NAME[method].own_settings:
+        if method not in METHODS or key not in keys_of(FACTS[method].settings):
             raise DopplerfxError(f"the method {method} has no --{key}")
     return config.replace(**given)
 
@@ -113,15 +113,17 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 def _consume(job: "Run", args: argparse.Namespace, symbols: int, period: float) -> "Readings":
     """Run to the end, writing what was asked for; return the last piece."""
-    from ..api.picture import Picture
     from ..api.table import Table
+    from ..support.progress import progress_bar
 
     with ExitStack() as stack:
-        sinks: list[Table | Picture] = []
+        sinks: list[Any] = []
         if args.csv:
             scratch = stack.enter_context(atomic_file(args.csv, args.force, args.command))
             sinks.append(Table(stack, scratch, job, period, args.carrier))
         if args.plot:
+            from ..api.picture import Picture
+
             picture, plot = (
                 stack.enter_context(atomic_file(args.plot, args.force, args.command)),
                 Picture(job, symbols, period),

@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..cost.run_time import PLAIN_VERILATOR, about, simulation_seconds
     from ..hdl.export import check_export, default_name, export
-    from ..hdl.run_time import PLAIN_VERILATOR, about, simulation_seconds
     from ..vectors.golden import REPORT, golden_suite
     from ..vectors.vector_set import VectorSet, open_sets, quick_sets
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from ..config import METHODS, Config
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int
-from ..support.progress import print_warning
 from ..support.scratch import scratch_folder
+from ..support.warn import print_warning
 from .options import add_config, add_force, chosen_config, output_folder
 from .own_rtl import add_own_rtl, chosen_simulator, own_project, wanted_wiring
 
@@ -54,8 +54,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _regress(args: argparse.Namespace, out: Path, scratch: Path) -> list["Outcome"]:
+    from ..config.facts import BLOCKS
     from ..hdl import tools
-    from ..hdl.design import BLOCKS, blocks_of
+    from ..hdl.design import blocks_of
     from ..hdl.simulator import PROGRAMS
     from ..regress.report import once, print_reached, run_and_report
     from ..regress.runner import Runner, make_jobs

@@ -16,7 +16,7 @@ from typing import Any
 
 from ..config import METHODS
 from ..errors import DopplerfxError, WriteError
-from ..support.progress import print_warning
+from ..support.warn import print_warning
 from .options import add_out, output_folder
 
 _STUDY_FILE = "STUDY.toml"

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from ..config import Config
 from ..errors import DopplerfxError
 from ..support.checks import check_int
-from ..support.progress import print_warning
+from ..support.warn import print_warning
 from .input_options import add_input_options, open_input
 from .options import add_config, add_out, chosen_config, output_folder
 

@@ -1,60 +1,88 @@
-"""The format of every signal in the core, and the size of every table."""
+"""The format of each signal that the methods share, and the size of every table."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import DopplerfxError
 from ..support.checks import check_int
 from ..words.format import Format
 
 
-def _signal(default: str, word: tuple[int, int], integer: tuple[int, int]) -> Any:
-    """A signal's default format, with the word lengths and integer bits that it may have."""
-    return field(default=Format.parse(default), metadata={"word": word, "integer": integer})
+class Signal(NamedTuple):
+    """What the rest of the package needs to know about one signal of the core."""
+
+    word: tuple[int, int]  # the least and the most bits that it may have
+    integer: tuple[int, int]  # likewise above the binary point
+    meaning: str  # docs/formats.md says more
+    normalised: bool = False  # so it touches full scale by design
+    behind_tracker: bool = False  # so its format leaves the tracker's words as they are
+
+
+def signal(default: str, *about: Any, **more: Any) -> Any:
+    """A field with its default format. The other arguments are those of `Signal`."""
+    return field(default=Format.parse(default), metadata={"about": Signal(*about, **more)})
+
+
+def signals_of(formats: Any) -> dict[str, Signal]:
+    return {each.name: each.metadata["about"] for each in fields(formats)}
 
 
 @dataclass(frozen=True)
-class Formats:
-    """Complex signals have the format in each part. docs/formats.md explains every signal."""
+class SharedFormats:
+    """Those that every configuration stores. A complex signal has the format in each part."""
 
-    rx: Format = _signal("fxp-s16/15", word=(4, 32), integer=(0, 0))
-    pilot: Format = _signal("fxp-s16/14", word=(2, 32), integer=(1, 1))
-    h: Format = _signal("fxp-s16/15", word=(4, 32), integer=(-4, 2))
-    z: Format = _signal("fxp-s18/13", word=(6, 32), integer=(-2, 8))
-    c: Format = _signal("fxp-s18/16", word=(6, 32), integer=(0, 2))
-    alpha: Format = _signal("fxp-u17/17", word=(4, 31), integer=(0, 0))
-    coef: Format = _signal("fxp-s18/17", word=(6, 32), integer=(0, 0))
-    a: Format = _signal("fxp-s18/17", word=(6, 32), integer=(0, 0))
-    exponent: Format = _signal("fxp-s8/0", word=(4, 9), integer=(3, 8))
-    work: Format = _signal("fxp-s18/15", word=(6, 32), integer=(0, 5))
-    proj: Format = _signal("fxp-s18/12", word=(6, 32), integer=(0, 6))
-    rsqrt: Format = _signal("fxp-u17/17", word=(6, 31), integer=(0, 0))
-    q: Format = _signal("fxp-s18/16", word=(6, 32), integer=(0, 2))
-    diag: Format = _signal("fxp-u42/32", word=(12, 56), integer=(-4, 16))
-    log: Format = _signal("fxp-u18/12", word=(8, 30), integer=(6, 6))
-    mean: Format = _signal("fxp-s44/32", word=(12, 54), integer=(-4, 16))
-    corr: Format = _signal("fxp-u24/24", word=(8, 32), integer=(0, 0))
-    eta: Format = _signal("fxp-u27/26", word=(9, 31), integer=(1, 1))
-    doppler: Format = _signal("fxp-u20/20", word=(8, 32), integer=(-1, 0))
-    fft: Format = _signal("fxp-s18/17", word=(8, 28), integer=(0, 0))
-    twiddle: Format = _signal("fxp-s18/16", word=(8, 28), integer=(1, 1))
-    power: Format = _signal("fxp-u44/36", word=(12, 46), integer=(-4, 16))
-    pool: Format = _signal("fxp-u16/16", word=(4, 24), integer=(0, 0))
+    rx: Format = signal("fxp-s16/15", (4, 32), (0, 0), "Received pilot")
+    pilot: Format = signal("fxp-s16/14", (2, 32), (1, 1), "Known pilot")
+    h: Format = signal("fxp-s16/15", (4, 32), (-4, 2), "LS estimate of the channel")
+    z: Format = signal("fxp-s18/13", (6, 32), (-2, 8), "LS estimates projected on one column of Q")
+    c: Format = signal("fxp-s18/16", (6, 32), (0, 2), "Turn from the old basis to the new")
+    alpha: Format = signal("fxp-u17/17", (4, 31), (0, 0), "Forgetting factor")
+    coef: Format = signal(
+        "fxp-s18/17", (6, 32), (0, 0), "Weights that make one column of A", normalised=True
+    )
+    a: Format = signal(
+        "fxp-s18/17", (6, 32), (0, 0), "Mantissa of the tracker's matrix A", normalised=True
+    )
+    exponent: Format = signal("fxp-s8/0", (4, 9), (3, 8), "Exponent of each column of A")
+    work: Format = signal("fxp-s18/15", (6, 32), (0, 5), "A column during Gram-Schmidt")
+    proj: Format = signal("fxp-s18/12", (6, 32), (0, 6), "R above its diagonal")
+    rsqrt: Format = signal(
+        "fxp-u17/17", (6, 31), (0, 0), "Mantissa of 1 over a column's norm", normalised=True
+    )
+    q: Format = signal("fxp-s18/16", (6, 32), (0, 2), "The tracked basis Q")
+    diag: Format = signal("fxp-u42/32", (12, 56), (-4, 16), "Diagonal of R: the power of each mode")
+    log: Format = signal(
+        "fxp-u18/12", (8, 30), (6, 6), "Logarithm, for the rank and the SNR", behind_tracker=True
+    )
+    mean: Format = signal(
+        "fxp-s44/32", (12, 54), (-4, 16), "Running means of the correlations", behind_tracker=True
+    )
+    corr: Format = signal(
+        "fxp-u24/24", (8, 32), (0, 0), "Correlation and energy, before they are squared",
+        normalised=True, behind_tracker=True,
+    )  # fmt: skip
+    eta: Format = signal(
+        "fxp-u27/26", (9, 31), (1, 1), "Normalised correlation", behind_tracker=True
+    )
+    doppler: Format = signal(
+        "fxp-u20/20", (8, 32), (-1, 0), "Result, in cycles a symbol", behind_tracker=True
+    )
 
     def __post_init__(self) -> None:
-        for signal in fields(self):
-            name, value = f"formats.{signal.name}", getattr(self, signal.name)
+        for each in fields(self):
+            name, value = f"formats.{each.name}", getattr(self, each.name)
             if not isinstance(value, Format):
                 value = Format.parse(value, name)
-                object.__setattr__(self, signal.name, value)
-            default: Any = signal.default
+                object.__setattr__(self, each.name, value)
+            default: Any = each.default
+            about: Signal = each.metadata["about"]
             if value.signed != default.signed:
                 kind = "signed" if default.signed else "unsigned"
                 raise DopplerfxError(f"{name} must be {kind}, like {default}, not {value}")
-            check_int(f"the word length of {name} = {value}", value.word, *signal.metadata["word"])
-            low, high = signal.metadata["integer"]
+            check_int(f"the word length of {name} = {value}", value.word, *about.word)
+            low, high = about.integer
             top = value.word - value.signed
-            least, most = (0, 0) if signal.name == "exponent" else (max(top - high, 0), top - low)
+            least, most = (0, 0) if each.name == "exponent" else (max(top - high, 0), top - low)
             if not least <= value.frac <= most:
                 allowed = least if least == most else f"{least} to {most}"
                 raise DopplerfxError(
@@ -63,7 +91,7 @@ class Formats:
                 )
 
     def items(self) -> list[tuple[str, Format]]:
-        return [(signal.name, getattr(self, signal.name)) for signal in fields(self)]
+        return [(each.name, getattr(self, each.name)) for each in fields(self)]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import DopplerfxError
 from ..support.checks import check_int
@@ -48,13 +48,6 @@ class Pattern(NamedTuple):
         """Of the symbol in that row."""
         turn, index = divmod(row, len(self.places))
         return turn * self.length + self.places[index]
-
-    def numbers(self, rows: Any) -> Any:
-        """Likewise for a NumPy array of rows."""
-        import numpy as np
-
-        turns, indices = np.divmod(rows, len(self.places))
-        return turns * self.length + np.array(self.places, np.int64)[indices]
 
     def has_pair(self, row: int, lag: int) -> bool:
         then = self.number(row) - lag

@@ -3,13 +3,11 @@
 Each is the width of a two's complement integer that holds the value for any operand words.
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..errors import DopplerfxError
-from ..methods import method_of
-
-if TYPE_CHECKING:
-    from .configuration import Config
+from .facts import Facts
+from .settings import Settings
 
 # Rounding adds up to 2**shift before it shifts, and shifts by up to the width: two spare bits.
 MAX_BITS = 62
@@ -26,13 +24,14 @@ def sum_width(a: int, b: int, terms: int) -> int:
     return a + b - 1 + terms.bit_length()
 
 
-def operand_width(config: "Config") -> int:
+def operand_width(config: Settings) -> int:
     """The lanes' vector operand. Narrower signals are aligned to its top."""
     f = config.formats
     return max(f.h.word, f.a.word, f.work.word, f.q.word)
 
 
-def intermediates(config: "Config") -> dict[str, Intermediate]:
+def intermediates(facts: Facts) -> dict[str, Intermediate]:
+    config = facts.config
     f, t = config.formats, config.tables
     parts, rank = 2 * config.pilots, config.max_rank
 
@@ -47,7 +46,7 @@ def intermediates(config: "Config") -> dict[str, Intermediate]:
         bits = getattr(f, out).word + TABLE_GUARD_BITS + getattr(t, f"{name}_step_bits") + 2
         return Intermediate(bits, f"formats.{out} or tables.{name}_step_bits")
 
-    own = {name: Intermediate(*width) for name, width in method_of(config).widths().items()}
+    own = {name: Intermediate(*width) for name, width in facts.widths().items()}
     return own | {
         "the LS product": Intermediate(
             sum_width(f.rx.word, f.pilot.word, 2) + max(f.h.frac - f.rx.frac - f.pilot.frac, 0),
@@ -91,14 +90,14 @@ def intermediates(config: "Config") -> dict[str, Intermediate]:
     }
 
 
-def check_widths(config: "Config") -> None:
-    f = config.formats
+def check_widths(facts: Facts) -> None:
+    f = facts.config.formats
     if f.work.frac > f.proj.frac + f.q.frac:
         raise DopplerfxError(
             f"formats.work has {f.work.frac} fraction bits, more than the {f.proj.frac + f.q.frac} "
             "of the product of formats.proj and formats.q that is subtracted from it"
         )
-    for name, (bits, sources) in intermediates(config).items():
+    for name, (bits, sources) in intermediates(facts).items():
         if bits > MAX_BITS:
             raise DopplerfxError(
                 f"{name} needs {bits} bits and could overflow the {MAX_BITS} that the model "

@@ -1,4 +1,4 @@
-"""The multipliers and memory that a configuration needs: as declared, and on an FPGA."""
+"""The cycles, multipliers and memory that a configuration needs."""
 
 from .count import Cost, Memory, Multiplier, Tile, cost, tiles
 from .device import DeviceCost, device_cost

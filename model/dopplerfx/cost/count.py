@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..config import Config
+from ..config import Config, facts_of
 from ..config.widths import TABLE_GUARD_BITS, operand_width
 from ..fixed.tables import Table, inverse_j0_table, log_table, rsqrt_table
-from ..methods import method_of
+from ..methods import hardware_of
 from ..words.flags import FLAG_BITS
 
 Tile = tuple[int, int]
@@ -87,7 +87,7 @@ def cost(config: Config, tile: Tile = (18, 18)) -> Cost:
         (ALPHA_PRODUCT, 2, f.alpha.word + 1, f.c.word),
     ]
     memories = _tracker_memories(config, x_bits, y_bits) + _stream_memories(config)
-    products += [(name, 1, a, b) for name, (a, b) in method_of(config).hardware().products.items()]
+    products += [(name, 1, a, b) for name, (a, b) in hardware_of(config).parts().products.items()]
     for rom in roms(config):
         products.append((rom.name, rom.copies, rom.slope_bits, rom.table.step_bits + 1))
         width = rom.base_bits + rom.slope_bits
@@ -97,16 +97,16 @@ def cost(config: Config, tile: Tile = (18, 18)) -> Cost:
 
 
 def roms(config: Config) -> list[Rom]:
-    f, method = config.formats, method_of(config)
+    f = config.formats
     kinds = {
         "rsqrt": (1, rsqrt_table, f.rsqrt.word),
-        "log": (1 + method.hardware().log_tables, log_table, f.log.frac + 1),
+        "log": (1 + hardware_of(config).parts().log_tables, log_table, f.log.frac + 1),
         "j0": (1, inverse_j0_table, f.doppler.word),
     }
     return [
         Rom(f"{name} table", copies, table(config), word)
         for name, (copies, table, word) in kinds.items()
-        if name in method.tables
+        if name in facts_of(config).tables
     ]
 
 
@@ -125,13 +125,13 @@ def tiles(a: int, b: int, tile: Tile) -> int:
 def _tracker_memories(config: Config, x_bits: int, y_bits: int) -> list[Memory]:
     f, rank, lanes = config.formats, config.max_rank, config.lanes
     rows = max(2, _power_of_two(-(-config.pilots // lanes)))
-    banks = 2 * method_of(config).trackers
+    banks = 2 * facts_of(config).trackers
     growth = _clog2(max(config.pilots, rank + 2)) + 1
     sum_bits = x_bits + y_bits + max(growth, f.work.word - f.work.frac)
     energy_bits = 2 * f.h.word + _clog2(config.pilots)
     weight_bits = max(f.c.word + f.alpha.word, f.z.word + 1, energy_bits + 1)
     return [
-        Memory("history", lanes, method_of(config).history_slots * rows, 2 * f.h.word),
+        Memory("history", lanes, hardware_of(config).history_slots() * rows, 2 * f.h.word),
         Memory("q", lanes, banks * rank * rows, 2 * f.q.word),
         Memory("a", lanes, banks * rank * rows, 2 * f.a.word),
         Memory("work", lanes, rank * rows, 2 * max(f.work.word, f.q.word)),
@@ -148,7 +148,7 @@ def _stream_memories(config: Config) -> list[Memory]:
     def fifo(name: str, words: int, width: int) -> Memory:
         return Memory(f"{name} FIFO", 1, _power_of_two(words), width + 1)  # with tlast
 
-    own = method_of(config).hardware()
+    own = hardware_of(config).parts()
     return [
         fifo("ls", _LS_FIFO_DEPTH, FLAG_BITS + 2 * f.h.word),
         fifo("diag", rank, FLAG_BITS + f.diag.word),

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..config import Config
+from ..methods import hardware_of
 from ..support.checks import check_choice
 from .count import ALPHA_PRODUCT, SPILLED_SUMS, Cost, Multiplier, Rom, cost, roms
 from .families import FAMILIES, Family
-
-_OTHER_ROMS = ("twiddles and taper",)  # among the methods' own memories
 
 
 @dataclass(frozen=True)
@@ -28,10 +27,10 @@ def device_cost(config: Config, family: str) -> DeviceCost:
     device = FAMILIES[check_choice("family", family, FAMILIES)]
     declared = cost(config)
     rom_widths = {rom.name: _varying_bits(rom) for rom in roms(config)}
-    blocks = []
+    own_roms, blocks = hardware_of(config).parts().read_only, []
     for item in declared.memories:
         width = rom_widths.get(item.name, item.width)
-        read_only = item.name in (*rom_widths, *_OTHER_ROMS)
+        read_only = item.name in (*rom_widths, *own_roms)
         read_first = item.name == SPILLED_SUMS  # the one RAM that is not a `dfx_ram`
         blocks.append(item.copies * device.blocks(item.depth, width, read_only, read_first))
     multipliers = (_mapped(item, config, device) for item in declared.multipliers)

@@ -3,24 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
 from ..config.widths import MAX_BITS
 from ..words.format import Format
 from .jit import compiled, inlined, rarely_called
-from .simd import rarely
+from .simd import leading_zeros, rarely
 from .sites import (
     HALF_AWAY,
     HALF_EVEN,
     HALF_UP,
-    MISHANDLED,
-    PEAK,
-    ROUNDING,
     ROUNDINGS,
-    SATURATIONS,
     TO_ZERO,
-    WATCHED,
     Event,
     Site,
     Sites,
@@ -83,7 +77,7 @@ def magnitude(x: int) -> int:
 
 @compiled
 def bit_length(x: int) -> int:
-    return 64 - leading_zeros(np.int64(x))  # type: ignore[call-arg]
+    return 64 - leading_zeros(x)
 
 
 @compiled
@@ -94,20 +88,20 @@ def clamp(x: int, to: Format) -> int:
 
 @inlined
 def watches_rounding(site: Site) -> bool:
-    return rarely(site[WATCHED] & ROUNDINGS != 0)
+    return rarely(site.watched & ROUNDINGS != 0)
 
 
 @inlined
 def needs_checks(peak: int, to: Format, site: Site) -> bool:
     """Whether words whose greatest magnitude is `peak` must go through `requantize` one by one."""
-    if site[WATCHED] & Event.TOP_BIT.value:
+    if site.watched & Event.TOP_BIT.value:
         peak *= 2
     return rarely(clamp(peak, to) != peak) or watches_rounding(site)
 
 
 @compiled
 def round_at(x: int, shift: int, site: Site) -> int:
-    y = round_shift(x, shift, site[ROUNDING])
+    y = round_shift(x, shift, site.rounding)
     return watch_rounding(x, min(shift, MAX_BITS), y, site) if watches_rounding(site) else y
 
 
@@ -115,16 +109,16 @@ def round_at(x: int, shift: int, site: Site) -> int:
 def limit(x: int, to: Format, site: Site) -> int:
     """Clamp without counting it, so that no flag is raised."""
     y = clamp(x, to)
-    return watch_saturation(x, to, y, site) if rarely(site[WATCHED] != 0) else y
+    return watch_saturation(x, to, y, site) if rarely(site.watched != 0) else y
 
 
 @compiled
 def saturate(x: int, to: Format, site: Site) -> int:
     """Clamp, and keep the site's statistics."""
-    if rarely(clamp(x, to) != x) and not site[MISHANDLED] & Event.FLAG.value:
-        site[SATURATIONS] += 1
-    if rarely(magnitude(x) > site[PEAK]):
-        site[PEAK] = magnitude(x)
+    if rarely(clamp(x, to) != x) and not site.mishandled & Event.FLAG.value:
+        site.saturations += 1
+    if rarely(magnitude(x) > site.peak):
+        site.peak = magnitude(x)
     return limit(x, to, site)
 
 
@@ -146,8 +140,8 @@ class Requantizer(NamedTuple):
 
 @inlined
 def requantizer(frac: int, to: Format, site: Site) -> Requantizer:
-    r = rounder(frac - to.frac, site[ROUNDING])
-    peak = -1 if site[WATCHED] and needs_checks(site[PEAK], to, site) else site[PEAK]
+    r = rounder(frac - to.frac, site.rounding)
+    peak = -1 if site.watched and needs_checks(site.peak, to, site) else site.peak
     return Requantizer(frac, to, r, clamp(~peak, to), min(peak, clamp(peak, to)))
 
 
@@ -166,4 +160,7 @@ def _requantize_apart(x: int, frac: int, to: Format, site: Site) -> int:
 
 @inlined
 def saturations(sites: Sites) -> int:
-    return sites[:, SATURATIONS].sum()
+    count = 0
+    for site in sites:
+        count += site.saturations
+    return count

@@ -6,36 +6,63 @@ subclass adds its own blocks.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import Config
-from ..methods import method_of
+from ..config import ROUNDING_MODES, Config, facts_of
 from ..words.flags import Flag
 from .arith import Wide, Words
-from .eta import eta
+from .decisions import Decision
 from .history import new_history
-from .inverse_j0 import inverse_j0
 from .ls import ls
-from .mdl import mdl
-from .parameters import make_parameters
+from .mdl import MdlState, mdl
+from .parameters import SIGNALS, make_parameters
 from .qr_update import new_subspace
-from .sites import new_sites
+from .sites import About, Site
+from .state import new_record, new_records
 
 Wires = dict[str, dict[str, NDArray[np.integer]]]  # stream, field: [symbol, ...]
 Misframed = NDArray[np.bool_] | bool
 
 
 class Core(ABC):
+    """After a reset."""
+
+    SITES: ClassVar[dict[str, About]]  # those of the shared blocks first
+    DECISIONS: ClassVar[dict[str, Decision]]  # likewise
+
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.method = method_of(config)
-        self.params = make_parameters(config)
-        self.sites = new_sites(config.rounding)
-        self.history = new_history(self.method)
-        self.subspaces = [new_subspace(config) for _ in range(self.method.trackers)]  # lag 0 first
-        self.updates = zeros(1)
+        self.facts = facts_of(config)
+        self.params = make_parameters(config, len(self.DECISIONS))
+        rounding = ROUNDING_MODES.index(config.rounding)
+        self.sites = new_records(Site, len(self.SITES), rounding=rounding)
+        self.history = new_history(self.facts)
+        self.subspaces = [new_subspace(config) for _ in range(self.facts.trackers)]  # lag 0 first
+        self.mdl_state = new_record(MdlState)
+
+    def site(self, name: str) -> Site:
+        return self.sites[list(self.SITES).index(name)]
+
+    def by_signal(self, statistic: str, join: Callable[[list[int]], int]) -> dict[str, int]:
+        """One field of `Site` for each signal, joined over the signal's sites."""
+        values = {signal: [0] for signal in SIGNALS}
+        for about, value in zip(self.SITES.values(), self.sites[statistic].tolist(), strict=True):
+            if about.signal:
+                values[about.signal].append(value)
+        return {signal: join(each) for signal, each in values.items()}
+
+    @property
+    def idle_decisions(self) -> tuple[str, ...]:
+        """Those that this configuration never makes."""
+        return ()
+
+    def slip(self, decision: str, *move: int) -> None:
+        """Give one decision a slip, with the fields of `Slipped`."""
+        self.params.slips[list(self.DECISIONS).index(decision)] = move
 
     def run(
         self, rx: Words, pilot: Words, misframed: Misframed = False, time: Wide | None = None
@@ -45,7 +72,7 @@ class Core(ABC):
         `time` is for a method that takes it, and has a number for each symbol or for each pilot.
         """
         wires = self.ls(rx, pilot, misframed, time)
-        for block in self.method.blocks[1:]:
+        for block in self.facts.blocks[1:]:
             wires |= getattr(self, block)(wires)
         return wires
 
@@ -68,27 +95,8 @@ class Core(ABC):
     def mdl(self, wires: Wires) -> Wires:
         flags = copy(wires["diag"]["flags"])
         rank = np.zeros_like(flags)
-        mdl(self.params, self.updates, copy(wires["diag"]["diag"]), rank, flags, self.sites)
+        mdl(self.params, self.mdl_state, copy(wires["diag"]["diag"]), rank, flags, self.sites)
         return {"rank": {"rank": rank, "flags": flags}}
-
-    def eta(self, wires: Wires) -> Wires:
-        report = {name: copy(values) for name, values in wires["corr"].items()}
-        num, den = report.pop("num"), report.pop("den")
-        ratio = np.zeros_like(num)
-        eta(self.params, num, den, ratio, report["flags"], self.sites)
-        return {"eta": {"eta": ratio, **report}}
-
-    def inverse_j0(self, wires: Wires) -> Wires:
-        report = {name: copy(values) for name, values in wires["eta"].items()}
-        doppler = np.zeros_like(report["eta"])
-        inverse_j0(self.params, report["eta"], report["lag"], report["flags"], doppler, self.sites)
-        return {"result": {"doppler": doppler, **report}}
-
-
-def blank_correlation(wires: Wires) -> dict[str, Wide]:
-    """The fields of `corr`, with the rank and the flags filled in."""
-    out = {name: copy(values) for name, values in wires["rank"].items()}
-    return out | {name: np.zeros_like(out["rank"]) for name in ("num", "den", "lag", "snr")}
 
 
 def zeros(*shape: int) -> Wide:

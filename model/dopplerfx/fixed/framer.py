@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..words.streams import Stream
+from ..words.stream import Stream
 from .arith import Wide, Words
 
 

@@ -18,7 +18,8 @@ from ..support.lock import locked
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The compiled functions, and every package from which they take a constant
-COMPILED_LAYERS = ("fixed", "config", "words")
+COMPILED_LAYERS = ("methods", "fixed", "config", "words")
+IS_PLAIN_PYTHON = bool(cast(Any, numba.config).DISABLE_JIT)  # then no decorator here does anything
 
 
 def processor() -> str:
@@ -40,7 +41,7 @@ def cache_folder() -> Path | None:
     the machines of a cluster may share a home, but no lock.
     """
     package = Path(__file__).parent.parent
-    sources = sorted(path for layer in COMPILED_LAYERS for path in package.glob(f"{layer}/*.py"))
+    sources = sorted(path for layer in COMPILED_LAYERS for path in (package / layer).rglob("*.py"))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     machine = hashlib.sha256(f"{numba.__version__} {processor()}".encode()).hexdigest()
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dopplerfx")

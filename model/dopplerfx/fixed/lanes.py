@@ -19,7 +19,7 @@ from .arith import (
 )
 from .jit import inlined, rarely_called
 from .simd import Lanes, Span, elementwise, greatest, larger, rarely, read, spread, summed, write
-from .sites import PEAK, ROUNDING, Site
+from .sites import Site
 
 
 @summed
@@ -77,8 +77,8 @@ def any_bits(at: Span, acc: Wide) -> Lanes:
 @inlined
 def store(acc: Wide, shift: int, to: Format, out: Words, site: Site) -> None:
     """out = acc / 2**shift, rounded and then saturated."""
-    peak = _store_unchecked(acc, rounder(max(shift, 0), site[ROUNDING]), out)
-    site[PEAK] = max(site[PEAK], peak)
+    peak = _store_unchecked(acc, rounder(max(shift, 0), site.rounding), out)
+    site.peak = max(site.peak, peak)
     if rarely(shift < 0) or needs_checks(peak, to, site):
         _store_checked(acc, shift, to, out, site)
 

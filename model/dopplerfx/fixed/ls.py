@@ -7,7 +7,7 @@ from .jit import compiled, inlined
 from .lanes import store
 from .parameters import Parameters
 from .simd import Span, elementwise, read, write
-from .sites import SATURATIONS, SITE, Sites
+from .sites import SITE, Sites
 
 
 @compiled
@@ -18,9 +18,9 @@ def ls(
     shift = f.rx.frac + f.pilot.frac - f.h.frac
     for n in range(len(rx)):
         _times_conjugate(acc, rx[n], pilot[n])
-        before = sites[SITE.h, SATURATIONS]
+        before = sites[SITE.h].saturations
         store(acc, shift, f.h, h[n], sites[SITE.h])
-        if sites[SITE.h, SATURATIONS] != before:
+        if sites[SITE.h].saturations != before:
             flags[n] |= Flag.SATURATED.value
         if _is_silent(
             h[n] if obeyed(params.slips, DECISION.silence_rounded) else rx[n], params.slips

@@ -8,7 +8,7 @@ and k (2 max_rank - k) is max_rank**2 - m**2, whose constant part leaves the min
 """
 
 from ..words.flags import Flag
-from ..words.streams import SNR
+from ..words.stream import SNR
 from .arith import Wide, bit_length, limit, round_at
 from .decisions import DECISION, bound, obeyed
 from .jit import compiled, inlined
@@ -19,6 +19,10 @@ from .tables import lookup
 DB_PER_OCTAVE, DB_FRAC = 12330, 12  # 10 log10(2)
 
 
+class MdlState:
+    updates: int  # the symbols that were not held
+
+
 @compiled
 def log2(params: Parameters, x: int, site: Site) -> int:
     """The logarithm of an integer x >= 1, in `formats.log`."""
@@ -27,24 +31,25 @@ def log2(params: Parameters, x: int, site: Site) -> int:
 
 
 @inlined
-def decibels(params: Parameters, octaves: int, sites: Sites) -> int:
+def decibels(params: Parameters, octaves: int, site: Site) -> int:
     """The result's SNR from a difference of logarithms."""
-    shift, site = params.formats.log.frac + DB_FRAC - SNR.frac, sites[SITE.snr]
+    shift = params.formats.log.frac + DB_FRAC - SNR.frac
     return limit(round_at(octaves * DB_PER_OCTAVE, shift, site), SNR, site)
 
 
 @compiled
 def mdl(
-    params: Parameters, updates: Wide, diag: Wide, rank: Wide, flags: Wide, sites: Sites
+    params: Parameters, state: MdlState, diag: Wide, rank: Wide, flags: Wide, sites: Sites
 ) -> None:
-    """`updates[0]` counts the symbols that were not held."""
     size, site, slips = diag.shape[1], sites[SITE.mdl_log], params.slips
     for n in range(len(diag)):
         if flags[n] & Flag.HELD.value:
-            updates[0] += not obeyed(slips, DECISION.held_uncounted)
+            state.updates += not obeyed(slips, DECISION.held_uncounted)
             continue
-        updates[0] += 1
-        snapshots = min(updates[0], max(bound(params.time_constant, slips, DECISION.snapshots), 1))
+        state.updates += 1
+        snapshots = min(
+            state.updates, max(bound(params.time_constant, slips, DECISION.snapshots), 1)
+        )
         log_snapshots = log2(params, snapshots, site)
         tail = tail_logs = best = 0
         for count in range(1, size + 1):
@@ -56,5 +61,5 @@ def mdl(
             cost = 2 * snapshots * spread - count * count * log_snapshots
             if count == 1 or cost <= bound(best, slips, DECISION.least_cost):
                 best, rank[n] = cost, k
-        if updates[0] <= bound(params.warmup, slips, DECISION.warmup):
+        if state.updates <= bound(params.warmup, slips, DECISION.warmup):
             flags[n] |= Flag.WARMUP.value

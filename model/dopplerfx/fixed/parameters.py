@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..config import Config
-from ..config.formats import Formats
+from ..config import Config, facts_of
+from ..config.facts import Formats
 from ..config.widths import operand_width
-from ..methods import method_of
 from .arith import Wide
-from .decisions import Slips, no_slips
-from .tables import Table, inverse_j0_table, log_table, rsqrt_table
+from .decisions import Slipped, Slips
+from .state import new_records
+from .tables import Table, log_table, rsqrt_table
 
 SIGNALS = tuple(signal.name for signal in fields(Formats))
 BySignal = namedtuple("BySignal", SIGNALS)  # type: ignore[misc]
@@ -28,23 +28,21 @@ class Parameters(NamedTuple):
     loading_shift: int
     mean_shift: int
     lags: Wide
-    chooses_lag: bool
     time_constant: int
     warmup: int
     rsqrt_table: Table
     log_table: Table
-    j0_table: Table
     slips: Slips
 
 
-def make_parameters(config: Config) -> Parameters:
+def make_parameters(config: Config, decisions: int) -> Parameters:
     """Each core has slips of its own. Nothing else in them ever changes."""
-    return _shared_parameters(config)._replace(slips=no_slips())
+    return _shared_parameters(config)._replace(slips=new_records(Slipped, decisions))
 
 
 @lru_cache(maxsize=64)
 def _shared_parameters(config: Config) -> Parameters:
-    method = method_of(config)
+    facts = facts_of(config)
     return Parameters(
         formats=BySignal(**dict(config.formats.items())),
         pilots=config.pilots,
@@ -53,12 +51,10 @@ def _shared_parameters(config: Config) -> Parameters:
         gain_shift=config.gain_shift,
         loading_shift=config.loading_shift,
         mean_shift=config.mean_shift,
-        lags=np.array(method.lags, np.int64),
-        chooses_lag=method.chooses_lag,
+        lags=np.array(facts.lags, np.int64),
         time_constant=config.memory,
-        warmup=method.warmup,
+        warmup=facts.warmup,
         rsqrt_table=rsqrt_table(config),
         log_table=log_table(config),
-        j0_table=inverse_j0_table(config),
-        slips=no_slips(),
+        slips=new_records(Slipped, 0),
     )

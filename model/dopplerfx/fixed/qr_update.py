@@ -29,8 +29,9 @@ from .decisions import DECISION, any_abs_bits, obeyed
 from .jit import inlined
 from .lanes import accumulate, accumulate_all, any_bits, deduct, dot, load, store
 from .parameters import Parameters
-from .simd import aligned_zeros, rarely
-from .sites import ROUNDING, SATURATIONS, SITE, WATCHED, Site, Sites
+from .simd import rarely
+from .sites import SITE, Site, Sites
+from .state import aligned_zeros
 from .tables import lookup
 
 _BELOW_EVERY_SCALE = -(1 << 16)
@@ -157,11 +158,11 @@ def _align(params: Parameters, coef: Wide, scale: Wide, sites: Sites) -> int:
             top = max(top, scale[k] + bit_length(largest))
     for k in range(len(coef)):
         shift = top - scale[k] - to.frac
-        if rarely(site[WATCHED] != 0):
+        if rarely(site.watched != 0):
             for part in range(2):
                 coef[k, part] = limit(round_at(coef[k, part], shift, site), to, site)
         else:
-            r = rounder(shift, site[ROUNDING])
+            r = rounder(shift, site.rounding)
             for part in range(2):
                 coef[k, part] = clamp(rounded(coef[k, part], r), to)
     return top
@@ -188,7 +189,7 @@ def _store(params: Parameters, s: Subspace, new: int, j: int, top: int, sites: S
     exponent = top + size - f.coef.frac - (params.operand_width - 1)
     s.exponent[new, j] = saturate(exponent, f.exponent, sites[SITE.exponent])
     store(s.acc, size - f.a.frac, f.a, s.a[new, j], sites[SITE.a])
-    sites[SITE.a, SATURATIONS] = 0  # a mantissa that rounds up to 1 loses one LSB; it did not clip
+    sites[SITE.a].saturations = 0  # a mantissa that rounds up to 1 loses one LSB; it did not clip
     store(s.acc, size - f.work.frac, f.work, s.work[j], sites[SITE.work])
 
 
@@ -197,7 +198,7 @@ def _norm(params: Parameters, s: Subspace, j: int, sites: Sites) -> int:
     """NORM: return |w_j|**2, and keep the mantissa of 1 / |w_j|."""
     norm, site = dot(s.work[j], s.work[j])[0], sites[SITE.rsqrt]
     if norm == 0:
-        site[SATURATIONS] += obeyed(params.slips, DECISION.unit_flag)
+        site.saturations += obeyed(params.slips, DECISION.unit_flag)
         s.rsqrt[j] = 0
     else:
         s.rsqrt[j] = limit(lookup(params.rsqrt_table, norm, site), params.formats.rsqrt, site)

@@ -1,30 +1,31 @@
-"""Every place where the core rounds or saturates, and what the model keeps for each.
+"""What the model keeps for each site, which is a place where the core rounds or saturates.
 
-A site is a row of integers: its rounding mode and its statistics. The search for golden vectors
-can also watch a site for the rare events that a wrong design would mishandle, and can make the
-site mishandle them, to see whether the result shows it. No other run does either.
+The search for golden vectors can watch a site for the rare events that a wrong design would
+mishandle, and can make the site mishandle them, to see whether the result shows it. No other run
+does either. The sites of the shared blocks are listed here, and a method adds its own.
 """
 
-from collections import namedtuple
-from collections.abc import Callable
-from dataclasses import fields
 from enum import IntFlag
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from ..config import ROUNDING_MODES
-from ..config.formats import Formats
 from ..words.format import Format
 from .jit import rarely_called
-
-Site = NDArray[np.int64]
-Sites = NDArray[np.int64]  # [site, column]
+from .state import Records, rows_of
 
 HALF_EVEN, HALF_UP, HALF_AWAY, FLOOR, TO_ZERO = range(len(ROUNDING_MODES))
-COLUMNS = 6  # of which the last three hold events
-ROUNDING, SATURATIONS, PEAK, WATCHED, SEEN, MISHANDLED = range(COLUMNS)
+
+
+class Site:
+    rounding: int  # one of the modes above
+    saturations: int
+    peak: int  # the greatest magnitude so far, before saturation
+    watched: int  # this and the next two are sets of `Event`
+    seen: int
+    mishandled: int
+
+
+Sites = Records  # of Site
 
 
 class Event(IntFlag):
@@ -72,44 +73,8 @@ SHARED_SITES = {
     "deflate": About("work", flags=True),
     "mdl_log": About(None, saturates=False, signed=False),
 }
-SITES = SHARED_SITES | {
-    "change": About("work", flags=True),
-    "probe": About("z", flags=True),
-    "energy_sample": About("mean", signed=False, flags=True),
-    "mode_sample": About("mean", flags=True),
-    "leak": About(None, saturates=False),
-    "residual": About(None, rounds=False),
-    "snr_log": About(None, saturates=False, signed=False),
-    "snr": About(None),
-    "corr": About(None, signed=False),
-    "eta": About(None, saturates=False, signed=False),
-    "j0": About(None, signed=False),
-    "over_lag": About(None, saturates=False, signed=False),
-    "decimate": About(None, saturates=False),
-    "taper": About("fft", saturates=False),
-    "butterfly": About("fft", saturates=False),
-    "power": About("power", signed=False, flags=True),
-    "pool": About(None, saturates=False, signed=False),
-    "average": About(None, saturates=False),
-    "band": About(None, saturates=False),
-}
-BySite = namedtuple("BySite", SITES)  # type: ignore[misc]
-SITE: Any = BySite(*range(len(SITES)))  # each site's row
-
-
-def new_sites(rounding: str) -> Sites:
-    sites = np.zeros((len(SITES), COLUMNS), np.int64)
-    sites[:, ROUNDING] = ROUNDING_MODES.index(rounding)
-    return sites
-
-
-def by_signal(sites: Sites, column: int, join: Callable[[list[int]], int]) -> dict[str, int]:
-    """One statistic for each signal, joined over the signal's sites."""
-    values = {signal.name: [0] for signal in fields(Formats)}
-    for about, value in zip(SITES.values(), sites[:, column].tolist(), strict=True):
-        if about.signal:
-            values[about.signal].append(value)
-    return {signal: join(each) for signal, each in values.items()}
+SNR_SITES = {"snr_log": About(None, saturates=False, signed=False), "snr": About(None)}
+SITE = rows_of(SHARED_SITES)
 
 
 @rarely_called
@@ -124,8 +89,8 @@ def watch_rounding(x: int, shift: int, y: int, site: Site) -> int:
         event = Event.POSITIVE_EVEN_TIE.value << (2 * int(x < 0) + (below & 1))
     elif rest > half:
         event = Event.ROUND_UP.value
-    site[SEEN] |= event | Event.BITS_DROPPED.value
-    return 2 * below + 1 - y if site[MISHANDLED] & event else y
+    site.seen |= event | Event.BITS_DROPPED.value
+    return 2 * below + 1 - y if site.mishandled & event else y
 
 
 @rarely_called
@@ -136,7 +101,7 @@ def watch_saturation(x: int, to: Format, y: int, site: Site) -> int:
     event = Event.OVERFLOW.value if x > y else Event.UNDERFLOW.value if x < y else 0
     if not least // 2 <= y < top // 2:
         event |= Event.TOP_BIT.value
-    site[SEEN] |= event | (Event.FLAG.value if x != y else 0)
-    if site[MISHANDLED] & event & Event.TOP_BIT.value:
+    site.seen |= event | (Event.FLAG.value if x != y else 0)
+    if site.mishandled & event & Event.TOP_BIT.value:
         return least // 2 if y < 0 else top // 2 - 1
-    return (x - least) % (top - least) + least if site[MISHANDLED] & event else y
+    return (x - least) % (top - least) + least if site.mishandled & event else y

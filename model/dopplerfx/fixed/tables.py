@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import Config
+from ..config import Config, facts_of
 from ..config.widths import TABLE_GUARD_BITS
-from ..methods import method_of
 from .arith import Wide, bit_length, round_at
 from .jit import compiled
 from .sites import Site
@@ -58,7 +57,7 @@ def log_table(config: Config) -> Table:
 def inverse_j0_table(config: Config) -> Table:
     """fd Ts from 1 - eta in LSBs. A method that chooses its lag divides by it afterwards."""
     f, t = config.formats, config.tables
-    lag = 1 if method_of(config).chooses_lag else max(config.longest_lag, 1)
+    lag = 1 if facts_of(config).chooses_lag else max(config.longest_lag, 1)
     return _fit(
         _inverse_j0, 2.0**-f.eta.frac, f.eta.frac, f.doppler.frac, t.j0_index_bits, t.j0_step_bits,
         1 / (2 * np.pi * lag),

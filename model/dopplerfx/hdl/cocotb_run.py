@@ -8,15 +8,21 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from find_libpython import find_libpython
+
 from ..errors import DopplerfxError
+from ..hardware.rtl import ROOT
 from . import simulator as sim
 from . import tools
-from .design import ROOT
 from .simulator import Design, Directions
+
+with suppress(ImportError):  # `cocotb_problem` says what to do about it
+    import cocotb_tools.config as cocotb
 
 # While simulated time moves, a bench reports every second or so.
 SILENCE_LIMIT_S = 20.0
@@ -55,8 +61,6 @@ def build_for_cocotb(
 ) -> Simulation:
     if problem := cocotb_problem():
         raise DopplerfxError(problem)
-    import cocotb_tools.config as cocotb
-
     bindings = []
     if simulator == "icarus":
         arguments = sim.build_icarus(design, folder, waves)
@@ -80,8 +84,6 @@ def build_for_cocotb(
 
 
 def _verilator_options(design: Design, folder: Path) -> list[str]:
-    import cocotb_tools.config as cocotb
-
     # Only these signals are visible, which leaves Verilator free to optimise the rest.
     (folder / "public.vlt").write_text(
         f'`verilator_config\npublic_flat_rw -module "{design.top}" -var "*"\n'
@@ -96,9 +98,6 @@ def _verilator_options(design: Design, folder: Path) -> list[str]:
 
 
 def _environment(simulation: Simulation, module: str) -> dict[str, str]:
-    import cocotb_tools.config as cocotb
-    from find_libpython import find_libpython
-
     libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
     if libpython is None:
         raise DopplerfxError(f"cocotb needs libpython; get it with {tools.INSTALL['libpython']}")

@@ -1,62 +1,23 @@
-"""The RTL's files, its blocks, and the wrapper that sets a block's parameters."""
+"""The RTL's files, and the wrapper that sets a block's parameters."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
-from ..config import ROUNDING_MODES, Config
+from ..config import ROUNDING_MODES, Config, facts_of
+from ..config.facts import BLOCKS
+from ..config.streams import streams
 from ..config.widths import TABLE_GUARD_BITS
 from ..errors import DopplerfxError
-from ..methods import method_of
-from ..words.streams import LAG, streams
+from ..fixed.tables import inverse_j0_table, log_table, rsqrt_table
+from ..hardware.rtl import RTL, table_text
+from ..methods import hardware_of
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel carries `rtl` and `cocotb_tests` inside the package; a checkout has them at its top.
-ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent.parent
-RTL = ROOT / "rtl"
-TEMPLATES = _PACKAGE / "hdl" / "templates"
+TEMPLATES = Path(__file__).resolve().parent / "templates"
 HANDSHAKE = ("tdata", "tlast", "tvalid", "tready")
 
 
-@dataclass(frozen=True)
-class Block:
-    """A part of the core that has a bench, with the stream on each of its ports."""
-
-    name: str
-    inputs: dict[str, str]
-    outputs: dict[str, str]
-    for_each_method: bool = False  # each has its own module with these ports
-
-    def module(self, method: str) -> str:
-        return f"dfx_{method}_{self.name}" if self.for_each_method else f"dfx_{self.name}"
-
-
-_CORRELATION = ({"s_modes": "modes", "s_rank": "rank"}, {"m_axis": "corr"})
-BLOCKS = {
-    block.name: block
-    for block in (
-        Block("ls", {"s_axis": "input"}, {"m_axis": "ls"}),
-        Block(
-            "tracker",
-            {"s_axis": "ls"},
-            {"m_diag": "diag", "m_modes": "modes"},
-            for_each_method=True,
-        ),
-        Block("mdl", {"s_axis": "diag"}, {"m_axis": "rank"}),
-        Block("paper", *_CORRELATION),
-        Block("refined", *_CORRELATION),
-        Block("eta", {"s_axis": "corr"}, {"m_axis": "eta"}),
-        Block("inverse_j0", {"s_axis": "eta"}, {"m_axis": "result"}),
-        Block("spectrum", {"s_axis": "modes"}, {"m_axis": "power"}),
-        Block("edges", {"s_power": "power", "s_rank": "rank"}, {"m_axis": "result"}),
-        Block("core", {"s_axis": "input"}, {"m_axis": "result"}),
-    )
-}
-
-
 def blocks_of(config: Config) -> list[str]:
-    return [*method_of(config).blocks, "core"]
+    return [*facts_of(config).blocks, "core"]
 
 
 def rtl_files(folder: Path = RTL) -> list[Path]:
@@ -71,12 +32,9 @@ def check_module_name(name: str) -> str:
 
 def parameters(config: Config) -> dict[str, str]:
     """Every parameter that some module takes for this method, as Verilog text."""
-    from ..fixed.tables import inverse_j0_table, log_table, rsqrt_table
-
-    f, method = config.formats, method_of(config)
+    f = config.formats
     numbers = {
-        **method.rtl_parameters,
-        "SCALE_BY_LAG": int(method.chooses_lag),
+        "SCALE_BY_LAG": int(facts_of(config).chooses_lag),
         "PILOTS": config.pilots,
         "MAX_RANK": config.max_rank,
         "LANES": config.lanes,
@@ -92,16 +50,13 @@ def parameters(config: Config) -> dict[str, str]:
     for name, form in f.items():
         if f"formats.{name}" not in config.foreign_settings:
             numbers |= {f"{name.upper()}_WORD": form.word, f"{name.upper()}_FRAC": form.frac}
-    texts = method.own_parameters()
-    if method.chooses_lag:
-        numbers["LAG_COUNT"] = len(method.lags)
-        texts["LAGS"] = list_text(method.lag_words, LAG.word)
+    texts = hardware_of(config).parameters()
     for name, table, word in (
         ("RSQRT", rsqrt_table(config), f.rsqrt.word),
         ("LOG", log_table(config), f.log.frac + 1),
         ("J0", inverse_j0_table(config), f.doppler.word),
     ):
-        if name.lower() not in method.tables:
+        if name.lower() not in facts_of(config).tables:
             continue
         rows = table.rows.tolist()
         slope_bits = max(2, *(max(slope, ~slope).bit_length() + 1 for _, slope in rows))
@@ -112,20 +67,6 @@ def parameters(config: Config) -> dict[str, str]:
         }
         texts[f"{name}_TABLE"] = table_text(rows, slope_bits, word + TABLE_GUARD_BITS + 1)
     return {name: str(value) for name, value in numbers.items()} | texts
-
-
-def list_text(values: Sequence[int], bits: int) -> str:
-    """As one Verilog vector, with the first value lowest."""
-    return "{" + ", ".join(f"{bits}'d{value}" for value in reversed(values)) + "}"
-
-
-def table_text(rows: list[list[int]], high_bits: int, low_bits: int) -> str:
-    """Rows of a low and a high field as one Verilog vector, with row 0 lowest."""
-    bits = high_bits + low_bits
-    values = [(high % 2**high_bits) << low_bits | low % 2**low_bits for low, high in reversed(rows)]
-    words = [f"{bits}'h{value:0{-(-bits // 4)}x}" for value in values]
-    lines = (", ".join(words[i : i + 4]) for i in range(0, len(words), 4))
-    return "{\n        " + ",\n        ".join(lines) + "\n      }"
 
 
 def wrapper(config: Config, name: str, block: str = "core", tuser: bool = True) -> str:

@@ -2,26 +2,23 @@
 
 import re
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
 from ..config import Config
-from ..errors import DopplerfxError
+from ..config.streams import streams
+from ..cost.timing import longest_wait
+from ..hardware.rtl import RTL
 from ..support.templates import templates
 from ..vectors.vector_set import MANIFEST, VectorSet, config_digest, quick_sets
+from ..version import __version__
 from ..words.flags import FLAG_BITS, flag_names
-from ..words.streams import streams
-from . import tools
-from .design import RTL, rtl_files, wrapper
+from .design import rtl_files, wrapper
 from .names import check_name, renamed
-from .simulator import RANDOM_START, Design, build_verilator
 from .soc import AxiWrapper, dividing_thresholds
-from .timing import longest_wait
 
-BENCH_OPTIONS = ("--main", "--timing", "-O3")  # for Verilator
 _SYMBOLS_BEFORE_RESET = 3.5  # enough to have a symbol in each of the slow blocks
 
 
@@ -113,20 +110,3 @@ def _words_before_reset(vectors: VectorSet) -> int:
     words = islice(vectors.iter_words("input"), int(symbols * vectors.config.pilots))
     tlast = 1 << vectors.streams["input"].width
     return max((count for count, word in enumerate(words, 1) if not word & tlast), default=1)
-
-
-def verilate_bench(folder: Path, name: str, optimise: str = "-O2") -> Callable[[], str]:
-    """Build an exported bench in Verilator; the result runs it, and raises unless it passes."""
-    design = Design(
-        (folder / f"tb/{name}_tb.v", *rtl_files(folder / "rtl")), f"{name}_tb", (folder / "rtl",)
-    )
-    build_verilator(design, folder, BENCH_OPTIONS, optimise)
-
-    def run() -> str:
-        said = tools.run([folder / "obj/sim", *RANDOM_START], folder, "on the exported bench")
-        verdicts = re.findall(r"^(?:PASS|FAIL|ERROR:).*", said, re.MULTILINE)
-        if len(verdicts) != 1 or not verdicts[0].startswith("PASS"):
-            raise DopplerfxError(f"the exported bench did not pass: {' '.join(said.split())}")
-        return verdicts[0]
-
-    return run

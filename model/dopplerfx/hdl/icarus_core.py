@@ -7,17 +7,18 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from ..config import Config
+from ..config.streams import streams
+from ..cost.timing import longest_wait
 from ..errors import DopplerfxError
 from ..fixed.arith import Wide, Words
 from ..fixed.core import Wires
 from ..fixed.framer import input_words
+from ..hardware.rtl import RTL
 from ..support.scratch import scratch_folder
 from ..vectors.hexfile import format_words
-from ..words.streams import streams
 from . import tools
-from .design import RTL, TEMPLATES, rtl_files, wrapper
+from .design import TEMPLATES, rtl_files, wrapper
 from .simulator import Design, build_icarus
-from .timing import longest_wait
 
 
 class IcarusCore:

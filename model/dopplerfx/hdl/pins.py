@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
+from ..config.blocks import Block
 from ..errors import DopplerfxError
-from .design import HANDSHAKE, Block
+from .design import HANDSHAKE
 from .simulator import Directions
 
 QUALIFIERS = ("tkeep", "tstrb")  # high for each byte of tdata that counts

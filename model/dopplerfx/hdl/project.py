@@ -11,8 +11,8 @@ from functools import cached_property
 from pathlib import Path
 
 from ..errors import DopplerfxError
+from ..hardware.rtl import RTL
 from .byte_order import has_mark, link_as, plain_copy, source_text
-from .design import RTL
 from .file_list import Sources
 from .simulator import Design
 

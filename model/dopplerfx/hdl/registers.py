@@ -2,14 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
-from ..errors import DopplerfxError
+from ..support.extras import from_extra
 from ..support.scratch import scratch_folder
-from . import tools
-
-if TYPE_CHECKING:
-    from systemrdl.node import FieldNode
 
 # The description's types of field, and how software may use each
 ACCESS = {
@@ -93,14 +89,7 @@ class Register:
 
 
 def read_registers(description: str) -> list[Register]:
-    try:
-        from systemrdl import RDLCompiler
-    except ImportError as error:
-        raise DopplerfxError(
-            f"--bus needs systemrdl-compiler; get it with {tools.extra('soc')}"
-        ) from error
-
-    compiler = RDLCompiler()
+    compiler = from_extra("soc", "systemrdl", "--bus needs systemrdl-compiler").RDLCompiler()
     with scratch_folder() as scratch:
         path = Path(scratch, "registers.rdl")
         path.write_text(description, encoding="utf-8")
@@ -111,7 +100,7 @@ def read_registers(description: str) -> list[Register]:
         ]
 
 
-def _field(node: "FieldNode") -> Field:
+def _field(node: Any) -> Field:
     register, reset = node.parent.inst_name, node.get_property("reset")
     return Field(
         path=register if node.inst_name == _ONLY_FIELD else f"{register}.{node.inst_name}",

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..config import Config
+from ..config.streams import streams
 from ..fixed import ARITHMETIC_REVISION
 from ..support.templates import templates
 from ..vectors.vector_set import VectorSet, config_digest
 from ..words.flags import FLAG_BITS, INVALID, flag_names
-from ..words.streams import streams
 from .design import wrapper
 from .names import check_c_prefix, ports_of
 from .registers import read_registers

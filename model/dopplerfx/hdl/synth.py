@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ..config import Config
+from ..config.streams import streams
 from ..errors import DopplerfxError
-from ..words.streams import streams
+from ..hardware.rtl import RTL
 from . import tools
-from .design import RTL, TEMPLATES, rtl_files, wrapper
+from .design import TEMPLATES, rtl_files, wrapper
 from .simulator import Design, build_icarus
 from .soc import AxiWrapper
 
@@ -95,13 +96,6 @@ def count_cells(netlist: Path, family: str) -> dict[str, int]:
     cells = json.loads(netlist.read_text())["modules"]["top"]["cells"].values()
     kinds = [cell["type"] for cell in cells]
     return {key: int(sum(cost.get(k, 0) for k in kinds)) for key, cost in _CELLS[family].items()}
-
-
-def count_hard_cells(config: Config, folder: Path, family: str) -> dict[str, int]:
-    """The multipliers and RAM blocks alone. They are settled long before the logic is mapped."""
-    yosys(config, folder, f"{SCRIPTS[family]} -top top -run :map_ffram; json -o top.json top")
-    cells = count_cells(folder / "top.json", family)
-    return {key: cells[key] for key in ("multipliers", "rams")}
 
 
 def measure_cycles(config: Config, folder: Path) -> int:

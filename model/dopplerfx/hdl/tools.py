@@ -9,18 +9,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import DopplerfxError
+from ..support.extras import extra
 from .messages import failed_quietly, first_error
 
 _ICARUS = (
     "`sudo apt-get install iverilog` (Debian, Ubuntu), `sudo dnf install iverilog` (Fedora) or "
     "`brew install icarus-verilog` (macOS)"
 )
-
-
-def extra(name: str) -> str:
-    return f'`pip install ".[{name}]"` in the dopplerfx source folder'
-
-
 INSTALL = {
     "iverilog": _ICARUS,
     "vvp": _ICARUS,

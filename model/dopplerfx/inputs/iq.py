@@ -10,6 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from sigmf import sigmffile
+from sigmf.hashing import calculate_sha512
+from sigmf.sigmffile import SigMFFile, dtype_info
 
 from ..errors import DopplerfxError
 from ..support.checks import check_int, check_real
@@ -41,9 +44,6 @@ def read_sigmf(path: Path, rate: float | None) -> tuple[Matrix, float | None]:
     The package knows the names and types. The reads are ours, since its own round to single
     precision, skip only the first capture's header, and take no account of `core:offset`.
     """
-    from sigmf.hashing import calculate_sha512
-    from sigmf.sigmffile import SigMFFile, dtype_info
-
     with parsing(path, "SigMF"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # what matters is checked below, with a clearer message
         metadata, data, base, size = _unpack(path) if path.suffix == ".sigmf" else _pair(path)
@@ -89,8 +89,6 @@ def _unpack(path: Path) -> _Dataset:
 
 
 def _pair(path: Path) -> _Dataset:
-    from sigmf import sigmffile
-
     if path.suffix == ".sigmf-collection":
         raise DopplerfxError(f"{path} is a SigMF collection; name one of its recordings")
     if path.with_suffix("").suffix == ".sigmf" and not path.suffix.startswith(".sigmf"):

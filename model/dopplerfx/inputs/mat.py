@@ -10,7 +10,9 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+import h5py
 import numpy as np
+from scipy.io import loadmat, whosmat
 
 from ..errors import DopplerfxError
 from .matrix import MAX_LOADED_VALUES, Array, Spans, check_loadable, join, parsing
@@ -41,8 +43,6 @@ def mat_variables(path: Path, wanted: str | None, recording: bool) -> dict[str, 
 
 
 def _load(path: Path, key: str) -> Any:
-    from scipy.io import loadmat
-
     with parsing(path, _KIND), path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("error")  # SciPy only warns of a variable that it cannot read
         return loadmat(file, variable_names=[key])[key]
@@ -57,8 +57,6 @@ def _stored(path: Path, key: str, shape: tuple[int, ...], kind: str) -> Variable
 
 
 def _v4_variables(path: Path) -> dict[str, Variable]:
-    from scipy.io import whosmat
-
     variables = {}
     with path.open("rb") as file:
         for key, shape, kind in whosmat(file):
@@ -103,8 +101,6 @@ def _v5_headers(file: IO[bytes]) -> Iterator[tuple[str, tuple[int, ...], str, in
 
     `whosmat` fails on an object, so it is shown the other variables one at a time.
     """
-    from scipy.io import whosmat
-
     head, length = file.read(_FILE_HEADER_BYTES), file.seek(0, io.SEEK_END)
     if head[-2:] not in (b"IM", b"MI"):
         raise ValueError("it has no header")
@@ -151,7 +147,6 @@ def _check_tags(file: IO[bytes], pair: struct.Struct, start: int, end: int, nest
 
 def _hdf5_variables(path: Path, matlab: bool) -> dict[str, Variable]:
     """MATLAB writes its axes in reverse; other programs' HDF5 files are taken as they are."""
-    import h5py
 
     def read(key: str, axis: int, spans: Spans) -> Iterator[np.ndarray]:
         with parsing(path, _KIND), h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 25) as file:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..config.pattern import Pattern
 from ..config.timed import TIME_BITS
+from ..config.times import numbers_of
 from ..errors import DopplerfxError
 from ..words.quantize import whole_times
 from .files import read_matrix
@@ -31,7 +32,7 @@ def rising(name: str, times: Times) -> Times:
 def times_of_array(times: Any, rows: int) -> Times:
     """From a list, or from a pattern that starts at the first row."""
     if isinstance(times, str):
-        return Pattern.parse(times, "times").numbers(np.arange(rows))
+        return numbers_of(Pattern.parse(times, "times"), np.arange(rows))
     return rising("times", whole_times("times", times, rows))
 
 

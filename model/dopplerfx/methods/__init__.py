@@ -1,24 +1,37 @@
-"""The estimation methods that the core has. Shared code asks a method's object, never its name."""
+"""What implements each method, and the registry. Shared code asks here, and never by a name.
 
-from typing import TYPE_CHECKING
+A method has a folder of its own. Its plain facts, which a configuration may read, are in the file
+of the same name under `config/facts`.
+"""
 
+from ..config import Config, facts_of
+from ..fixed.core import Core
+from ..hardware.base import Hardware
 from .method import Method
-from .paper import Paper
-from .refined import Refined
-from .spectral import Spectral
-from .timed import TimedRefined
+from .paper import PAPER
+from .refined import REFINED, TIMED
+from .spectral import SPECTRAL
 
-if TYPE_CHECKING:
-    from ..config import Config
+_CORES = (PAPER, REFINED, TIMED, SPECTRAL)  # a method comes before the cores that a setting makes
+STUDIED_BY_DEFAULT = (REFINED.facts.name, PAPER.facts.name)
+SECOND_OPINION = SPECTRAL.facts.name  # where a correlation disagrees with the spectrum
 
-BY_NAME: dict[str, type[Method]] = {method.name: method for method in (Paper, Refined, Spectral)}
-_WITH_TIMES: dict[str, type[Method]] = {TimedRefined.name: TimedRefined}
-METHODS_WITH_TIMES = tuple(_WITH_TIMES)
-DEFAULT_METHOD = Refined.name
-SECOND_OPINION = Spectral.name  # where a correlation disagrees with the spectrum
-STUDIED_BY_DEFAULT = (Refined.name, Paper.name)
+BY_NAME = {method.facts.name: method for method in reversed(_CORES)}
+METHODS_WITH_TIMES = tuple(method.facts.name for method in _CORES if method.facts.takes_times)
+# A site or a decision that several methods have means the same in each.
+SITES = {name: about for method in _CORES for name, about in method.model.SITES.items()}
+DECISIONS = {name: about for method in _CORES for name, about in method.model.DECISIONS.items()}
+
+_BY_FACTS = {method.facts: method for method in _CORES}
 
 
-def method_of(config: "Config") -> Method:
-    methods = BY_NAME | _WITH_TIMES if config.lags else BY_NAME
-    return methods[config.method](config)
+def method_of(config: Config) -> Method:
+    return _BY_FACTS[type(facts_of(config))]
+
+
+def model_of(config: Config) -> Core:
+    return method_of(config).model(config)
+
+
+def hardware_of(config: Config) -> Hardware:
+    return method_of(config).hardware(config)

@@ -3,16 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..config import Config
+from ..config import SETTINGS, Config
+from ..cost.timing import period
 from ..errors import DopplerfxError
-from ..hdl.timing import period
 from ..study.scenarios import grid
 from ..study.setup import Setup, located
 from ..support.checks import check_choice, check_keys, check_real
 from .target import TARGETS, Fpga
 
 FPGA_KEYS = ("clock_mhz", "symbol_time", "choose")
-SHAPE_KEYS = ("max_rank", "window")  # they change the estimator itself, in floating point too
+# These change the estimator itself, in floating point too.
+SHAPE_KEYS = tuple(key for key, about in SETTINGS.items() if about.shape)
 
 Shape = tuple[tuple[str, int], ...]  # a value for each of those that may be chosen
 

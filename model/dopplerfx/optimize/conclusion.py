@@ -1,12 +1,13 @@
 """An optimization's findings, in sentences."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
+from ..study.differences import difference, each_resource, listed, moved, paid_for, takes
 from ..study.limits import INCONCLUSIVE
 from ..study.summary import worst
 from .choices import SHAPE_KEYS
-from .comparison import difference, each_resource, listed, moved, takes, where_from
 
 Result = Mapping[str, Any]
 
@@ -32,8 +33,8 @@ def conclude(result: Result) -> list[str]:
         *_timing(result),
         f"Against the base configuration, at {takes(base)}, it {difference(best, base)}.",
         _base_verdict(base),
-        *where_from(result),
-        *each_resource(result),
+        *_where_from(result),
+        *each_resource(result["base"], result["best"], result["settings"], result["changes"]),
         *_other_estimator(result),
         *_looser(result),
         *_uniform(best, result["uniform"]),
@@ -167,3 +168,13 @@ def _advice(result: Result) -> str:
             "change alpha or the method, or relax rmse_pct."
         )
     return "Relax that limit, or let the search widen a signal that is listed in keep."
+
+
+def _where_from(result: Mapping[str, Any]) -> list[str]:
+    """How the difference from the base divides between the lanes and the other settings."""
+    parts = [
+        f"the change of {step['step']} {difference(step, before)}"
+        for before, step in pairwise(result.get("steps", ()))
+        if any(step[key] != before[key] for key, _ in paid_for(step))
+    ]
+    return [f"Taken in turn, {'; then '.join(parts)}."] if parts else []

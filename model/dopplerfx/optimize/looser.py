@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from ..study.accounts import totals
 from ..study.limits import looser_limit
-from .accounts import totals
 from .confirm import Candidate, confirm
 from .examiner import Examiner
 from .search import Search
@@ -38,5 +38,5 @@ def looser(examiner: Examiner, best: Candidate) -> dict[str, Any] | None:
         return answer | {"design": None}
     built = spec.target.built(design.config)
     excess = max((row["excess_pct"] or 0 for row in design.exam.rows.values()), default=0)
-    figures = {"config": built.to_dict(), "excess_pct": excess} | totals(built, spec.target)
+    figures = {"config": built.to_dict(), "excess_pct": excess} | totals(built, spec.target.cost)
     return answer | {"design": figures}

@@ -7,14 +7,14 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..config import Config
+from ..config import SETTINGS, Config
+from ..study.differences import causes, resource_names
 from ..study.knobs import size
 from ..study.limits import INCONCLUSIVE
 from ..study.meanings import SIGNAL_MEANINGS
 from ..study.page import COLOURS, drawing, log_axis, render, svg
 from ..study.results import write_json
 from ..support.csvfile import write_csv
-from .comparison import causes, resource_names
 
 # A resource, the list in a design that holds its items, and the field of each that counts
 _ITEMISED = (
@@ -25,8 +25,7 @@ _ITEMISED = (
 _CONFIG_FILES = {"confirmed": "config.toml", INCONCLUSIVE: None}
 _CHOICE_MEANINGS = {
     "lanes": "Complex multipliers that work side by side",
-    "max_rank": "Columns of Q",
-    "window": "Symbols in the Fourier transform",
+    **{key: about.shape for key, about in SETTINGS.items() if about.shape},
 }
 
 

@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 from ..config import Config
+from ..study.accounts import changed_settings, changes, totals
 from ..study.knobs import TABLE_SIZES, WORDS, changed, size, sized, widened
 from ..study.limits import INCONCLUSIVE
 from ..study.results import header
 from ..study.summary import worst
 from ..study.workers import Workers
 from ..support.progress import progress_bar
-from .accounts import by_lanes, changed_settings, changes, priced, steps, totals
+from .accounts import by_lanes, priced, steps
 from .conclusion import conclude
 from .confirm import Candidate, confirm
 from .examiner import Exam, Examiner
@@ -160,7 +161,7 @@ def _marginal_uniform(examiner: Examiner, start: Config, uniform: Config) -> dic
             break
         if examiner.confirm(tried, 1).verdict.load > 1:
             break
-        found = {"word": word} | totals(target.built(trimmed), target)
+        found = {"word": word} | totals(target.built(trimmed), target.cost)
     return found
 
 
@@ -180,7 +181,10 @@ def _base(examiner: Examiner, stage: int) -> dict[str, Any]:
 
 def _against_the_base(spec: Spec, best: Config) -> dict[str, Any]:
     base = spec.setup.config
-    found = {"settings": changed_settings(base, best), "changes": changes(base, best, spec.target)}
+    found = {
+        "settings": changed_settings(base, best),
+        "changes": changes(base, best, spec.target.cost),
+    }
     if spec.fpga is None:
         return found
     return found | {"steps": steps(base, best, spec.fpga), "lanes": by_lanes(base, best, spec.fpga)}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..config import Config
 from ..cost import FAMILIES, Cost, DeviceCost, Tile, cost, device_cost
-from ..hdl.timing import period
+from ..cost.timing import period
 from ..study.knobs import size, sized
 
 TARGETS = ("asic", *FAMILIES)

@@ -10,7 +10,7 @@ from ..config import Config
 from ..words.flags import Flag
 from ..words.readings import Readings
 from . import frame
-from .paper import Complex, Real, mdl
+from .tracker import Complex, Real, mdl
 
 # Eigenvalues further below the largest than this are rounding error, which MDL must see as flat.
 EIGENVALUE_FLOOR = 1e-12

@@ -9,7 +9,7 @@ from ..support.checks import check_int
 from ..words.flags import Flag
 from ..words.readings import Readings
 from . import frame
-from .paper import Complex
+from .tracker import Complex
 
 
 class CyclicPrefix:

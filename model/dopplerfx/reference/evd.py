@@ -6,7 +6,7 @@ from ..words.flags import Flag
 from ..words.readings import Readings
 from . import frame
 from .batch import Batch, delay_subspace
-from .paper import Complex
+from .tracker import Complex
 
 
 class Evd(Batch):

@@ -10,7 +10,7 @@ from ..errors import DopplerfxError
 from ..support.checks import check_int
 from ..words.flags import Flag
 from ..words.readings import Readings
-from .paper import Complex, Real, inverse_j0
+from .tracker import Complex, Real, inverse_j0
 
 WINDOW = 1024
 SILENT, REFILLING = Flag.HELD | Flag.SILENCE, Flag.HELD | Flag.WARMUP

@@ -7,7 +7,7 @@ from ..config import Config
 from ..words.flags import Flag
 from ..words.readings import Readings
 from . import frame
-from .paper import Complex, Real
+from .tracker import Complex, Real
 
 
 class Frobenius:

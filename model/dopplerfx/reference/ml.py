@@ -13,7 +13,7 @@ from ..words.flags import Flag
 from ..words.readings import Readings
 from . import frame
 from .batch import Batch, delay_subspace
-from .paper import Complex, Real
+from .tracker import Complex, Real
 
 MAX_DOPPLER = 0.5  # cycles per symbol; beyond it the spectrum folds
 _NOISE_FLOOR = 1e-9  # of the strongest mode, so that clean input leaves the covariance regular

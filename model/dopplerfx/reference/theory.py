@@ -8,7 +8,7 @@ from scipy.special import j0
 from ..channel import Scenario
 from ..channel.paths import pilot_tones, steering, tap_delays
 from ..config import Config
-from .paper import Real
+from .tracker import Real
 
 
 class TableRow(NamedTuple):

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from joblib import cpu_count
 
-from ..support.progress import print_warning, progress_bar
+from ..support.progress import progress_bar
+from ..support.warn import print_warning
 from .job import Job, Outcome, write_junit
 from .runner import Runner
 from .schedule import forecast, split, symbols_of

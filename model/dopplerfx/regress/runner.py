@@ -7,16 +7,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..config import Config
+from ..config.facts import BLOCKS
+from ..config.streams import streams
 from ..errors import DopplerfxError
+from ..hardware.rtl import RTL
 from ..hdl import cocotb_run, messages
 from ..hdl.cocotb_run import CocotbRun, Simulation, build_for_cocotb
-from ..hdl.design import BLOCKS, RTL, rtl_files, wrapper
+from ..hdl.design import rtl_files, wrapper
 from ..hdl.pins import connect
 from ..hdl.project import MOST_FOLDERS_UP, Project
 from ..hdl.simulator import BUILD_LOG, Design
 from ..support.scratch import scratch_folder
 from ..vectors.vector_set import VectorSet
-from ..words.streams import streams
 from .job import Job, Outcome
 from .transcript import MissingFile, Transcript
 

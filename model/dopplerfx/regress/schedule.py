@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..config import Config
-from ..hdl.run_time import LONG_S, about, simulation_seconds
+from ..cost.run_time import LONG_S, about, simulation_seconds
 from ..vectors.vector_set import VectorSet
 from .job import Job
 

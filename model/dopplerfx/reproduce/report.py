@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from joblib import Parallel, delayed
 
-from .. import __version__
 from ..fixed import ARITHMETIC_REVISION
-from ..reference.paper import Real
+from ..reference.tracker import Real
 from ..support.csvfile import write_csv
 from ..support.progress import progress_bar
+from ..version import __version__
 from . import figures, tables
 from .studies import CONFIG, CONVERGENCE, CORE, LOW_SNR, NOT_CLARKE, SNR, STUDIES
 

@@ -11,8 +11,8 @@ from ..api.engines import fixed_engine, float_estimator
 from ..channel import Scenario, draw_link, draw_pilots
 from ..channel.fading import complex_normal
 from ..config import METHODS, Config
-from ..reference.paper import Complex, Real
 from ..reference.smoothing import Smoother
+from ..reference.tracker import Complex, Real
 from ..words.quantize import NOMINAL_RMS
 from ..words.readings import Readings
 
@@ -20,7 +20,7 @@ CONFIG = Config()
 DOPPLERS_HZ = (200, 400, 600)
 FRAME = 194  # the symbols of the paper's "20 ms frame"
 SNRS_DB = (0, 5, 10, 15, 20, 25, 30)
-SNR_METHODS = ("cp", "frobenius", "evd", "paper", "refined", "spectral", "ml")
+SNR_METHODS = ("cp", "frobenius", "evd", *METHODS, "ml")
 
 LOW_SNR_FD_HZ = 400
 LOW_SNRS_DB = (-5, -2.5, 0, 2.5, 5)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..channel import Scenario
 from ..reference.bound import cramer_rao_hz
-from ..reference.paper import Real, inverse_j0
 from ..reference.theory import delay_eigenvalues, table_one, xi
+from ..reference.tracker import Real, inverse_j0
 from .studies import CONFIG, DOPPLERS_HZ, FRAME, SNRS_DB, Experiment
 
 Table = list[dict[str, Any]]

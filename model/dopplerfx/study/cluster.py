@@ -15,7 +15,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from ..errors import DopplerfxError
-from ..hdl.tools import extra
+from ..support.extras import from_extra
 from .journal import code_digest
 
 Task = Callable[[], Any]
@@ -58,8 +58,6 @@ class Cluster:
 
     def run(self, todo: Mapping[str, Task]) -> Finished:
         """Each key with its task's result, as they finish."""
-        from distributed import KilledWorker
-
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         waiting = iter(todo.items())
         running: dict[str, tuple[str, Any]] = {}  # Dask drops a future that nobody holds
@@ -74,7 +72,7 @@ class Cluster:
                     self._check_workers()  # one may have joined since
                 # If its worker has just died, the result has to be made again.
                 yield running.pop(future.key)[0], self._patiently(future.result)
-        except KilledWorker as error:
+        except _dask().KilledWorker as error:
             raise DopplerfxError(
                 f"Dask workers died while they held a trial, perhaps for lack of memory; {_RESUME}"
             ) from error
@@ -148,17 +146,17 @@ def _run_there(task: bytes, digest: str) -> Any:
     return pickle.loads(task)()
 
 
+def _dask() -> Any:
+    return from_extra("dask", "distributed", "--scheduler needs Dask")
+
+
 def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-        from distributed.comm import resolve_address
-    except ImportError as error:
-        raise DopplerfxError(f"--scheduler needs Dask; get it with {extra('dask')}") from error
+    dask = _dask()
     if not address.strip():  # Dask would start a cluster of its own
         raise DopplerfxError("--scheduler needs an address, such as tcp://HOST:8786")
     try:
-        resolve_address(address)  # a Client that fails on a malformed one cannot be closed
-        return Client(address, timeout=TIMEOUT, set_as_default=False)
+        dask.comm.resolve_address(address)  # a Client that fails on a bad one cannot be closed
+        return dask.Client(address, timeout=TIMEOUT, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise DopplerfxError(
             f"cannot reach a Dask scheduler at {address}: {_cause(error)}"

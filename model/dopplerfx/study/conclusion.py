@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..cost import Tile
+from ..config import Config
+from .accounts import Pricing, changed_settings, changes, totals
 from .comparison import Measured
+from .differences import Design, difference, each_resource, takes
 from .knobs import TUNING, differences
 from .limits import INCONCLUSIVE, Limits, looser_limit
 from .plan import BASE
 from .remedy import Remedy, beyond_float
-from .resources import Resources, against, explain, resources
 from .summary import worst
 
 Row = Mapping[str, Any]
@@ -27,14 +28,14 @@ _MOST_UNSTABLE_NAMED = 6
 def conclude(
     variants: Mapping[str, Measured],
     limits: Limits,
-    tile: Tile,
+    pricing: Pricing,
     signals: Sequence[Row],
     remedy: Remedy | None,
 ) -> list[str]:
     """The decision comes first."""
     base, verdict = variants[BASE], variants[BASE].judged(limits)
-    takes = {name: resources(found.config, tile) for name, found in variants.items()}
-    best = _cheapest(variants, takes, limits)
+    designs = {name: totals(found.config, pricing) for name, found in variants.items()}
+    best = _cheapest(variants, designs, limits)
     if best is None:
         lines = ["No configuration in this study is shown to meet the limits."]
     elif best == BASE:
@@ -43,11 +44,12 @@ def conclude(
         not_proven = "" if verdict.word == "meets" else ", which is not shown to meet them"
         missed = ", which misses them" if verdict.word in ("fails", "unstable") else not_proven
         lines = [
-            f"The cheapest configuration here that meets the limits is {best}: {takes[best]}. "
-            f"Against the base{missed}, it takes {against(takes[best], takes[BASE])}.",
-            *explain(base.config, variants[best].config, tile),
+            f"The cheapest configuration here that meets the limits is {best}: "
+            f"{takes(designs[best])}. Against the base{missed}, it "
+            f"{difference(designs[best], designs[BASE])}.",
+            *explain(base.config, variants[best].config, pricing),
         ]
-    lines.append(f"The base, with {takes[BASE]}, {_BASE[verdict.word]}: {verdict.reason}.")
+    lines.append(f"The base, with {takes(designs[BASE])}, {_BASE[verdict.word]}: {verdict.reason}.")
     lines += [f"Also, {why}." for _, why in verdict.voids if why != verdict.reason]
     if verdict.word == INCONCLUSIVE and best is None:  # no figure of this study is worth advice
         return [*lines, *_unstable(variants, limits)]
@@ -58,31 +60,36 @@ def conclude(
             "relax rmse_pct."
         )
     if remedy:
-        lines.append(_widening(base, remedy, limits, tile))
+        lines.append(_widening(base, remedy, limits, pricing))
     return [
         *lines,
-        *_looser(variants, takes, limits, best or BASE),
+        *_looser(variants, designs, limits, best or BASE),
         *_sharpest(variants, limits),
         *_unstable(variants, limits),
         *_signals(signals),
     ]
 
 
+def explain(base: Config, best: Config, pricing: Pricing) -> list[str]:
+    before, after = totals(base, pricing), totals(best, pricing)
+    return each_resource(before, after, changed_settings(base, best), changes(base, best, pricing))
+
+
 def _cheapest(
-    variants: Mapping[str, Measured], takes: Mapping[str, Resources], limits: Limits
+    variants: Mapping[str, Measured], designs: Mapping[str, Design], limits: Limits
 ) -> str | None:
     good = [name for name, found in variants.items() if found.judged(limits).word == "meets"]
-    return min(good, key=takes.__getitem__, default=None)
+    return min(good, key=lambda name: tuple(designs[name].values()), default=None)
 
 
-def _widening(base: Measured, remedy: Remedy, limits: Limits, tile: Tile) -> str:
+def _widening(base: Measured, remedy: Remedy, limits: Limits, pricing: Pricing) -> str:
     first, config, verdict = remedy.first, remedy.tried.config, remedy.tried.judged(limits)
     where = "by integer bits " if first.clips else ""
     settings = ", ".join(f"{key} = {x}" for key, x in differences(base.config, config).items())
     opening = f"Widen {first.name} {where}first: {first.why}. With {settings}"
     if verdict.word == "meets":
-        extra = against(resources(config, tile), resources(base.config, tile))
-        return f"{opening}, the base meets the limits on the same draws, and takes {extra}."
+        extra = difference(totals(config, pricing), totals(base.config, pricing))
+        return f"{opening}, the base meets the limits on the same draws. That {extra}."
     return (
         f"{opening}, the nearest that was tried, the base "
         f"{'' if verdict.word == 'unproven' else 'still '}{_BASE[verdict.word]}: {verdict.reason}."
@@ -90,7 +97,7 @@ def _widening(base: Measured, remedy: Remedy, limits: Limits, tile: Tile) -> str
 
 
 def _looser(
-    variants: Mapping[str, Measured], takes: Mapping[str, Resources], limits: Limits, ours: str
+    variants: Mapping[str, Measured], designs: Mapping[str, Design], limits: Limits, ours: str
 ) -> list[str]:
     loose = looser_limit(variants[ours].rows, limits)
     if loose is None or variants[ours].judged(limits).voids:
@@ -99,7 +106,7 @@ def _looser(
         f"The limit of {limits[loose.measure]:g} % is far below floating point's own RMSE, "
         f"{loose.own_error:.3g} % at {loose.scenario}. With {loose.measure} = {loose.limit:g}"
     )
-    best = _cheapest(variants, takes, limits | {loose.measure: loose.limit})
+    best = _cheapest(variants, designs, limits | {loose.measure: loose.limit})
     if best is None:
         return [f"{opening}, still no configuration here would meet the limits."]
     if best == ours and variants[ours].judged(limits).word == "meets":
@@ -107,8 +114,8 @@ def _looser(
     if best == ours:
         return [f"{opening}, the base would meet the limits as it is."]
     return [
-        f"{opening}, {_called(best)} would meet the limits. Against {_called(ours)} it takes "
-        f"{against(takes[best], takes[ours])}."
+        f"{opening}, {_called(best)} would meet the limits. Against {_called(ours)} it "
+        f"{difference(designs[best], designs[ours])}."
     ]
 
 

@@ -12,9 +12,9 @@ import numpy as np
 import platformdirs
 import scipy
 
-from .. import __version__
 from ..errors import DopplerfxError, WriteError
 from ..fixed import ARITHMETIC_REVISION
+from ..version import __version__
 
 FORMAT_VERSION = 1
 KEEP_DAYS = 30

@@ -5,14 +5,14 @@ from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
-from ..config import Config
-from ..config.formats import Formats, Tables
+from ..config import SETTINGS, Config, facts_of
+from ..config.facts import Formats
+from ..config.formats import Tables, signals_of
 from ..errors import DopplerfxError
-from ..methods import method_of
 from ..support.checks import check_int
 from ..words.format import Format
 
-SIGNALS = tuple(signal.name for signal in fields(Formats))
+SIGNALS = signals_of(Formats)
 # Every operand of the tracker's multipliers. The other signals are ports, or hold sums of squares.
 DATAPATH = ("h", "z", "c", "alpha", "coef", "a", "work", "proj", "rsqrt", "q")
 # `exponent` has a range but no precision, so a longer one is no more accurate.
@@ -20,7 +20,7 @@ WORDS = tuple(f"formats.{name}" for name in SIGNALS if name != "exponent")
 TABLE_SIZES = tuple(f"tables.{size.name}" for size in fields(Tables))
 SIZES = (*(f"formats.{name}" for name in SIGNALS), *TABLE_SIZES)
 # Only these settings change the estimator itself, and with it the error against the truth.
-TUNING = ("alpha", "max_rank", "beta", "loading_shift", "window", "decimation")
+TUNING = tuple(key for key, about in SETTINGS.items() if about.tunes)
 SWEEPABLE = ("datapath", "rounding", *TUNING, *WORDS, "formats.exponent", *TABLE_SIZES)
 
 
@@ -65,11 +65,10 @@ def _value(config: Config, knob: str) -> Format | int:
 
 def unused(config: Config) -> tuple[str, ...]:
     """The settings that change nothing in this configuration's core."""
-    method = method_of(config)
-    signals = (f"formats.{name}" for name in method.unused_signals)
-    in_use = tuple(f"tables.{table}_" for table in method.tables)
+    facts = facts_of(config)
+    in_use = tuple(f"tables.{table}_" for table in facts.tables)
     sizes = (size for size in TABLE_SIZES if not size.startswith(in_use))
-    return (*signals, *sizes, *method.unused_settings, *config.foreign_settings)
+    return (*facts.unused_settings, *sizes, *config.foreign_settings)
 
 
 def sized(config: Config) -> tuple[str, ...]:

@@ -113,7 +113,7 @@ def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
     limits: dict[str, Any] = {**_DEFAULT_OTHERS, **given}
     if not any(key in given for key in _DOPPLER):
         known = all(case.has_truth for case in cases)
-        limits = (BY_NAME[method].doppler_limit if known else {"deviation_pct": 1.0}) | limits
+        limits = (BY_NAME[method].study.doppler_limit if known else {"deviation_pct": 1.0}) | limits
     limits = {key: value for key, value in limits.items() if value is not False}
     for key, value in limits.items():
         low, high = (2, 99.999) if key in AT_LEAST else (1e-12, 1e6)
@@ -126,7 +126,7 @@ def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
                 f"{case.name} has no true Doppler to take an RMSE from; give its fd_hz, or set "
                 "limits.deviation_pct"
             )
-    if not BY_NAME[method].measures_snr:
+    if not BY_NAME[method].facts.measures_snr:
         limits.pop("snr_error_db", None)
     return limits
 

@@ -79,7 +79,7 @@ class Study:
         signal_draws = check_int("signal_draws", table.get("signal_draws", min(draws, 8)), 1, draws)
         setup = read_setup(table, folder, config, methods, "Quantization study", draws)
         variants = {BASE: Variant(BASE, "", {}, setup.config)}
-        sweeps = [*_DEFAULT_SWEEPS, *(x for name in methods for x in BY_NAME[name].own_sweeps)]
+        sweeps = [*_DEFAULT_SWEEPS, *(x for name in methods for x in BY_NAME[name].study.sweeps)]
         for number, sweep in enumerate(tables("sweep", table.get("sweep", sweeps)), 1):
             with located(f"sweep {number}"):
                 for variant in _read_sweep(sweep, setup.config):

@@ -12,8 +12,7 @@ from ..channel.schedule import Times
 from ..config import Config
 from ..fixed.arith import Words
 from ..fixed.core import Wires
-from ..fixed.history import BANK
-from ..methods import method_of
+from ..methods import model_of
 from ..words.flags import Flag
 from ..words.quantize import quantize
 from .cases import Complex
@@ -61,9 +60,9 @@ class Probe(Model):
 
     def result_with(self, config: Config) -> dict[str, NDArray[np.integer]]:
         """The result's words for a configuration that differs only behind the tracker."""
-        method = method_of(config)
-        core, wires = method.model(), dict(self._tracked)
-        for block in method.blocks[method.blocks.index("tracker") + 1 :]:
+        core, wires = model_of(config), dict(self._tracked)
+        blocks = core.facts.blocks
+        for block in blocks[blocks.index("tracker") + 1 :]:
             wires |= getattr(core, block)(wires)
         return wires["result"]
 
@@ -93,7 +92,7 @@ class Probe(Model):
     @property
     def orthogonality_loss(self) -> float:
         """The largest magnitude in Q^H Q - I, after the last symbol."""
-        words = np.stack([s.q[self.core.history.counters[BANK]] for s in self.core.subspaces])
+        words = np.stack([s.q[self.core.history.state.bank] for s in self.core.subspaces])
         columns = (words[:, :, 0] + 1j * words[:, :, 1]) * 2.0**-self.config.formats.q.frac
         gram = columns.conj() @ columns.swapaxes(-1, -2)
         return float(np.abs(gram - np.eye(self.config.max_rank)).max())

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
 from ..errors import DopplerfxError
 from ..fixed import ARITHMETIC_REVISION
 from ..support.checks import check_version
 from ..support.textfile import read_text
+from ..version import __version__
 
 FORMAT_VERSION = 1
 KINDS = ("study", "optimize")

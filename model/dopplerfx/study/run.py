@@ -8,12 +8,12 @@ import numpy as np
 
 from ..config import Config
 from ..support.progress import progress_bar
+from .accounts import totals
 from .comparison import Comparison, Measured
 from .conclusion import conclude
 from .knobs import differences
 from .plan import NO_VERDICT, Study, Variant, lacked_by
 from .remedy import find_remedy
-from .resources import resources
 from .results import header
 from .signals import Isolation, SignalTrial, histograms, signal_rows
 from .summary import least_valid, worst
@@ -93,14 +93,14 @@ class _MethodStudy:
         result["remedies"][self.method] = self._figures(remedy.tried) if remedy else None
         result["worst_draws"][self.method] = worst_draw(self.study, base, run_more)
         result["conclusion"][self.method] = [
-            *conclude(by_name, self.limits, self.setup.tile, signals, remedy),
+            *conclude(by_name, self.limits, self.setup.pricing, signals, remedy),
             *(f"The method {line}." for line in lacked_by(self.method, self.study.variants)),
         ]
 
     def _figures(self, found: Measured) -> dict[str, Any]:
         verdict = found.judged(self.limits)
         return (
-            resources(found.config, self.setup.tile)._asdict()
+            totals(found.config, self.setup.pricing)
             | {"verdict": verdict.word, "reason": verdict.reason}
             | worst(list(found.rows.values()))
             | {"changed": differences(self.configs[0], found.config)}

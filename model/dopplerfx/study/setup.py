@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 from ..api.run import fitted
 from ..config import PRESETS, Config
-from ..cost import Tile
+from ..config.settings import Settings
+from ..cost import Cost, Tile, cost
 from ..errors import DopplerfxError
 from ..methods import BY_NAME
 from ..support.checks import check_int, check_version, suggestion
@@ -53,9 +54,12 @@ class Setup:
     limits: dict[str, Limits]  # by method
     files: tuple[Path, ...] = field(default=(), repr=False, compare=False)  # that it came from
 
+    def pricing(self, config: Config) -> Cost:
+        return cost(config, self.tile)
+
     def _fullest_config(self) -> Config:
         """The base, as the method with settings of its own has it, if one is studied."""
-        owners = [name for name in self.limits if BY_NAME[name].own_settings]
+        owners = [name for name in self.limits if BY_NAME[name].facts.settings is not Settings]
         return self.config.replace(method=owners[0]) if owners else self.config
 
     def to_dict(self) -> dict[str, Any]:
@@ -147,7 +151,7 @@ def read_setup(
 
 
 def _default_scenarios(config: Config, methods: Sequence[str]) -> list[dict[str, Any]]:
-    lowest = max(BY_NAME[name].lowest_doppler for name in methods)
+    lowest = max(BY_NAME[name].study.lowest_doppler for name in methods)
     return [
         {"fd_hz": float(f"{cycles / config.shortest_step:.3g}"), "snr_db": snr_db}
         | ({"level_db": level_db} if level_db else {})

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import Config
+from ..config import Config, facts_of
 from ..methods import method_of
 from ..words.format import Format
-from ..words.streams import SNR
+from ..words.stream import SNR
 from .cases import Draw
 from .histogram import count_bits, joined, shares
 from .knobs import SIGNALS, TABLE_SIZES, narrowed_alone, unused, widened
@@ -25,11 +25,10 @@ Real = NDArray[np.float64]
 EXTRA_BITS = 8
 _LEAST_EXTRA_BITS = 2  # with fewer, the wide run cannot show a signal's rounding error
 _TRACED_SYMBOLS = 16
-_NORMALISED = ("coef", "a", "rsqrt", "corr", "fft", "pool")  # they touch full scale by design
+_NORMALISED = tuple(name for name, signal in SIGNALS.items() if signal.normalised)
 # These leave the tracker as it is, so their runs share the wide one's, which is most of the work.
 BEHIND_TRACKER = (
-    "log", "mean", "corr", "eta", "doppler", "fft", "twiddle", "power", "pool", "log table",
-    "j0 table",
+    *(name for name, signal in SIGNALS.items() if signal.behind_tracker), "log table", "j0 table",
 )  # fmt: skip
 SOURCES = {name: (f"formats.{name}",) for name in SIGNALS} | {
     f"{table} table": tuple(size for size in TABLE_SIZES if size.startswith(f"tables.{table}_"))
@@ -88,7 +87,7 @@ class SignalTrial:
         levels, counts = {}, {}
         for name, values in _values(config, wide, stimulus, scored).items():
             parts = np.stack([values.real, values.imag]) if np.iscomplexobj(values) else values
-            form, source = method_of(config).stored_format(name), getattr(wide.config.formats, name)
+            form, source = facts_of(config).stored_format(name), getattr(wide.config.formats, name)
             levels[name] = _levels(parts, form, config.rounding)
             counts[name] = count_bits(parts, form, None if name in _NORMALISED else source)
         floor = square_hz(exact.doppler)
@@ -118,7 +117,8 @@ def _values(
     values["pilot"] = np.ones(1, complex) if stimulus.known is None else stimulus.known
     diag = values["diag"] = wide.output("diag")[scored]
     values["log"] = np.log2(np.maximum(diag * 2.0**config.formats.diag.frac, 1))
-    return values | method_of(config).unrounded(wide, scored)
+    unrounded = method_of(config).study.unrounded
+    return values | unrounded(wide.core, lambda name: wide.output(name)[scored])
 
 
 def _levels(parts: NDArray[Any], form: Format, rounding: str) -> tuple[float, float, float]:
@@ -135,7 +135,7 @@ def signal_rows(
     isolation: Isolation, trials: Sequence[tuple[float, Scores]], scores: Sequence[Scores]
 ) -> list[dict[str, Any]]:
     """Worst first. Each trial comes with its scenario's scale; `scores` are the sweep's draws."""
-    rows, has_snr = [], method_of(isolation.config).measures_snr
+    rows, has_snr = [], facts_of(isolation.config).measures_snr
     counts = {row["signal"]: row for row in histograms([trial for _, trial in trials])}
     for name in isolation.alone:
         alone = [trial["alone"][name] for _, trial in trials]
@@ -152,7 +152,7 @@ def signal_rows(
             "stored_format": None,
         }
         if name in counts:
-            stored = method_of(isolation.config).stored_format(name)
+            stored = facts_of(isolation.config).stored_format(name)
             row |= shares(counts[name], stored) | {"stored_format": str(stored)}
         rows.append(row)
     return sorted(rows, key=lambda row: (-row["error_alone_pct"], -row["rank_changes_pct"]))
@@ -175,7 +175,7 @@ def _range(
         index, step = (getattr(isolation.config.tables, x.split(".")[1]) for x in SOURCES[name])
         return row | {"format": f"{index} index, {step} step bits"}
     setting = getattr(isolation.config.formats, name)
-    form = method_of(isolation.config).stored_format(name)
+    form = facts_of(isolation.config).stored_format(name)
     power, noise, peaks = np.array([level.get(name, (0, 0, 0)) for level in levels], float).T
     extra = getattr(isolation.wide.formats, name).word - setting.word
     if noise.any() and power.any() and extra >= _LEAST_EXTRA_BITS:

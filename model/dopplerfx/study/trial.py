@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..api.engines import float_estimator
-from ..config import Config
-from ..config.formats import Formats, Tables
+from ..config import Config, facts_of
+from ..config.facts import Formats
+from ..config.formats import Tables
 from ..methods import method_of
 from ..words.flags import INVALID, Flag
 from ..words.readings import Readings
@@ -65,12 +66,12 @@ class Trial:
                 "float_bias": float_hz - truth[scored],
                 "float_error": (float_hz - truth[scored]) ** 2,
             }
-        method = method_of(config)
-        if method.measures_snr:
+        facts, is_too_fast = facts_of(config), method_of(config).too_fast
+        if facts.measures_snr:
             ours, theirs = (np.clip(x, *SNR_RANGE_DB) for x in (probe.output("snr"), exact.snr_db))
             samples["snr_error"] = (ours - theirs)[scored] ** 2
-        range_hz = method.doppler_range and method.doppler_range / self.symbol_period
-        too_fast = method.too_fast(exact)[scored]
+        range_hz = facts.doppler_range and facts.doppler_range / self.symbol_period
+        too_fast = is_too_fast(exact)[scored] if is_too_fast else np.zeros(scored.sum(), bool)
         if truth is not None and range_hz:
             too_fast |= truth[scored] > range_hz
         return {

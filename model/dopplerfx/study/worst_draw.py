@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..config import Config
+from ..config.streams import streams
 from ..config.timed import TIME_BITS
 from ..errors import DopplerfxError
 from ..fixed.arith import Wide, Words
 from ..fixed.framer import input_words
 from ..vectors.vector_set import MAX_SYMBOLS, config_digest
 from ..vectors.writer import write_set
-from ..words.streams import streams
 from .cases import Draw
 from .comparison import Measured
 from .plan import Study

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+if sys.platform != "win32":
+    import fcntl
+
 
 class LockedError(Exception):
     """Another process holds the lock. The message is the note that it left."""
@@ -20,8 +23,6 @@ def locked(path: Path, note: str = "", wait: bool = True) -> Iterator[bool]:
     if sys.platform == "win32":
         yield False
         return
-    import fcntl
-
     while True:
         path.parent.mkdir(exist_ok=True)
         with path.open("a+", encoding="utf-8", errors="replace") as file:

@@ -38,19 +38,6 @@ def atomic_file(path: Path, force: bool = False, command: str = "") -> Iterator[
         remember(real)
 
 
-@contextmanager
-def atomic_folder(
-    path: Path, force: bool = False, command: str = "", inputs: Collection[Path] = ()
-) -> Iterator[Path]:
-    """Yield an empty scratch folder whose files move into `path` if the block succeeds.
-
-    The files of this command's earlier run go, and any others stay.
-    """
-    output = OutputFolder(path, force, command, inputs)
-    with output.staged() as folder:
-        yield folder
-
-
 @dataclass(frozen=True)
 class OutputFolder:
     path: Path

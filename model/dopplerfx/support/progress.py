@@ -1,17 +1,13 @@
-"""Progress bars and warnings on standard error."""
+"""Progress bars on standard error."""
 
 import sys
 from typing import Any
 
-
-def print_warning(text: str) -> None:
-    print(f"dopplerfx: warning: {text}", file=sys.stderr, flush=True)
+from tqdm import tqdm
 
 
 def progress_bar(total: int, label: str, unit: str, scaled: bool = False) -> Any:
     """A tqdm bar that stays away for quick jobs, and in a log moves every ten seconds."""
-    from tqdm import tqdm
-
     terminal = sys.stderr.isatty()
     return tqdm(
         total=total,

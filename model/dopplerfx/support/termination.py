@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
 
+import psutil
+
 _NAMES = ("SIGTERM", "SIGHUP")
 
 
@@ -32,8 +34,6 @@ def ending_cleanly() -> Iterator[None]:
 
 def _terminate(number: int, _: FrameType | None) -> None:
     """A terminal sends Ctrl-C to the children too, but `kill` does not."""
-    import psutil
-
     signal.signal(number, signal.SIG_IGN)  # a second one must not cut the clearing up short
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):

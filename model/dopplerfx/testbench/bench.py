@@ -10,14 +10,14 @@ from cocotb.clock import Clock
 from cocotb.task import Task
 
 from ..config import Config
+from ..config.facts import BLOCKS
+from ..config.streams import streams
+from ..cost.timing import longest_wait, tracker_cycles
 from ..errors import DopplerfxError
-from ..hdl.design import BLOCKS
 from ..hdl.pins import find_pin, reset_level
-from ..hdl.timing import longest_wait, tracker_cycles
 from ..support.checks import check_choice, check_int
 from ..vectors.mismatch import input_word
 from ..vectors.vector_set import VectorSet
-from ..words.streams import streams
 from .axis import Monitor, Pauses, Port, Sink, Source, WiringError, now, require_signal
 from .scoreboard import Scoreboard
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from cocotb.triggers import Event
 
 from ..vectors.mismatch import mismatch, place
-from ..words.streams import Stream
+from ..words.stream import Stream
 
 
 class Scoreboard:

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..channel.fading import Real, complex_normal
-from ..config import Config
-from ..methods import method_of
+from ..config import Config, facts_of
 from ..words.quantize import NOMINAL_RMS
 from .candidates import Candidate, Complex, phases
 from .suite import input_lsb, row_times
@@ -21,9 +20,9 @@ _LONGEST_STEP = 32  # updates
 
 def random_band(config: Config, rng: Generator) -> Candidate:
     """A Doppler band on a few paths, which may change, in noise and among intruders."""
-    method, symbols = method_of(config), _short_length(config, rng)
+    facts, symbols = facts_of(config), _short_length(config, rng)
     if is_long := rng.random() < _LONG_SHARE:
-        symbols += int(method.longest_memory * rng.uniform(0.8, 1.2))
+        symbols += int(facts.longest_memory * rng.uniform(0.8, 1.2))
     clock = range_clock(config, symbols)
     paths = int(rng.choice([1, 2, int(rng.integers(1, config.max_rank + 3))]))
     pilots = config.pilots if rng.random() < 2 / 3 else int(rng.integers(1, config.pilots + 1))
@@ -36,7 +35,7 @@ def random_band(config: Config, rng: Generator) -> Candidate:
     for _ in range(rng.choice([0, 0, 1, 1, 2, 3])):
         gains[:, rng.integers(paths)] += intruder(clock, rng)
 
-    drowning = np.sqrt(method.group * pilots / paths)  # the noise in which a mode is lost
+    drowning = np.sqrt(facts.group * pilots / paths)  # the noise in which a mode is lost
     noise = rng.choice([2 ** rng.uniform(-12, 0), drowning * 2 ** rng.uniform(-3, 0.5)])
     values = gains @ phases(rng, paths, pilots) + noise * complex_normal(rng, symbols, pilots)
     if rng.random() < 0.05:
@@ -52,7 +51,7 @@ def random_crowd(config: Config, rng: Generator) -> Candidate:
     spectra = complex_normal(rng, symbols, paths) * inside[:, None] / np.sqrt(inside.mean())
     values = rng.uniform(0.8, 1.3) * np.fft.ifft(spectra, axis=0, norm="ortho")
     values[:, 0] += rng.uniform(1, 2.2) * np.exp(1j * rng.uniform(-0.5, 0.5) * clock)
-    values += np.sqrt(method_of(config).group) * complex_normal(rng, symbols, paths)
+    values += np.sqrt(facts_of(config).group) * complex_normal(rng, symbols, paths)
     return _at_some_level(config, values / values.std(), rng)
 
 
@@ -61,8 +60,8 @@ def random_steps(config: Config, rng: Generator) -> Candidate:
 
     Nothing else brings a correlation to within an LSB of 1.
     """
-    method, channels = method_of(config), int(rng.integers(1, 4))
-    length = 1 + method.recovery + method.group * int(rng.integers(4, _LONGEST_STEP))
+    facts, channels = facts_of(config), int(rng.integers(1, 4))
+    length = 1 + facts.recovery + facts.group * int(rng.integers(4, _LONGEST_STEP))
     levels = NOMINAL_RMS * 2 ** -rng.uniform(0, 5, (channels, 1))
     values = np.repeat(levels * phases(rng, channels, config.pilots), length, axis=0)
     values[::length] = 0
@@ -74,8 +73,8 @@ def random_steps(config: Config, rng: Generator) -> Candidate:
 
 def range_clock(config: Config, symbols: int) -> Real:
     """The phase of each symbol, in radians, at the fastest Doppler that the core can tell."""
-    method = method_of(config)
-    fastest = method.doppler_range or _USUAL_RANGE / method.lags[0]
+    facts = facts_of(config)
+    fastest = facts.doppler_range or _USUAL_RANGE / facts.lags[0]
     times = row_times(config, symbols)
     return 2 * np.pi * fastest * (times - times[0])
 
@@ -96,7 +95,7 @@ def intruder(clock: Real, rng: Generator) -> Complex:
 
 def _short_length(config: Config, rng: Generator) -> int:
     updates = config.max_rank * int(rng.choice(_ROUNDS))
-    return max(config.first_valid_symbol + 1 + method_of(config).group * updates, 2)
+    return max(config.first_valid_symbol + 1 + facts_of(config).group * updates, 2)
 
 
 def _at_some_level(config: Config, values: Complex, rng: Generator) -> Candidate:

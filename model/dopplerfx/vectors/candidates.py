@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import Config
+from ..config import Config, facts_of
 from ..fixed.framer import Framed
-from ..methods import method_of
 from ..words.quantize import quantize
 from .suite import usual_times
 
@@ -83,7 +82,7 @@ class Style:
         )
 
     def candidate(self, config: Config, rng: np.random.Generator) -> Candidate:
-        symbols = method_of(config).lead_in + self.updates
+        symbols = facts_of(config).lead_in + self.updates
         values = self._channel(symbols, config.pilots, rng)
         if self.bits:
             values = np.round(values * 2 ** (self.bits - 1)) / 2 ** (self.bits - 1)

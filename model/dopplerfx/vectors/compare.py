@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import DopplerfxError
-from ..words.streams import Stream
+from ..words.stream import Stream
 from .hexfile import RADIX_NAMES, RADIXES, UNKNOWN, read_words
 from .mismatch import flag_list, input_word, mismatch, place
 from .vector_set import VectorSet

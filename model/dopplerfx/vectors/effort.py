@@ -8,10 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import cpu_count
 
-from ..config import Config
-from ..methods import method_of
+from ..config import Config, facts_of
+from ..config.streams import streams
 from ..support.progress import progress_bar
-from ..words.streams import streams
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -53,7 +52,7 @@ class Effort:
 
 def operations_a_symbol(config: Config) -> int:
     words = sum(stream.beats for stream in streams(config).values())
-    return method_of(config).trackers * config.pilots * config.max_rank**2 + _WORD * words
+    return facts_of(config).trackers * config.pilots * config.max_rank**2 + _WORD * words
 
 
 @contextmanager

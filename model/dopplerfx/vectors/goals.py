@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..config import Config
-from ..fixed.decisions import DECISIONS, SHARED, Check
-from ..fixed.sites import POSITIVE_TIES, ROUNDINGS, SHARED_SITES, SITES, Event
-from ..methods import method_of
+from ..config import Config, facts_of
+from ..fixed.decisions import Check
+from ..fixed.sites import POSITIVE_TIES, ROUNDINGS, Event
+from ..methods import DECISIONS, SITES, method_of, model_of
 from ..words.flags import Flag
 
 RAISED, LOWERED = 1, -1
@@ -55,12 +55,11 @@ class Ladder(tuple[Slip, ...]):
 
 def all_goals(config: Config) -> list[Goal]:
     """Those that are met or not, with no ladder that leads to them."""
-    method = method_of(config)
     goals: list[Goal] = []
-    for site in (*SHARED_SITES, *method.sites):
+    for site in method_of(config).model.SITES:
         goals += [SiteGoal(site, event) for event in Event if event & _events_of(site)]
     goals += [FieldGoal("flags", flag.value) for flag in Flag]
-    goals += [FieldGoal("lag", lag) for lag in method.lag_words]
+    goals += [FieldGoal("lag", lag) for lag in facts_of(config).lag_words]
     goals += [FieldGoal("rank", rank) for rank in range(config.max_rank)]
     for decision in decisions_of(config):
         checks = DECISIONS[decision].checks
@@ -95,9 +94,9 @@ def beside(ladder: Ladder, goals: Iterable[Goal]) -> list[Goal]:
 
 def decisions_of(config: Config) -> list[str]:
     """In the order of the data flow."""
-    method = method_of(config)
-    names = (*SHARED, *method.decisions)
-    return sorted(names, key=lambda name: method.blocks.index(DECISIONS[name].block))
+    core = model_of(config)
+    names = (name for name in core.DECISIONS if name not in core.idle_decisions)
+    return sorted(names, key=lambda name: core.facts.blocks.index(DECISIONS[name].block))
 
 
 def directions(decision: str) -> list[int]:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..config import Config
+from ..config.streams import streams
+from ..cost.run_time import LONG_S, simulation_seconds
 from ..fixed.framer import frame, input_words
-from ..hdl.run_time import LONG_S, simulation_seconds
-from ..words.streams import streams
 from . import suite
 from .goals import Slip
 from .long_sets import SETTLED, long_sets

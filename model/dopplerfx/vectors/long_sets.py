@@ -10,8 +10,7 @@ import numpy as np
 
 from ..channel import draw_pilots
 from ..channel.fading import Complex, complex_normal
-from ..config import Config
-from ..methods import method_of
+from ..config import Config, facts_of
 from ..words.quantize import NOMINAL_RMS
 from .suite import EXTRA_SYMBOLS, Stimulus, paper_scenario, pilot_words, row_times, usual_length
 
@@ -30,8 +29,8 @@ def long_sets(config: Config, seed: int) -> Iterator[Stimulus]:
 
 
 def settled(config: Config, seed: int) -> Stimulus:
-    method = method_of(config)
-    symbols = max(method.refill + 2 * method.longest_memory + EXTRA_SYMBOLS, usual_length(config))
+    facts = facts_of(config)
+    symbols = max(facts.refill + 2 * facts.longest_memory + EXTRA_SYMBOLS, usual_length(config))
     scenario = paper_scenario(config, _USUAL_HZ, _SNR_DB).to_dict()
     source = {"seed": seed, "scenario": scenario, "about": "past two time constants"}
     return _stimulus(SETTLED, config, _fading(config, _USUAL_HZ, symbols, seed), source)
@@ -63,15 +62,15 @@ def click(config: Config, seed: int) -> Stimulus:
     """The band is lost for a while and comes back where it was, so only a reset restarts a mean."""
     at, end, *_ = _stage_ends(config)
     pilots = _fading(config, _STILL_HZ, end, seed) / _CLICK_GAIN
-    pilots[at : at + method_of(config).group] *= _CLICK_GAIN
+    pilots[at : at + facts_of(config).group] *= _CLICK_GAIN
     about = f"a nearly static channel, with a loud click at symbol {at}"
     return _stimulus("click", config, pilots, {"seed": seed, "about": about})
 
 
 def _stage_ends(config: Config) -> list[int]:
-    method = method_of(config)
-    stage = max(round(_STAGE_MEMORIES * method.longest_memory), usual_length(config))
-    return [method.refill + stage * (n + 1) for n in range(_STAGES)]
+    facts = facts_of(config)
+    stage = max(round(_STAGE_MEMORIES * facts.longest_memory), usual_length(config))
+    return [facts.refill + stage * (n + 1) for n in range(_STAGES)]
 
 
 def _fading(config: Config, fd_hz: float, symbols: int, seed: int) -> Complex:

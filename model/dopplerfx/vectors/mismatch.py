@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..words.flags import flag_names
-from ..words.streams import Stream
+from ..words.stream import Stream
 from .hexfile import UNKNOWN
 
 _WORD_FOR_WORD = ("input", "ls")  # each word of these comes from one word of the input

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..fixed.decisions import DECISIONS
 from ..fixed.sites import NEGATIVE_TIES, POSITIVE_TIES, ROUNDINGS, Event
+from ..methods import DECISIONS
 from ..words.flags import flag_names
 from .goals import (
     NO_SHARE,

@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..config import Config
-from ..fixed.decisions import DECISIONS
+from ..config.facts import BLOCKS
 from ..fixed.framer import Framed
+from ..methods import DECISIONS
 from .decision_search import DecisionSearch
 from .effort import effort, threads
 from .goals import Goal, SiteGoal, Slip, beside
@@ -18,7 +19,6 @@ SITE_EFFORT = 7_000_000_000
 DECISION_EFFORT = 20_000_000_000
 
 _GAP = 4  # symbols that a bench spends on the reset before a set and the wait after it
-_AT_EVERY_WORD = ("ls", "tracker", "spectrum")  # their decisions need coarse words, as ties do
 
 
 class Find(NamedTuple):
@@ -47,7 +47,7 @@ def search(tally: Tally, seed: int) -> list[Find]:
 
 def _needs_coarse_words(goal: Goal) -> bool:
     if isinstance(goal, Slip):
-        return DECISIONS[goal.decision].block in _AT_EVERY_WORD
+        return BLOCKS[DECISIONS[goal.decision].block].decides_by_word
     return isinstance(goal, SiteGoal)
 
 

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..channel import Scenario, draw_link, draw_pilots, draw_times
-from ..config import Config
+from ..config import Config, facts_of
+from ..config.streams import streams
 from ..config.timed import FAR, LEAST_PAIRS, STALE_ROWS, TIME_BITS
 from ..fixed.framer import input_words
-from ..methods import method_of
 from ..words.quantize import NOMINAL_RMS, quantize
-from ..words.streams import streams
 
 _PAPER = Config()
 EXTRA_SYMBOLS = 8
@@ -42,7 +41,7 @@ def suite(config: Config, symbols: int, seed: int) -> Iterator[Stimulus]:
 
 def paper_scenario(config: Config, fd_hz: float, snr_db: float, **more: Any) -> Scenario:
     """The scenario with the fd Ts that `fd_hz` has on the paper's link, at the first lag."""
-    step = config.shortest_step * method_of(config).group
+    step = config.shortest_step * facts_of(config).group
     fd_hz = float(f"{fd_hz * _PAPER.symbol_period / step:.6g}")
     return Scenario(fd_hz=fd_hz, snr_db=snr_db, **more)
 
@@ -124,7 +123,7 @@ def gaps(config: Config, symbols: int, seed: int) -> Stimulus:
     """Each fault empties the history, so the set is longer by the symbols that refill it."""
     size, last = config.pilots, 1 << streams(config)["input"].width
     scenario = paper_scenario(config, 400, 15, modulation="bpsk")
-    words = fading(config, scenario, symbols + method_of(config).recovery + 6, seed).words
+    words = fading(config, scenario, symbols + facts_of(config).recovery + 6, seed).words
     rows = [[word & ~last for word in words[i : i + size]] for i in range(0, len(words), size)]
     at = max(symbols - 6, 0)
     rows[at] = rows[at][: size // 2]

@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from ..config import Config
 from ..fixed.core import Core, Wires
-from ..fixed.decisions import DECISION, DECISIONS
 from ..fixed.framer import Framed
-from ..fixed.sites import MISHANDLED, SEEN, SITE, WATCHED, Event
-from ..methods import method_of
+from ..fixed.sites import Event
+from ..methods import DECISIONS, model_of
 from .goals import FieldGoal, Goal, Ladder, SiteGoal, Slip
 
 Fault = SiteGoal | Slip
@@ -32,16 +31,16 @@ class Trial:
     """One stimulus, run on the model as it is while the sites of some goals are watched."""
 
     def __init__(self, config: Config, stimulus: Framed, goals: Collection[Goal] = ()) -> None:
-        self._method, self._stimulus, self._goals = method_of(config), stimulus, goals
+        self._config, self._stimulus, self._goals = config, stimulus, goals
         watched = [goal for goal in goals if isinstance(goal, SiteGoal)]
-        core = self._method.model()
+        core = model_of(config)
         for site, event in watched:
-            core.sites[getattr(SITE, site), WATCHED] |= event.value
+            core.site(site).watched |= event.value
         self._wires: Wires = {}
         self._first_block: dict[SiteGoal, str] = {}  # in which each event happened
-        for block in self._method.blocks:
+        for block in core.facts.blocks:
             self._wires |= self._run_block(core, block, self._wires)
-            self._seen = core.sites[:, SEEN].tolist()
+            self._seen = dict(zip(core.SITES, core.sites["seen"].tolist(), strict=True))
             for goal in watched:
                 if self._saw(*goal):
                     self._first_block.setdefault(goal, block)
@@ -125,13 +124,15 @@ class Trial:
 
     def _symbols_to_show(self, faults: Sequence[Fault], streams: Sequence[str]) -> int:
         """Up to the first word that these faults of one block change, or 0 if they change none."""
-        core, blocks = self._method.model(), self._method.blocks
+        core = model_of(self._config)
         for fault in faults:
             if isinstance(fault, Slip):
-                core.params.slips[getattr(DECISION, fault.decision)] = fault[1:]
+                core.slip(*fault)
             else:
-                core.sites[getattr(SITE, fault.site), [WATCHED, MISHANDLED]] |= fault.event.value
-        faulty = self._block_of(faults[0])
+                site = core.site(fault.site)
+                site.watched |= fault.event.value
+                site.mishandled |= fault.event.value
+        faulty, blocks = self._block_of(faults[0]), core.facts.blocks
         wrong = self._run_block(core, faulty, self._wires)
         if not self._differs(wrong, list(wrong)).any():
             return 0
@@ -159,4 +160,4 @@ class Trial:
         return self._first_block[fault]
 
     def _saw(self, site: str, event: Event) -> bool:
-        return bool(self._seen[getattr(SITE, site)] & event.value)
+        return bool(self._seen[site] & event.value)

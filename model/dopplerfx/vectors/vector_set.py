@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..config import Config
+from ..config.streams import streams
 from ..errors import DopplerfxError
 from ..fixed import ARITHMETIC_REVISION
 from ..support.checks import check_int, check_version
 from ..support.textfile import read_text
-from ..words.streams import Stream, streams
+from ..words.stream import Stream
 from .hexfile import UNKNOWN, read_words
 
 FORMAT_VERSION = 1

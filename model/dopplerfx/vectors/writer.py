@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ..config import Config
+from ..config.streams import streams
 from ..errors import DopplerfxError
 from ..fixed import ARITHMETIC_REVISION
 from ..fixed.core import Core, Wires
 from ..fixed.framer import frame
-from ..fixed.sites import SATURATIONS, by_signal
-from ..methods import method_of
-from ..words.streams import streams
+from ..methods import model_of
 from .hexfile import format_rows, format_words
 from .mismatch import mismatch
 from .vector_set import (
@@ -34,7 +33,7 @@ def write_set(
     folder: Path, config: Config, inputs: Iterable[int], source: Mapping[str, Any]
 ) -> None:
     """`source` says where the input words came from; it goes into the manifest as it is."""
-    core, layout = method_of(config).model(), streams(config)
+    core, layout = model_of(config), streams(config)
     digests = {name: hashlib.sha256() for name in layout}
     counts = dict.fromkeys(layout, 0)
     folder.mkdir(parents=True, exist_ok=True)
@@ -51,7 +50,7 @@ def write_set(
                 counts[name] += text.count(b"\n")
             if counts["result"] > MAX_SYMBOLS:
                 raise DopplerfxError(f"a vector set holds at most {MAX_SYMBOLS:,} symbols")
-    clipped = by_signal(core.sites, SATURATIONS, sum).items()
+    clipped = core.by_signal("saturations", sum).items()
     manifest = {
         "format_version": FORMAT_VERSION,
         "arithmetic_revision": ARITHMETIC_REVISION,
@@ -73,7 +72,7 @@ def check_set(vectors: VectorSet) -> tuple[int, list[str]]:
     stored = {name: vectors.iter_words(name) for name in vectors.streams if name != "input"}
     done = dict.fromkeys(stored, 0)
     drift: dict[str, str] = {}
-    for _, wires in _run(method_of(vectors.config).model(), vectors.iter_words("input")):
+    for _, wires in _run(model_of(vectors.config), vectors.iter_words("input")):
         for name, words in stored.items():
             computed = vectors.streams[name].pack(wires[name])
             for old, new in zip(islice(words, len(computed)), computed, strict=False):

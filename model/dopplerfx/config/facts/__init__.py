@@ -1,0 +1,35 @@
+"""What each method is: the plain facts that a configuration may read, and their registry.
+
+What implements a method is in its folder under `methods`. Nothing here loads NumPy, since
+`dopplerfx --help` reads these facts too.
+"""
+
+from dataclasses import dataclass, field
+
+from ..blocks import CORE, SHARED_BLOCKS
+from .base import Facts, keys_of
+from .paper import PaperFacts
+from .refined import RefinedFacts
+from .spectral import SpectralFacts, SpectralFormats, SpectralSettings
+
+__all__ = ["BLOCKS", "DEFAULT_METHOD", "FACTS", "AllSettings", "Facts", "Formats", "keys_of"]
+
+FACTS: dict[str, type[Facts]] = {
+    facts.name: facts for facts in (PaperFacts, RefinedFacts, SpectralFacts)
+}
+DEFAULT_METHOD = RefinedFacts.name
+
+_OWN_BLOCKS = [block for facts in FACTS.values() for block in facts.own_blocks]
+BLOCKS = {block.name: block for block in (*SHARED_BLOCKS, *_OWN_BLOCKS, CORE)}
+
+
+@dataclass(frozen=True)
+class Formats(SpectralFormats):
+    """Of the signals of every method. A method with signals of its own adds a base class."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AllSettings(SpectralSettings):
+    """Likewise for the settings."""
+
+    formats: Formats = field(default_factory=Formats)

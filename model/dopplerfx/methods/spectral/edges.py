@@ -1,0 +1,220 @@
+"""From the modes' power spectra to the result: `dfx_edges`, `dfx_snr` and `dfx_average`."""
+
+from typing import NamedTuple
+
+from ...config.facts.spectral import MIN_LENGTH, REFERENCE_SHIFT, SpectralFacts
+from ...fixed.arith import Wide, bit_length, round_at
+from ...fixed.decisions import Slips, bound, obeyed
+from ...fixed.history import UNUSABLE
+from ...fixed.jit import compiled, inlined
+from ...fixed.mdl import decibels, log2
+from ...fixed.parameters import Parameters
+from ...fixed.sites import Sites
+from ...fixed.state import new_record
+from ...words.flags import Flag
+from .goals import DECISION, SITE
+from .pool import Pool, add_mode, reference_sum, total
+from .rules import (
+    LOUD_SHIFT,
+    MATERIAL_SHIFT,
+    OCCUPIED_SHIFT,
+    PLACE_FRAC,
+    SIDE_LOBE_SHIFT,
+    SIGNAL_RATIO,
+)
+from .skirt import Survey, skirt
+
+GUARD_BITS = 6  # that the means have below a place
+
+
+class Band:
+    """What lasts from one round to the next, under the names on the block's page."""
+
+    verdict: int  # the flag that says why there is no band, or 0
+    early: int  # the flag `warmup` of the last update
+    rounds: int
+    mean_width: int  # this and the next are twice their value in points
+    mean_middle: int
+    doppler: int  # this and the rest are the fields of the result
+    shift: int
+    rank: int
+    snr: int
+
+
+class Edges(NamedTuple):
+    columns: int
+    decimation: int
+    average_shift: int
+    shift_frac: int
+    band: Band
+
+
+class Results(NamedTuple):
+    """Each field for every symbol."""
+
+    doppler: Wide
+    shift: Wide
+    rank: Wide
+    flags: Wide
+    snr: Wide
+
+
+def new_edges(facts: SpectralFacts) -> Edges:
+    config, (_, shift) = facts.config, facts.second_result()
+    band = new_record(Band, verdict=Flag.WARMUP)
+    return Edges(config.max_rank, config.decimation, facts.average_shift, shift.frac, band)
+
+
+@compiled
+def edges(
+    params: Parameters,
+    pool: Pool,
+    e: Edges,
+    power: Wide,
+    length: Wide,
+    column: Wide,
+    out: Results,
+    sites: Sites,
+) -> None:
+    """`out` comes with the rank and the flags filled in."""
+    band, slips = e.band, params.slips
+    least_length = bound(MIN_LENGTH, slips, DECISION.least_length)
+    for n in range(len(power)):
+        flags = out.flags[n]
+        if flags & UNUSABLE:
+            _forget(band, slips)
+            out.rank[n] = 0
+            continue
+        if length[n] or not obeyed(slips, DECISION.held_repeats):
+            band.rank = out.rank[n]
+            if obeyed(slips, DECISION.early):
+                band.early = flags & Flag.WARMUP.value
+        if length[n]:
+            add_mode(params, pool, power[n], column[n], sites)
+            if column[n] == e.columns - 1 and length[n] >= least_length:
+                _end_round(params, pool, e, length[n], sites)
+        out.doppler[n], out.shift[n] = band.doppler, band.shift
+        out.rank[n], out.snr[n] = band.rank, band.snr
+        out.flags[n] = (flags & Flag.SATURATED.value) | band.verdict | band.early
+
+
+@inlined
+def _forget(band: Band, slips: Slips) -> None:
+    if obeyed(slips, DECISION.forget_verdict):
+        band.verdict = Flag.WARMUP.value
+    if obeyed(slips, DECISION.forget_means):
+        _clear_means(band)
+    if obeyed(slips, DECISION.forget_rounds):
+        band.rounds = 0
+    if obeyed(slips, DECISION.forget_snr):
+        band.snr = 0
+    if not obeyed(slips, DECISION.keep_rank):
+        band.rank = 0
+
+
+@inlined
+def _clear_means(band: Band) -> None:
+    band.mean_width = band.mean_middle = 0
+    band.doppler = band.shift = 0
+
+
+@inlined
+def _end_round(params: Parameters, pool: Pool, e: Edges, length: int, sites: Sites) -> None:
+    band, points, slips = e.band, len(pool.pooled), params.slips
+    band.snr = _snr(params, pool, e.decimation, sites)
+    band.verdict, lower, upper = _search(pool, length, band.rank, slips)
+    if band.verdict:
+        if obeyed(slips, DECISION.no_band_means):
+            _clear_means(band)
+        if obeyed(slips, DECISION.no_band_rounds):
+            band.rounds = 0
+        return
+    width = ((points - 1) << PLACE_FRAC) - lower - upper
+    if obeyed(slips, DECISION.least_width):
+        width = max(width, 0)
+    _average(e, width, lower - upper - (1 << PLACE_FRAC), 2 * length == points, slips, sites)
+    frac, site = GUARD_BITS + PLACE_FRAC + bit_length(points * e.decimation), sites[SITE.band]
+    band.doppler = round_at(band.mean_width, frac - params.formats.doppler.frac, site)
+    band.shift = round_at(band.mean_middle, frac - e.shift_frac, site)
+
+
+@inlined
+def _search(pool: Pool, length: int, rank: int, slips: Slips) -> tuple[int, int, int]:
+    """The flag that says why there is no band, or 0; and each edge's place from its own end."""
+    survey = _survey(pool, length, slips)
+    lower_found, lower_first, lower = skirt(pool.pooled, pool.plain, survey, slips)
+    upper_found, upper_first, upper = skirt(pool.pooled[::-1], pool.plain[::-1], survey, slips)
+    level, reference = pool.totals.first_level, pool.totals.reference_noise
+    loud = (
+        rank > bound(0, slips, DECISION.loud_rank)
+        and reference > bound(pool.totals.last_noise << LOUD_SHIFT, slips, DECISION.loud_last)
+        and reference > bound(level >> MATERIAL_SHIFT, slips, DECISION.loud_level)
+    )
+    faint = (
+        level <= bound(SIGNAL_RATIO * reference, slips, DECISION.weak)
+        or survey.power <= bound(total(pool.plain) >> 1, slips, DECISION.scattered)
+        or (not lower_found and obeyed(slips, DECISION.lower_found))
+        or (not upper_found and obeyed(slips, DECISION.upper_found))
+    )
+    end = len(pool.pooled) >> REFERENCE_SHIFT
+    too_low = lower_first <= bound(end, slips, DECISION.lower_range)
+    too_high = upper_first <= bound(end, slips, DECISION.upper_range)
+    if loud and (obeyed(slips, DECISION.loud_first) or not faint):
+        return Flag.ETA_RANGE.value, 0, 0
+    if faint and (obeyed(slips, DECISION.faint_first) or not (too_low or too_high)):
+        return Flag.NO_SIGNAL.value, 0, 0
+    if too_low or too_high:
+        return Flag.ETA_RANGE.value, 0, 0
+    return 0, lower, upper
+
+
+@inlined
+def _survey(pool: Pool, length: int, slips: Slips) -> Survey:
+    points, peak, energy, power = len(pool.pooled), 0, 0, 0
+    for point in range(points):
+        peak = max(peak, pool.pooled[point])
+    floor = reference_sum(pool.pooled) // (points >> (REFERENCE_SHIFT - 1))
+    threshold = max(
+        bound(floor << OCCUPIED_SHIFT, slips, DECISION.over_floor),
+        bound(peak >> SIDE_LOBE_SHIFT, slips, DECISION.side_lobes),
+    )
+    occupied = bound(threshold, slips, DECISION.occupied)
+    for point in range(points):
+        if pool.pooled[point] > occupied:
+            energy += pool.pooled[point] - threshold
+            power += pool.plain[point]
+    return Survey(floor, threshold, energy, power, (points << PLACE_FRAC) // length)
+
+
+@inlined
+def _snr(params: Parameters, pool: Pool, decimation: int, sites: Sites) -> int:
+    """For each pilot of a symbol as it came, before decimation averaged its noise down."""
+    site = sites[SITE.snr_log]
+    signal = max(pool.totals.signal, bound(1, params.slips, DECISION.snr_signal))
+    noise = max(pool.totals.least_noise, bound(1, params.slips, DECISION.snr_noise))
+    octaves = log2(params, signal, site) - log2(params, noise, site)
+    octaves -= log2(params, params.pilots * decimation, site)
+    return decibels(params, octaves, sites[SITE.snr])
+
+
+@inlined
+def _average(e: Edges, width: int, middle: int, full: bool, slips: Slips, sites: Sites) -> None:
+    """Nearly a plain mean at first. It starts again while the window grows, and after a jump."""
+    one_bin = 4 << (PLACE_FRAC + GUARD_BITS)  # two points, and the means are twice their value
+    band = e.band
+    width_error = (width << GUARD_BITS) - band.mean_width
+    middle_error = (middle << GUARD_BITS) - band.mean_middle
+    jumped = (
+        width_error > bound(one_bin, slips, DECISION.wider)
+        or -width_error > bound(one_bin, slips, DECISION.narrower)
+        or middle_error > bound(one_bin, slips, DECISION.higher)
+        or -middle_error > bound(one_bin, slips, DECISION.lower)
+    )
+    if jumped or not full:
+        band.rounds = 0
+    gain_shift = bit_length(band.rounds)
+    band.mean_width += round_at(width_error, gain_shift, sites[SITE.average])
+    band.mean_middle += round_at(middle_error, gain_shift, sites[SITE.average])
+    if full or not obeyed(slips, DECISION.full_rounds):
+        average_shift = max(bound(e.average_shift, slips, DECISION.most_rounds), 0)
+        band.rounds = min(band.rounds + 1, (1 << average_shift) - 1)

@@ -1,9 +1,9 @@
-"""This checkout against the first release: the default study's trials, and the model alone.
+"""The model of this checkout against that of a release, and against NumPy.
 
     python scripts/bench/release.py [REVISION]
 
-Each version runs in a process of its own. They take turns, trial by trial, and count CPU time, so
-a machine that is busy slows both alike. It stops if a word of the two models differs.
+Each version runs in a process of its own. They take turns and count CPU time, so a machine that is
+busy slows both alike. It stops if a word of the two models differs.
 """
 
 import os
@@ -23,11 +23,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-RELEASE = "3f13253"
+RELEASE = "0a6fa81"
 ROOT = Path(__file__).resolve().parents[2]
-METHODS = ("paper", "refined")
+METHODS = ("paper", "refined", "spectral")  # those of the release
 SYMBOLS = 2000
 ROUNDS = 25
+ALL_THE_BITS = 48  # no word or table can grow by as many
 SERVE = "--serve"
 
 Ask = Callable[..., tuple[float, Any]]  # a job and its arguments, to CPU seconds and its answer
@@ -39,27 +40,16 @@ def serve() -> None:
 
     from dopplerfx import Config, Model
     from dopplerfx.channel import Scenario, draw_pilots
-    from dopplerfx.study import Study
-    from dopplerfx.study.run import _MethodStudy
 
-    study = Study.from_dict({})
-    parts = {method: _MethodStudy(study, method) for method in METHODS}
-    trials = {  # in the same order in both versions
-        method: sorted(part.tasks(), key=lambda task: type(task).__name__)
-        for method, part in parts.items()
-    }
     h = 0.17 * draw_pilots(Config(), Scenario(fd_hz=400), SYMBOLS, 1)
 
-    def digest(method: str) -> list[str]:
-        """Of every stream, for each configuration of the study, on a draw of each scenario."""
-        digests = []
-        for case in study.setup.cases:
-            pilots = case.draws(range(1))[0].pilots()
-            for config in parts[method].configs:
-                stages = Model(config).process(*pilots)
-                words = [np.ravel(stages.words(name)) for name in sorted(stages.names)]
-                digests.append(hashlib.sha256(np.concatenate(words).tobytes()).hexdigest())
-        return digests
+    def digest(table: dict[str, Any]) -> str:
+        """Of every stream and every statistic, on fading and then on input that clips."""
+        model = Model(Config.from_dict(table))
+        fading = draw_pilots(model.config, Scenario(fd_hz=400), 300, 1)
+        stages = model.process(np.concatenate([0.17 * fading, 3 * fading]))
+        words = np.concatenate([np.ravel(stages.words(name)) for name in sorted(stages.names)])
+        return f"{hashlib.sha256(words.tobytes()).hexdigest()} {model.saturations} {model.peaks}"
 
     def numpy_float() -> int:
         import peers  # which only this checkout can load
@@ -68,8 +58,6 @@ def serve() -> None:
 
     jobs: dict[str, Callable[..., Any]] = {
         "digest": digest,
-        "count": lambda method: len(trials[method]),
-        "trial": lambda method, number: bool(trials[method][number]()),
         "model": lambda method: len(Model(Config(method=method)).process(h).values("doppler")),
         "numpy": numpy_float,
     }
@@ -96,11 +84,18 @@ def ask(process: Any, *job: Any) -> tuple[float, Any]:
 
 def check_words(old: Ask, new: Ask) -> None:
     """This also compiles both models, so that no timing holds that."""
+    from dopplerfx import Config
+    from dopplerfx.config import ROUNDING_MODES
+    from dopplerfx.study.knobs import widened
+
     for method in METHODS:
-        (_, theirs), (_, ours) = old("digest", method), new("digest", method)
-        if theirs != ours:
-            sys.exit(f"the two versions give different words for {method}")
-        print(f"{method}: the same words in {len(ours)} runs", flush=True)
+        usual = Config(method=method)
+        sizes = (usual, widened(usual, ALL_THE_BITS), Config.load("odd").replace(method=method))
+        configs = [size.replace(rounding=mode) for size in sizes for mode in ROUNDING_MODES]
+        for config in configs:
+            if old("digest", config.to_dict())[1] != new("digest", config.to_dict())[1]:
+                sys.exit(f"the two versions give different words for\n{config.to_toml()}")
+        print(f"{method}: the same words in {len(configs)} configurations", flush=True)
 
 
 def compare_models(old: Ask, new: Ask) -> None:
@@ -109,25 +104,18 @@ def compare_models(old: Ask, new: Ask) -> None:
         runs[f"{method} then"] = partial(old, "model", method)
         runs[f"{method} now"] = partial(new, "model", method)
     rounds = [{name: run()[0] for name, run in runs.items()} for _ in range(ROUNDS)]
-    print(f"\n{'median of each':16} {'us a symbol':>12} {'times NumPy':>12}")
-    for name in runs:
-        cost = statistics.median(times[name] for times in rounds) / SYMBOLS * 1e6
-        gain = statistics.median(times["NumPy"] / times[name] for times in rounds)
-        same_algorithm = name.startswith("paper")
-        print(f"{name:16} {cost:12.1f}", f"{gain:12.2f}" if same_algorithm else "", flush=True)
 
+    def us(name: str) -> float:
+        return statistics.median(times[name] for times in rounds) / SYMBOLS * 1e6
 
-def compare_studies(old: Ask, new: Ask) -> None:
-    print(f"\n{'default study':16} {'trials':>6} {'then, s':>8} {'now, s':>8} {'ratio':>6}")
+    def ratio(name: str, other: str) -> float:
+        return statistics.median(times[name] / times[other] for times in rounds)
+
+    print(f"\n{'us a symbol':12} {'then':>6} {'now':>6} {'ratio':>6}")
     for method in METHODS:
-        count = new("count", method)[1]
-        if old("count", method)[1] != count:
-            sys.exit("the two versions have different default studies")
-        then = now = 0.0
-        for number in range(count):
-            then += old("trial", method, number)[0]
-            now += new("trial", method, number)[0]
-        print(f"{method:16} {count:6} {then:8.1f} {now:8.1f} {now / then:6.2f}", flush=True)
+        then, now = f"{method} then", f"{method} now"
+        print(f"{method:12} {us(then):6.1f} {us(now):6.1f} {ratio(now, then):6.2f}")
+    print(f"NumPy takes {us('NumPy'):.0f} us, {ratio('NumPy', 'paper now'):.2f} times `paper`.")
 
 
 def main(revision: str = RELEASE) -> None:
@@ -139,7 +127,6 @@ def main(revision: str = RELEASE) -> None:
         with version(Path(scratch)) as old, version(ROOT) as new:
             check_words(old, new)
             compare_models(old, new)
-            compare_studies(old, new)
 
 
 if __name__ == "__main__":

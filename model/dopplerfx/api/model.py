@@ -98,27 +98,21 @@ class Model:
             wires = self._core.run(y, x, time=None if time is None else time[n : n + 1])
             held = bool(wires["result"]["flags"][0] & Flag.HELD)
             steps.append(self._signals(y, x, wires) | self._inside(held))
-        return Stages(
-            {
-                name: Signal(np.concatenate([s[name].words for s in steps]), x.format, x.is_complex)
-                for name, x in steps[0].items()
-            }
-        )
+        return Stages({name: Signal.join([step[name] for step in steps]) for name in steps[0]})
 
     def _signals(self, rx: Words, pilot: Words, wires: Wires) -> dict[str, Signal]:
         f = self.config.formats
         signals = {
-            "rx": Signal(rx.swapaxes(1, 2), f.rx, True),
-            "pilot": Signal(pilot.swapaxes(1, 2), f.pilot, True),
+            "rx": Signal(f.rx, rx[:, 0], rx[:, 1]),
+            "pilot": Signal(f.pilot, pilot[:, 0], pilot[:, 1]),
         }
         layout = streams(self.config)
         for stream, fields in wires.items():  # the last `flags` is the result's
             for name, form, _ in layout[stream].fields:
                 if name.endswith("_re"):
-                    parts = np.stack([fields[name], fields[f"{name[:-3]}_im"]], axis=-1)
-                    signals[name[:-3]] = Signal(parts, form, True)
+                    signals[name[:-3]] = Signal(form, fields[name], fields[f"{name[:-3]}_im"])
                 elif not name.endswith("_im"):
-                    signals[name] = Signal(fields[name], form)
+                    signals[name] = Signal(form, fields[name])
         return signals
 
     def _inside(self, held: bool) -> dict[str, Signal]:
@@ -132,8 +126,8 @@ class Model:
                 words = words.swapaxes(-1, -2)
             if name not in _REAL and name != "z":
                 words = words.swapaxes(1, 2)  # stored by columns, shown as [row, column]
-            form = getattr(self.config.formats, name)
-            signals[name] = Signal(words[None], form, name not in _REAL)
+            parts = [words[None]] if name in _REAL else np.moveaxis(words[None], -1, 0)
+            signals[name] = Signal(getattr(self.config.formats, name), *parts)
         return signals
 
 

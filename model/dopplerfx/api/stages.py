@@ -1,6 +1,6 @@
 """The values of every stage of the bit-true model for a run of symbols."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,9 +15,16 @@ from ..words.format import Format
 
 @dataclass(frozen=True)
 class Signal:
-    words: NDArray[Any]  # integers; a complex signal has re/im on its last axis
+    """Integers as the core left them, so that only a signal that is asked for gets copied."""
+
     format: Format
-    is_complex: bool = False
+    re: NDArray[Any]
+    im: NDArray[Any] | None = None
+
+    @classmethod
+    def join(cls, runs: Sequence["Signal"]) -> "Signal":
+        re, im = [run.re for run in runs], [run.im for run in runs if run.im is not None]
+        return cls(runs[0].format, np.concatenate(re), np.concatenate(im) if im else None)
 
 
 class Stages:
@@ -35,7 +42,10 @@ class Stages:
 
     def words(self, name: str) -> NDArray[np.int64]:
         """The integers. A complex signal has one more axis, last, for its two parts."""
-        return self._signal(name).words.astype(np.int64)
+        signal = self._signal(name)
+        if signal.im is None:
+            return signal.re.astype(np.int64)
+        return np.stack([signal.re, signal.im], axis=-1, dtype=np.int64)
 
     def values(self, name: str) -> NDArray[Any]:
         return self._joined(name) * 2.0 ** -self._signal(name).format.frac
@@ -45,7 +55,7 @@ class Stages:
 
     def _joined(self, name: str) -> NDArray[Any]:
         words = self.words(name)
-        return words[..., 0] + 1j * words[..., 1] if self._signal(name).is_complex else words
+        return words if self._signal(name).im is None else words[..., 0] + 1j * words[..., 1]
 
     def _signal(self, name: str) -> Signal:
         if name not in self._signals:

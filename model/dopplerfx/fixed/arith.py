@@ -22,7 +22,7 @@ from .sites import (
     watch_saturation,
 )
 
-Words = NDArray[np.int32]  # stored samples; a complex vector is [re/im, pilot]
+Words = NDArray[np.signedinteger]  # samples of at most 32 bits; a complex vector is [re/im, pilot]
 Wide = NDArray[np.int64]
 
 _SIGN_BIT = 63
@@ -31,14 +31,15 @@ _SIGN_BIT = 63
 class Rounder(NamedTuple):
     """A shift and a rounding mode, worked out so that loops need no branch.
 
-    What is added before the shift is `bias`, and `mask` of the value's bits from `deciding` up.
+    What is added before the shift is `bias`, and `nudge` if one bit of the value is set, which
+    decides a tie or the direction. That is the bit which a left shift by `lift` makes the sign.
     """
 
     left: int
     right: int
     bias: int
-    deciding: int
-    mask: int
+    lift: int
+    nudge: int
 
 
 @compiled
@@ -48,19 +49,25 @@ def rounder(shift: int, mode: int) -> Rounder:
     right = min(shift, MAX_BITS)  # every intermediate is under half an LSB from there on
     half = 1 << (right - 1)
     if mode == HALF_EVEN:
-        return Rounder(0, right, half - 1, right, 1)
+        return Rounder(0, right, half - 1, _SIGN_BIT - right, 1)
     if mode == HALF_UP:
         return Rounder(0, right, half, 0, 0)
     if mode == HALF_AWAY:
-        return Rounder(0, right, half, _SIGN_BIT, -1)
+        return Rounder(0, right, half, 0, -1)
     if mode == TO_ZERO:
-        return Rounder(0, right, 0, _SIGN_BIT, 2 * half - 1)
+        return Rounder(0, right, 0, 0, 2 * half - 1)
     return Rounder(0, right, 0, 0, 0)
 
 
 @inlined
+def biased(x: int, r: Rounder) -> int:
+    """What is left to do is to drop `r.right` bits."""
+    return x + r.bias + (((x << r.lift) >> _SIGN_BIT) & r.nudge)
+
+
+@inlined
 def rounded(x: int, r: Rounder) -> int:
-    return ((x << r.left) + r.bias + ((x >> r.deciding) & r.mask)) >> r.right
+    return biased(x << r.left, r) >> r.right
 
 
 @compiled

@@ -27,7 +27,7 @@ from .arith import (
 )
 from .decisions import DECISION, any_abs_bits, obeyed
 from .jit import inlined
-from .lanes import accumulate, accumulate_all, any_bits, deduct, dot, load, store
+from .lanes import Shifts, combine, deduct, deflate, dot, load, store
 from .parameters import Parameters
 from .simd import rarely
 from .sites import SITE, Site, Sites
@@ -38,7 +38,10 @@ _BELOW_EVERY_SCALE = -(1 << 16)
 
 
 class Subspace(NamedTuple):
-    """A tracker's state, which has two banks, and the values of its latest step."""
+    """A tracker's state, which has two banks, and the values of its latest step.
+
+    Its words lie in 64 bits each, so that the lanes need not widen them at every use.
+    """
 
     q: Words  # [bank, column, re/im, pilot]; the other bank is a step older
     a: Words  # [bank, column, re/im, pilot]
@@ -56,17 +59,17 @@ class Subspace(NamedTuple):
 
 def new_subspace(config: Config) -> Subspace:
     rank, pilots, f = config.max_rank, config.pilots, config.formats
-    q = aligned_zeros((2, rank, 2, pilots), np.int32)
+    q = aligned_zeros((2, rank, 2, pilots), np.int64)
     q[:, range(rank), 0, range(rank)] = min(1 << f.q.frac, f.q.max)
     return Subspace(
         q=q,
-        a=aligned_zeros(q.shape, np.int32),
+        a=aligned_zeros(q.shape, np.int64),
         exponent=np.full((2, rank), f.exponent.min, np.int64),
-        turn=aligned_zeros((2, pilots), np.int32),
+        turn=aligned_zeros((2, pilots), np.int64),
         z=np.zeros((rank, 2), np.int64),
         c=np.zeros((rank, rank, 2), np.int64),
         coef=np.zeros((rank, rank + 2, 2), np.int64),
-        work=aligned_zeros(q.shape[1:], np.int32),
+        work=aligned_zeros(q.shape[1:], np.int64),
         proj=np.zeros((rank, rank, 2), np.int64),
         rsqrt=np.zeros(rank, np.int64),
         scale=np.zeros(rank + 2, np.int64),
@@ -84,8 +87,8 @@ def qr_update(
         _turn(params, s, old, j, sites)
         _weigh(params, s, old, j, h_lagged, energy, sites)
         top = _align(params, s.coef[j], s.scale, sites)
-        _combine(params, s, old, j, h)
-        _store(params, s, new, j, top, sites)
+        largest = _combine(params, s, old, j, h)
+        _store(params, s, new, j, top, largest, sites)
     for j in range(len(diag)):
         norm = _norm(params, s, j, sites)
         _scale(params, s, new, j, norm, sites)
@@ -169,20 +172,20 @@ def _align(params: Parameters, coef: Wide, scale: Wide, sites: Sites) -> int:
 
 
 @inlined
-def _combine(params: Parameters, s: Subspace, old: int, j: int, h: Words) -> None:
-    """COMBINE: sum column j of A(n) exactly."""
-    f, rank, coef, width = params.formats, len(s.z), s.coef[j], params.operand_width
-    load(s.acc, s.q[old, j], coef[rank + 1, 0] << (width - f.q.word))
-    up = width - f.h.word
-    accumulate(s.acc, h, coef[rank, 0] << up, coef[rank, 1] << up)
-    accumulate_all(s.acc, s.a[old], coef, width - f.a.word)
+def _combine(params: Parameters, s: Subspace, old: int, j: int, h: Words) -> int:
+    """COMBINE: sum column j of A(n) exactly. Return a value as long as its largest part."""
+    f, width = params.formats, params.operand_width
+    up = Shifts(width - f.a.word, width - f.h.word, width - f.q.word)
+    largest = combine(s.acc, s.a[old], h, s.q[old, j], s.coef[j], up)
+    return largest if obeyed(params.slips, DECISION.sum_mag) else any_abs_bits(s.acc)
 
 
 @inlined
-def _store(params: Parameters, s: Subspace, new: int, j: int, top: int, sites: Sites) -> None:
+def _store(
+    params: Parameters, s: Subspace, new: int, j: int, top: int, largest: int, sites: Sites
+) -> None:
     """STORE: normalise that sum, once to keep and once for Gram-Schmidt."""
     f = params.formats
-    largest = any_bits(s.acc) if obeyed(params.slips, DECISION.sum_mag) else any_abs_bits(s.acc)
     size = bit_length(largest)
     if obeyed(params.slips, DECISION.least_size):
         size = max(size, f.a.frac, f.work.frac)
@@ -239,7 +242,7 @@ def _project(params: Parameters, s: Subspace, new: int, j: int, sites: Sites) ->
 def _deflate(params: Parameters, s: Subspace, new: int, j: int, sites: Sites) -> None:
     """DEFLATE: take q_j out of every later column, as modified Gram-Schmidt does."""
     f = params.formats
-    shift = f.proj.frac + f.q.frac - f.work.frac
+    site = sites[SITE.deflate]
+    to_work = requantizer(f.proj.frac + f.q.frac, f.work, site)
     for k in range(j + 1, len(s.z)):
-        deduct(s.acc, s.work[k], shift, s.q[new, j], s.proj[k, j, 0], s.proj[k, j, 1])
-        store(s.acc, shift, f.work, s.work[k], sites[SITE.deflate])
+        deflate(s.acc, s.work[k], s.q[new, j], s.proj[k, j, 0], s.proj[k, j, 1], to_work, site)

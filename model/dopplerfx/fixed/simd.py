@@ -16,6 +16,7 @@ else:
 Lanes = int  # to a type checker, since one function serves both
 Span = slice  # likewise
 
-spread, read, write, larger = _form.spread, _form.read, _form.write, _form.larger
-elementwise, summed, greatest = _form.elementwise, _form.summed, _form.greatest
+spread, read, write = _form.spread, _form.read, _form.write
+top_bits, larger = _form.top_bits, _form.larger
+elementwise, summed, ored, bounded = _form.elementwise, _form.summed, _form.ored, _form.bounded
 rarely, leading_zeros = _form.rarely, _form.leading_zeros

@@ -1,7 +1,8 @@
 """The primitives of `simd.py` for compiled code: integers side by side in a vector register.
 
 A `Lanes` is WIDTH values of int64. It takes the operators of an int, with an int or another
-`Lanes` on the right, so one function serves both. LLVM maps it onto any processor's registers.
+`Lanes` on the right, so one function serves both. But the operands of a product must each fit 32
+bits, as every word of the lanes does. LLVM maps it onto any processor's registers.
 
 LLVM can vectorise a plain loop by itself, but only behind checks for overlap and for the length.
 On vectors as short as a symbol's pilots, those checks cost nearly as much as the arithmetic.
@@ -9,6 +10,7 @@ On vectors as short as a symbol's pilots, those checks cost nearly as much as th
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from llvmlite import ir
@@ -25,10 +27,11 @@ Lanes = int  # to a type checker
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _VECTOR = ir.VectorType(_INT64, WIDTH)
+_HALVES = ir.VectorType(_INT32, 2 * WIDTH)
+_HALF = _VECTOR([32] * WIDTH)  # of a lane, in bits
 _OPERATORS = {
     "add": (operator.add, operator.iadd),
     "sub": (operator.sub, operator.isub),
-    "mul": (operator.mul, operator.imul),
     "shl": (operator.lshift, operator.ilshift),
     "ashr": (operator.rshift, operator.irshift),
     "and_": (operator.and_, operator.iand),
@@ -57,18 +60,6 @@ class Span(NamedTuple):
 
     start: int
     width: int  # WIDTH, unless the vector ends sooner
-
-
-class Evens(NamedTuple):
-    """Every other one of 2 * WIDTH words, which is quicker to read than a Span."""
-
-    start: int
-
-
-class Odds(NamedTuple):
-    """The others."""
-
-    start: int
 
 
 def _primitive(typer: Callable[..., Any]) -> Callable[..., Any]:
@@ -101,22 +92,7 @@ def read(_: Any, vector: Any, at: Any) -> Any:
         parts = [builder.sext(builder.load(slot), _VECTOR) for slot in loaded]
         return context.make_tuple(builder, signature.return_type, parts)
 
-    def emit_alternate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        """Each lane gets two words, and a multiplier takes the lower one as it is."""
-        half, start = _VECTOR([32] * WIDTH), builder.extract_value(args[1], 0)
-        parts = []
-        for part in _addresses(context, builder, vector, args[0], start, _VECTOR):
-            pairs = builder.load(part, align=vector.dtype.bitwidth // 8)
-            wanted_on_top = builder.shl(pairs, half) if at.instance_class is Evens else pairs
-            parts.append(builder.ashr(wanted_on_top, half))
-        return context.make_tuple(builder, signature.return_type, parts)
-
-    signature = types.UniTuple(_LANES, 2)(vector, at)
-    if at.instance_class is Span:
-        return (signature, emit) if _is_vector(vector) else None
-    return (
-        (signature, emit_alternate) if _is_vector(vector) and vector.dtype == types.int32 else None
-    )
+    return (types.UniTuple(_LANES, 2)(vector, at), emit) if _is_vector(vector) else None
 
 
 @_primitive
@@ -139,10 +115,25 @@ def write(_: Any, vector: Any, at: Any, re: Any, im: Any) -> Any:
 
 @_primitive
 def larger(_: Any, x: Any, y: Any) -> Any:
+    """Of each half on its own, since AVX2 has no such step for a whole lane."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _call(builder, f"llvm.smax.v{WIDTH}i64", _VECTOR, *args)
+        halves = (builder.bitcast(each, _HALVES) for each in args)
+        return builder.bitcast(
+            _call(builder, f"llvm.umax.v{2 * WIDTH}i32", _HALVES, *halves), _VECTOR
+        )
 
     return _LANES(_LANES, _LANES), emit
+
+
+@_primitive
+def top_bits(_: Any, x: Any, shift: Any) -> Any:
+    """AVX2 shifts in zeros in one step, and needs three to shift in the sign."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.lshr(args[0], _as_lanes(context, builder, args[1], shift))
+
+    return _LANES(_LANES, shift), emit
 
 
 @_primitive
@@ -206,9 +197,9 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
 
 
-def _in_every_lane(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(_VECTOR(None), value, _INT32(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INT32, WIDTH)(None))
+def _in_every_lane(builder: Any, value: Any, kind: Any = _VECTOR) -> Any:
+    first = builder.insert_element(kind(None), value, _INT32(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT32, kind.count)(None))
 
 
 def _as_lanes(context: Any, builder: Any, value: Any, kind: Any) -> Any:
@@ -217,19 +208,19 @@ def _as_lanes(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     return _in_every_lane(builder, context.cast(builder, value, kind, types.int64))
 
 
-def _lane_by_lane(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
+def _lane_by_lane(function: Any, emit: Callable[..., Any]) -> None:
     """Let `function` take a Lanes as its first argument, and a Lanes or an int as its second."""
 
     @type_callable(function)
     def result_type(_: Any) -> Any:
         return lambda x, y: _LANES if x == _LANES and isinstance(y, _OPERANDS) else None
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        second = _as_lanes(context, builder, args[1], signature.args[1])
-        return instruction(builder, args[0], second)
-
     for operand in _OPERANDS:
         lower_builtin(function, _LanesType, operand)(emit)
+
+
+def _instruction(name: str, context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return getattr(builder, name)(args[0], _as_lanes(context, builder, args[1], signature.args[1]))
 
 
 def _across_lanes(operation: str) -> Callable[[Lanes], int]:
@@ -243,12 +234,21 @@ def _across_lanes(operation: str) -> Callable[[Lanes], int]:
     return reduce
 
 
+def _product(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Of the low halves. AVX2 does that in one step, and needs eight for all 64 bits."""
+    x, y = args
+    if signature.args[1] != _LANES:  # a half can be spread straight from memory
+        y = context.cast(builder, y, signature.args[1], types.int32)
+        y = builder.bitcast(_in_every_lane(builder, y, _HALVES), _VECTOR)
+    return builder.mul(*(builder.ashr(builder.shl(each, _HALF), _HALF) for each in (x, y)))
+
+
+_lane_by_lane(operator.mul, _product)
 for _name, _functions in _OPERATORS.items():
     for _function in _functions:
-        _lane_by_lane(_function, getattr(ir.IRBuilder, _name))
+        _lane_by_lane(_function, partial(_instruction, _name))
 
 _sum_of_lanes = _across_lanes("add")
-_greatest_of_lanes = _across_lanes("smax")
 
 
 def elementwise(step: Callable[..., None]) -> Callable[..., None]:
@@ -265,37 +265,42 @@ def elementwise(step: Callable[..., None]) -> Callable[..., None]:
 
 
 def summed(step: Callable[..., tuple[Lanes, Lanes]]) -> Callable[..., tuple[int, int]]:
-    """A sum may be taken in any order, so most of it goes by Evens and Odds."""
     step = inlined(step)
 
     def run(*args: Any) -> tuple[int, int]:
-        length = args[0].shape[1]
-        paired = length - (length & (2 * WIDTH - 1))
+        last = _last_span(args[0])
         re = im = spread(0)
-        for start in range(0, paired, 2 * WIDTH):
-            even, odd = step(Evens(start), *args), step(Odds(start), *args)
-            re, im = re + even[0] + odd[0], im + even[1] + odd[1]
-        for start in range(paired, length, WIDTH):
-            rest = step(Span(start, min(WIDTH, length - start)), *args)
-            re, im = re + rest[0], im + rest[1]
+        for start in range(0, last.start, WIDTH):
+            term = step(Span(start, WIDTH), *args)
+            re, im = re + term[0], im + term[1]
+        if last.width:
+            term = step(last, *args)
+            re, im = re + term[0], im + term[1]
         return _sum_of_lanes(re), _sum_of_lanes(im)
 
     return _named_after(step, run)
 
 
-def greatest(step: Callable[..., Lanes]) -> Callable[..., int]:
-    step = inlined(step)
+def _folding(join: Any, across: Callable[[Lanes], int]) -> Callable[..., Callable[..., int]]:
+    def decorator(step: Callable[..., Lanes]) -> Callable[..., int]:
+        step = inlined(step)
 
-    def run(*args: Any) -> int:
-        last = _last_span(args[0])
-        top = spread(0)
-        for start in range(0, last.start, WIDTH):
-            top = larger(top, step(Span(start, WIDTH), *args))
-        if last.width:
-            top = larger(top, step(last, *args))
-        return _greatest_of_lanes(top)
+        def run(*args: Any) -> int:
+            last = _last_span(args[0])
+            so_far = spread(0)
+            for start in range(0, last.start, WIDTH):
+                so_far = join(so_far, step(Span(start, WIDTH), *args))
+            if last.width:
+                so_far = join(so_far, step(last, *args))
+            return across(so_far)
 
-    return _named_after(step, run)
+        return _named_after(step, run)
+
+    return decorator
+
+
+ored = _folding(operator.or_, _across_lanes("or"))
+bounded = _folding(larger, _across_lanes("umax"))
 
 
 @inlined

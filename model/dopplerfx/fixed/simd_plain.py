@@ -25,9 +25,14 @@ def write(vector: NDArray[Any], at: slice, re: Any, im: Any) -> None:
     vector[0, at], vector[1, at] = re, im
 
 
+def top_bits(x: Any, shift: int) -> Any:
+    """x >> shift in each lane, but with zeros shifted in."""
+    return (x.view(np.uint64) >> int(shift)).view(np.int64)
+
+
 def larger(x: Any, y: Any) -> Any:
-    """The larger of two values, in each lane."""
-    return np.maximum(x, y)
+    """In each lane, the larger of two values of 32 bits without a sign; or else a longer one."""
+    return np.maximum(x.view(np.uint64), y.view(np.uint64)).view(np.int64)
 
 
 def elementwise(step: Callable[..., None]) -> Callable[..., None]:
@@ -36,7 +41,7 @@ def elementwise(step: Callable[..., None]) -> Callable[..., None]:
 
 
 def summed(step: Callable[..., tuple[Any, Any]]) -> Callable[..., tuple[int, int]]:
-    """Likewise on int32, and return the sum of the complex values that it returns."""
+    """Likewise, and return the sum of the complex values that it returns."""
 
     def run(*args: Any) -> tuple[int, int]:
         re, im = step(_WHOLE, *args)
@@ -45,9 +50,14 @@ def summed(step: Callable[..., tuple[Any, Any]]) -> Callable[..., tuple[int, int
     return run
 
 
-def greatest(step: Callable[..., Any]) -> Callable[..., int]:
-    """Likewise, and return the greatest of 0 and the values that it returns."""
-    return lambda *args: step(_WHOLE, *args).max(initial=0)
+def ored(step: Callable[..., Any]) -> Callable[..., int]:
+    """Likewise, and return every bit that is set in any of the values that it returns."""
+    return lambda *args: np.bitwise_or.reduce(step(_WHOLE, *args))
+
+
+def bounded(step: Callable[..., Any]) -> Callable[..., int]:
+    """Likewise, and return what `larger` makes of all the values that it returns."""
+    return lambda *args: step(_WHOLE, *args).view(np.uint64).max().view(np.int64)
 
 
 def rarely(condition: bool) -> bool:

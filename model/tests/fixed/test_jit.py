@@ -1,19 +1,24 @@
 """Our use of Numba leaves the user's alone, loads no stale code, and can be switched off."""
 
 import os
+import pickle
 import shutil
 import subprocess
 import sys
 
 import grimp
 import numba
+import numpy as np
 import pytest
 from checkout import PACKAGE, ROOT
 from numba.core.dispatcher import Dispatcher
+from random_configs import SEEDS, random_config
 
 from dopplerfx import Config, Model
-from dopplerfx.config import METHODS
+from dopplerfx.channel import Scenario, draw_pilots
+from dopplerfx.config import METHODS, ROUNDING_MODES
 from dopplerfx.fixed import jit
+from dopplerfx.study.knobs import widened
 
 
 def test_the_users_own_functions_compile_beside_ours(caplog):
@@ -69,18 +74,64 @@ def test_a_change_in_a_methods_folder_changes_the_key(monkeypatch, tmp_path):
     assert len(folders) == 4
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_the_model_gives_the_committed_vectors_as_plain_python(method):
+def in_plain_python(script, *arguments):
     """Any warning is an error, since that is how NumPy tells of an overflow in a scalar."""
-    sets = sorted(ROOT.glob(f"vectors/{method}_*"))
-    script = (
-        "import sys, types, dopplerfx.cli, dopplerfx.fixed.lanes\n"
-        "assert type(dopplerfx.fixed.lanes.dot) is types.FunctionType\n"
-        "sys.exit(max(dopplerfx.cli.main(['vectors', '--check', x]) for x in sys.argv[1:]))"
-    )
+    check = "from dopplerfx.fixed.lanes import store\nassert type(store).__name__ == 'function'\n"
     done = subprocess.run(
-        [sys.executable, "-W", "error", "-c", script, *sets],
+        [sys.executable, "-W", "error", "-c", check + script, *arguments],
         env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True, check=False,
     )  # fmt: skip
     assert done.returncode == 0, done.stdout + done.stderr
-    assert done.stdout.count(": ok, ") == len(sets)
+    return done.stdout
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_model_gives_the_committed_vectors_as_plain_python(method):
+    sets = sorted(ROOT.glob(f"vectors/{method}_*"))
+    script = (
+        "import sys, dopplerfx.cli\n"
+        "sys.exit(max(dopplerfx.cli.main(['vectors', '--check', x]) for x in sys.argv[1:]))"
+    )
+    assert in_plain_python(script, *sets).count(": ok, ") == len(sets)
+
+
+RUN_AND_PICKLE = """
+import pathlib, pickle, sys, dopplerfx
+path, outcomes = pathlib.Path(sys.argv[1]), []
+for config, pilots in pickle.loads(path.read_bytes()):
+    model = dopplerfx.Model(config)
+    outcomes.append((model.process(pilots), model.saturations, model.peaks))
+path.write_bytes(pickle.dumps(outcomes))
+"""
+
+
+def widest(method, rounding):
+    return widened(Config.load("odd").replace(method=method, rounding=rounding), 48)
+
+
+@pytest.mark.parametrize(
+    "configs",
+    [
+        pytest.param(lambda: map(widest, METHODS * 2, ROUNDING_MODES), id="widest"),
+        pytest.param(lambda: map(random_config, SEEDS), id="random", marks=pytest.mark.ci),
+    ],
+)
+def test_the_vector_code_agrees_with_plain_python_at_extreme_formats(tmp_path, configs):
+    """The last symbols clip."""
+    runs = []
+    for config in configs():
+        pilots = 0.17 * draw_pilots(config, Scenario(fd_hz=400), config.first_valid_symbol + 8, 1)
+        pilots[-4:] *= 20
+        runs.append((config, pilots))
+    path = tmp_path / "runs"
+    path.write_bytes(pickle.dumps(runs))
+    in_plain_python(RUN_AND_PICKLE, path)
+    for (config, pilots), (plain, *statistics) in zip(
+        runs, pickle.loads(path.read_bytes()), strict=True
+    ):
+        model = Model(config)
+        stages = model.process(pilots)
+        assert [
+            x for x in stages.names if not np.array_equal(stages.words(x), plain.words(x))
+        ] == []
+        assert [model.saturations, model.peaks] == statistics

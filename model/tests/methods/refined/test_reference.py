@@ -5,7 +5,7 @@ import pytest
 
 from dopplerfx.channel import Scenario, draw_pilots
 from dopplerfx.config import Config
-from dopplerfx.config.facts.refined import MIN_WARMUP, EVEN_LAGS
+from dopplerfx.config.facts.refined import EVEN_LAGS, MIN_WARMUP
 from dopplerfx.methods.refined.reference import Refined
 from dopplerfx.words.flags import Flag
 from dopplerfx.words.readings import Readings

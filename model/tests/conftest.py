@@ -11,11 +11,14 @@ from types import SimpleNamespace
 # The matrices are tiny, so BLAS threads only fight the other test workers for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import numpy as np
 import pytest
 from checkout import ROOT
 from hypothesis import settings
 
+from dopplerfx import Config, Model
 from dopplerfx.cli import main
+from dopplerfx.config import METHODS
 from dopplerfx.hdl import tools
 from dopplerfx.regress import runner
 from dopplerfx.vectors import search
@@ -33,6 +36,16 @@ def pytest_sessionfinish(session):
     if os.environ.get("DOPPLERFX_NO_SKIPS") and terminal and terminal.stats.get("skipped"):
         terminal.write_line("\nFAILED: tests were skipped, and DOPPLERFX_NO_SKIPS is set", red=True)
         session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_once():
+    """Parallel workers share out the cores to compile, or else each would compile them all."""
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        first, workers = int(worker.removeprefix("gw")), os.environ["PYTEST_XDIST_WORKER_COUNT"]
+        cores = [*(Config(method=method) for method in METHODS), Config(lags=(1,))]
+        for config in cores[first :: int(workers)]:
+            Model(config).process(np.zeros((1, config.pilots)), times=[0] if config.lags else None)
 
 
 @pytest.fixture(scope="session")

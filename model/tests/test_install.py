@@ -1,6 +1,8 @@
 """The package as a user gets it: in a new environment, away from the checkout."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -9,6 +11,7 @@ from pathlib import Path
 import pytest
 from checkout import ROOT
 
+from dopplerfx.config import METHODS
 from dopplerfx.hdl import tools
 from dopplerfx.support.textfile import read_toml
 
@@ -78,13 +81,10 @@ def test_the_declared_lower_bounds_work(work):
     run(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *readers, cwd=work)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_every_job_runs_from_an_install(tmp_path, work, source):
+def test_every_job_runs_from_an_install(tmp_path, work):
     venv = tmp_path / "new env"
-    if source == "wheel":
-        pip(work, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
-    what = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
-    pip(work, "install", what)
+    pip(work, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+    pip(work, "install", next(tmp_path.glob("*.whl")))
 
     def installed():
         package = next(venv.glob("lib/*/site-packages/dopplerfx"))
@@ -95,10 +95,51 @@ def test_every_job_runs_from_an_install(tmp_path, work, source):
     run(command, "vectors", *small, "--out", "my vectors", cwd=work)
     said = run(command, "regress", "--vectors", "my vectors/gaps", cwd=work)
     assert said.count("ok   paper_p8") == 7
-    run(command, "export", *small, "--out", "my core", cwd=work)
+    run(command, "export", "--vectors", "my vectors", "--out", "my core", cwd=work)
     assert "PASS" in run("make", "-C", "my core", cwd=work)
     (work / "my study.toml").write_text(STUDY)
     run(command, "study", "my study.toml", "--out", "my study", cwd=work)
     assert (work / "my study/report.html").stat().st_size > 1000
     assert '.[synth]"' in run(command, "synth", cwd=work, status=2)
     assert installed() == before
+
+
+def test_an_install_from_git_has_every_file_of_the_package_the_rtl_and_the_benches(work):
+    pip(work, "install", "--no-deps", "--no-compile", "--target", "site", f"git+{ROOT.as_uri()}")
+    package = work / "site/dopplerfx"
+    installed = {path.relative_to(package).as_posix() for path in package.rglob("*.*")}
+    listing = ["git", "-C", ROOT, "ls-tree", "-r", "--name-only", "HEAD"]
+    own = run(*listing, "model/dopplerfx", cwd=work).replace("model/dopplerfx/", "").split()
+    shipped = [f"shipped/{name}" for name in run(*listing, "rtl", "cocotb_tests", cwd=work).split()]
+    assert installed == {*own, *shipped}
+
+
+def from_conda_forge(work, *packages):
+    """The folder of their programs."""
+    if not shutil.which("micromamba"):
+        pytest.skip("micromamba is not installed")
+    prefix = work.parent / "conda"
+    run("micromamba", "create", "-y", "-q", "-p", prefix, "-c", "conda-forge", *packages, cwd=work)
+    return prefix / "bin"
+
+
+def assert_each_methods_core_passes(command, icarus, work):
+    assert re.search(rf"^iverilog .*\b{icarus}\.\d", run(*command, "doctor", cwd=work), re.M)
+    for method in METHODS:
+        vectors = ROOT / f"vectors/{method}_odd_gaps"
+        said = run(*command, "regress", "--vectors", vectors, "--block", "core", cwd=work)
+        assert f"ok   {method}" in said
+
+
+def test_icarus_13_and_python_3_13(work):
+    programs = from_conda_forge(work, "iverilog=13", "python=3.13", "pip")
+    run(programs / "python", "-m", "pip", "install", "--quiet", ROOT, cwd=work)
+    run(programs / "dopplerfx", "vectors", "--check", ROOT / "vectors", cwd=work)
+    assert_each_methods_core_passes([programs / "dopplerfx"], 13, work)
+
+
+def test_icarus_12(work):
+    path = f"PATH={from_conda_forge(work, 'iverilog=12')}{os.pathsep}{os.defpath}"
+    if shutil.which("iverilog", path=SCRIPTS):
+        pytest.skip("the Icarus in this environment comes before any other")
+    assert_each_methods_core_passes(["env", path, sys.executable, "-m", "dopplerfx"], 12, work)

@@ -83,6 +83,7 @@ def test_a_mutant_that_does_not_compile_counts_for_nothing():
     assert Benches(make_jobs([COMMITTED], lambda config: ["mdl"])).catches(BROKEN) is None
 
 
+@pytest.mark.ci
 def test_the_vectors_verdicts(tmp_path):
     judge = ExportedVectors(tmp_path, [[COMMITTED]])
     assert judge.catches(MUTANTS["dfx_weights: to_z lacks its lowest bit"]) is True

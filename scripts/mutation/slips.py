@@ -33,7 +33,7 @@ SLIPS = {
     "a shift of one bin restarts them": ("or middle_error > bound", "or middle_error >= bound"),
     "the rounds outlive a lost band": ("obeyed(slips, DECISION.no_band_rounds)", "False"),
     "the rounds stop one later": (
-        "rounds + 1, (1 << average_shift) - 1)", "rounds + 1, 1 << average_shift)",
+        "band.rounds + 1, (1 << average_shift) - 1)", "band.rounds + 1, 1 << average_shift)",
     ),
     "the means have a guard bit less": ("GUARD_BITS = 6", "GUARD_BITS = 5"),
 }  # fmt: skip

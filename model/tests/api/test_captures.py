@@ -5,14 +5,14 @@ import pytest
 from shortcuts import verilate_bench
 
 import dopplerfx
+from dopplerfx.config import METHODS
 from dopplerfx.hdl.export import export
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
 
 PERIODS = {"itpp": 115.2e-6, "drm": 80e-3, "lte": 0.5e-3, "sionna": 115.2e-6, "room": 30e-3}
-ONE_OF_EACH_SIZE = ["lte_static_sync", "itpp_veh_a_400hz_5db", "drm_fading_sync"]
-OTHERS = ["drm_fading_raw", "lte_static_raw", "itpp_veh_a_200hz_15db", "itpp_veh_a_600hz_15db"]
+WITH_DRIFT = ["drm_fading_raw", "lte_static_raw"]
 # The truth, and the mean and the scatter in percent of what `paper` reads on that link
 ITPP = {
     "itpp_veh_a_200hz_15db": (200, 7, 18),
@@ -38,7 +38,7 @@ SPECTRAL = {
     "drm_fading_sync": (0.15, 0.4),
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore:the tones turn")
+pytestmark = pytest.mark.filterwarnings("ignore:the tones turn", "ignore:.* but the spectrum of")
 
 
 @pytest.fixture
@@ -55,14 +55,9 @@ def run(test_data):
 @pytest.mark.parametrize(
     ("name", "symbols", "method"),
     [
-        ("itpp_veh_a_400hz_5db", 40, "refined"),
+        pytest.param("itpp_veh_a_400hz_5db", 40, "refined", marks=pytest.mark.ci),
         ("drm_fading_sync", 40, "refined"),
         ("drm_fading_sync", 12, "paper"),
-    ]
-    + [
-        pytest.param(name, None, method, marks=pytest.mark.ci)
-        for name in ONE_OF_EACH_SIZE + OTHERS
-        for method in ("paper", "refined")
     ],
 )
 def test_model_and_rtl_give_the_same_words(run, name, symbols, method):
@@ -101,15 +96,14 @@ def test_spectral_reads_every_capture(run, name):
 
 @pytest.mark.ci
 @pytest.mark.parametrize("pilots", [33, 64, 150, 200])
-def test_the_rtl_of_spectral_gives_the_same_words_on_every_capture(
-    run, test_data, tmp_path, pilots
-):
+@pytest.mark.parametrize("method", METHODS)
+def test_the_rtl_gives_the_same_words_on_every_capture(run, test_data, tmp_path, method, pilots):
     """Whole, so in Verilator: one core for all the captures that have this many pilots."""
     sets = []
-    for name in SPECTRAL:
+    for name in (*SPECTRAL, *WITH_DRIFT):
         estimates = np.load(test_data / "captures" / f"{name}.npy")
         if estimates.shape[1] == pilots:
-            result = run(name, method="spectral")
+            result = run(name, method=method)
             words = suite.pilot_words(result.config, estimates.astype(complex) * result.gain)
             write_set(tmp_path / name, result.config, words, {})
             sets.append(VectorSet(tmp_path / name))

@@ -5,7 +5,7 @@ import pytest
 from checkout import ROOT
 
 from dopplerfx import Config, DopplerfxError
-from dopplerfx.config import PRESETS
+from dopplerfx.config import PRESETS, facts_of
 from dopplerfx.config.widths import intermediates, sum_width
 from dopplerfx.words.format import Format
 
@@ -99,7 +99,7 @@ def test_sum_width_is_sufficient_and_minimal(a, b, terms):
 
 def test_more_pilots_can_push_a_sum_over_the_limit():
     wide = Config(formats={"q": "fxp-s27/25"})
-    assert intermediates(wide)["the sum for C"].bits == 61
+    assert intermediates(facts_of(wide))["the sum for C"].bits == 61
     with pytest.raises(DopplerfxError, match="the sum for C needs 63 bits"):
         wide.replace(pilots=256)
 

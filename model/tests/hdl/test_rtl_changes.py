@@ -12,6 +12,7 @@ from dopplerfx.config import METHODS, facts_of
 from dopplerfx.config.facts import refined
 from dopplerfx.config.streams import streams
 from dopplerfx.cost import timing
+from dopplerfx.fixed.parameters import _shared_parameters
 from dopplerfx.hardware import latencies
 from dopplerfx.hardware.rtl import RTL
 from dopplerfx.hdl import tools
@@ -61,6 +62,14 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new))
 
 
+@pytest.fixture
+def set_lags(monkeypatch):
+    """The model keeps each configuration's parameters, which then hold other lags."""
+    _shared_parameters.cache_clear()
+    yield lambda lags: monkeypatch.setattr(refined, "EVEN_LAGS", lags)
+    _shared_parameters.cache_clear()
+
+
 def deepened(folder, units, raised=True):
     rtl = Path(shutil.copytree(RTL, folder / "rtl"))
     for unit in units:
@@ -104,11 +113,10 @@ def results(folder, rtl, config, doppler_hz=400):
 @pytest.mark.parametrize(
     "units",
     [
-        ["table"],
         list(EXTRA_STAGE),
         *(
             pytest.param([unit], marks=pytest.mark.ci)
-            for unit in ("square", "round", "requantize", "multiply", "lane")
+            for unit in ("table", "square", "round", "requantize", "multiply", "lane")
         ),
     ],
     ids="+".join,
@@ -143,8 +151,8 @@ def test_the_formulas_follow_the_latencies(tmp_path, monkeypatch):
         pytest.param((1, 2, 4, 8, 16, 64, 128), 5, 128, marks=pytest.mark.ci),
     ],
 )
-def test_the_rtl_follows_the_lags_of_the_model(tmp_path, monkeypatch, lags, doppler_hz, best):
-    monkeypatch.setattr(refined, "EVEN_LAGS", lags)
+def test_the_rtl_follows_the_lags_of_the_model(tmp_path, set_lags, lags, doppler_hz, best):
+    set_lags(lags)
     config = Config.load("small").replace(method="refined")
     got, expected = results(tmp_path, RTL, config, doppler_hz)
     assert got == expected
@@ -189,8 +197,8 @@ def test_a_fifo_that_overflows_ends_the_simulation(tmp_path):
         ("paper_tracker", ".last(last_column)", ".last(1'b1)", "diagonals did not have MAX_RANK"),
     ],
 )
-def test_a_broken_promise_is_named(tmp_path, monkeypatch, file, old, new, message):
-    monkeypatch.setattr(refined, "EVEN_LAGS", (1,))  # so that the history fills at once
+def test_a_broken_promise_is_named(tmp_path, set_lags, file, old, new, message):
+    set_lags((1,))  # so that the history fills at once
     rtl = Path(shutil.copytree(RTL, tmp_path / "rtl"))
     edit(rtl / f"dfx_{file}.v", old, new)
     method = "paper" if file.startswith("paper") else "refined"

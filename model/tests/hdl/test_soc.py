@@ -4,13 +4,14 @@ import contextlib
 import dataclasses
 import shutil
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 from checkout import ROOT
 from cocotb_tools.runner import get_results, get_runner
-from socs import QUICK, STRICT_C, TESTS, DriverOnMemory, each_method, export, run, succeed
+from socs import QUICK, STRICT_C, DriverOnMemory, each_method, export, run, succeed
 
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.cli import main
@@ -137,7 +138,7 @@ def test_cocotbext_axi_finds_a_seeded_fault(core, tmp_path, fault):
 
 
 def prove(core):
-    shutil.copyfile(TESTS / "formal/prove_axi.v", core / "prove_axi.v")
+    shutil.copyfile(Path(__file__).parent / "formal/prove_axi.v", core / "prove_axi.v")
     script = (
         "read_verilog -formal prove_axi.v rtl/mine_axi.v rtl/mine_axi_lite.v "
         "rtl/mine_axi_registers.v; prep -flatten -top prove_axi; memory_map; opt; async2sync; "

@@ -5,13 +5,14 @@ import re
 import shutil
 from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
 from checkout import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
-from socs import QUICK, STRICT_C, TESTS, DriverOnMemory, each_method, export, succeed
+from socs import QUICK, STRICT_C, DriverOnMemory, each_method, export, succeed
 
 from dopplerfx import Config, Flag
 from dopplerfx.config.streams import streams
@@ -69,7 +70,7 @@ def test_the_c_driver_reads_golden_vectors_from_the_verilated_wrapper(tmp_path, 
         f'std::printf(" {field.name}=%lld", (long long)result->{field.name});'
         for field in streams(config)["result"].fields
     ]
-    shutil.copytree(TESTS / "firmware", core / "sw", dirs_exist_ok=True)
+    shutil.copytree(Path(__file__).parent / "firmware", core / "sw", dirs_exist_ok=True)
     (core / "sw/print_fields.h").write_text(
         f"static void print_fields(const mine_result *result) {{ {' '.join(prints)} }}\n"
     )

@@ -2,7 +2,6 @@
 
 import ctypes
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +13,6 @@ from dopplerfx.hdl import soc
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.writer import write_set
 
-TESTS = Path(__file__).parent
 QUICK = Config.load("small").replace(method="paper", warmup=2)  # valid from the third symbol
 STRICT_C = [
     "gcc",

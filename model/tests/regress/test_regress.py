@@ -9,6 +9,7 @@ from checkout import ROOT
 
 from dopplerfx import Config
 from dopplerfx.config import METHODS
+from dopplerfx.config.facts import BLOCKS
 from dopplerfx.cost import timing
 from dopplerfx.hardware.rtl import RTL
 from dopplerfx.regress import schedule
@@ -33,18 +34,14 @@ REACHES = {
 }
 
 
-# These run in CI, as in a bare `dopplerfx regress`.
-SLOW_STEPS = {
-    "paper": ("full", "long"),
-    "refined": ("long", "odd", "exact", "tight", "deep"),
-    "spectral": ("full", "long", "exact", "deep"),
-}
+# Between them these have every block's bench and every core. CI runs the others too.
+QUICK_STEPS = {"paper": ("odd",), "refined": ("bursts", "deep"), "spectral": ("cramped", "tight")}
 
 
 @pytest.mark.parametrize(
     ("method", "name"),
     [
-        pytest.param(method, name, marks=[pytest.mark.ci] * (name in SLOW_STEPS[method]))
+        pytest.param(method, name, marks=[pytest.mark.ci] * (name not in QUICK_STEPS[method]))
         for method in METHODS
         for name in default_plan(method, 1)
     ],
@@ -60,6 +57,11 @@ def test_the_default_regression(tmp_path, method, name):
         assert {"refined": "saturation:mean", "spectral": "saturation:power"}[method] in reached
     if (method, name) == ("spectral", "exact"):  # the only step whose words are fine enough
         assert "ties" in [verdict.test for outcome in outcomes for verdict in outcome.verdicts]
+
+
+def test_the_quick_steps_have_every_bench():
+    steps = [default_plan(method, 1)[x] for method in METHODS for x in QUICK_STEPS[method]]
+    assert {block for step in steps for block in step.blocks} == set(BLOCKS)
 
 
 @pytest.mark.parametrize("lanes", [1, 5, 16])
@@ -90,7 +92,7 @@ def test_one_cycle_more_fails_where_the_tracker_is_not_the_slowest(tmp_path, mon
     vectors = VectorSet(ROOT / "vectors/refined_small_full_scale")
     assert timing.period(vectors.config) > timing.tracker_cycles(vectors.config)
     (tmp_path / "shifted.py").write_text(
-        "from dopplerfx.hdl import timing\nexact = timing.result_cycle\n"
+        "from dopplerfx.cost import timing\nexact = timing.result_cycle\n"
         f"timing.result_cycle = lambda c, n: exact(c, n) - {1 if late == 'latency' else 'n'}\n"
         "from cocotb_tests.test_core import cycle_counts\n"
     )

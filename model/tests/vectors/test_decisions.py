@@ -104,7 +104,11 @@ def test_the_tie_is_on_the_side_that_the_comparison_says():
     assert len(ties) == len(dict(ties))
 
 
-@pytest.mark.parametrize("config", [SMALL.replace(method="spectral"), BURSTS], ids=["even", "lags"])
+@pytest.mark.parametrize(
+    "config",
+    [SMALL.replace(method="spectral"), pytest.param(BURSTS, marks=pytest.mark.ci)],
+    ids=["even", "lags"],
+)
 def test_the_report_names_just_the_slips_that_no_result_word_shows(config, search_effort):
     """Each slip is run here from the input words, through the whole core."""
     search_effort(0.04)

@@ -68,7 +68,7 @@ def test_a_core_that_breaks_one_sites_ties_upward_fails(
     if is_rare:
         sets = [vectors for vectors in open_sets(suite) if shows_an_even_tie(vectors)]
     else:
-        sets = [vectors for vectors in open_sets(suite) if not vectors.name.startswith("found")]
+        sets = [vectors for vectors in open_sets(suite) if vectors.name.startswith("fd")]
     assert sets
     run = run_export(tmp_path, sets, upward)
     assert run.returncode != 0
@@ -88,6 +88,7 @@ def test_every_lag_is_reached(search_effort):
     assert "lag: 1, 2, 4, 8, 16, 32\n" in golden_suite(SMALL).report.partition("Not reached")[0]
 
 
+@pytest.mark.ci
 def test_the_sets_do_not_depend_on_the_number_of_cores(search_effort, monkeypatch):
     search_effort(0.03)
     suites = []

@@ -13,6 +13,7 @@ from dopplerfx.api.engines import fixed_engine, float_estimator
 from dopplerfx.channel import Scenario, draw_pilots
 from dopplerfx.channel.fading import complex_normal
 from dopplerfx.config import facts_of
+from dopplerfx.methods import model_of
 from dopplerfx.words.flags import INVALID
 from dopplerfx.words.quantize import NOMINAL_RMS, quantize, unit_pilots
 
@@ -104,9 +105,9 @@ def test_the_manuals_table_of_range_and_resolution():
     rows = re.findall(r"^\| (\d+) \| (\d+) \| ([\d.]+) \| (\d+) \| (\d+) \|$", page, re.MULTILINE)
     assert rows
     for window, decimation, *printed in rows:
-        method = facts_of(CONFIG.replace(window=int(window), decimation=int(decimation)))
-        resolution, reach = method.resolution / PERIOD, method.doppler_range / PERIOD
-        assert printed == [f"{resolution:.1f}", f"{reach:.0f}", str(method.first_valid_symbol)]
+        facts = facts_of(CONFIG.replace(window=int(window), decimation=int(decimation)))
+        resolution, reach = facts.resolution / PERIOD, facts.doppler_range / PERIOD
+        assert printed == [f"{resolution:.1f}", f"{reach:.0f}", str(facts.first_valid_symbol)]
 
 
 @pytest.mark.parametrize(("cycles", "seen_as"), [(0.1, 0.1), (0.9, -0.1)])
@@ -182,16 +183,16 @@ def test_a_weak_spur_sets_no_edge(engine, spur_hz, own_direction):
 
 @pytest.mark.parametrize("fault", [Flag.SILENCE, Flag.FRAMING])
 def test_an_unusable_symbol_starts_the_window_again(fault):
-    method, at = facts_of(CONFIG), 303
+    facts, at = facts_of(CONFIG), 303
     rx = quantize(draw(at + WINDOW), CONFIG.formats.rx)[0]
     rx[at] = 0 if fault == Flag.SILENCE else 9999
     misframed = (np.arange(len(rx)) == at) & (fault == Flag.FRAMING)
     known = unit_pilots(len(rx), CONFIG.pilots, CONFIG.formats.pilot)
-    result = method.model().run(rx, known, misframed)["result"]
-    expected = [0, fault | Flag.HELD] + [Flag.WARMUP] * method.recovery
-    assert result["flags"][at - 1 :].tolist() == expected + [0] * (WINDOW - 1 - method.recovery)
-    assert not result["doppler"][at : at + 1 + method.recovery].any()
-    hz = result["doppler"][at + 1 + method.recovery :] / 2**CONFIG.formats.doppler.frac / PERIOD
+    result = model_of(CONFIG).run(rx, known, misframed)["result"]
+    expected = [0, fault | Flag.HELD] + [Flag.WARMUP] * facts.recovery
+    assert result["flags"][at - 1 :].tolist() == expected + [0] * (WINDOW - 1 - facts.recovery)
+    assert not result["doppler"][at : at + 1 + facts.recovery].any()
+    hz = result["doppler"][at + 1 + facts.recovery :] / 2**CONFIG.formats.doppler.frac / PERIOD
     assert np.abs(hz - 400).max() < 2 * BIN_HZ
 
 

@@ -115,9 +115,10 @@ def _deflate_unchecked(
 
 @inlined
 def _round_unchecked(at: Span, exact: tuple[Lanes, Lanes], r: Requantizer, out: Words) -> Lanes:
-    """Return the larger part's height above `r.least`. One below that is negative or far too high.
+    """Return the larger part's height, which is how far it lies above `r.least`.
 
-    A height has no sign, so zeros can be shifted into it, which is much the quicker.
+    A height has no sign, so zeros can be shifted into it, which is quicker. A word below `r.least`
+    then gets one that is negative or far too great.
     """
     least, right = r.least << r.rounder.right, r.rounder.right
     re = top_bits(biased(exact[0], r.rounder) - least, right)
@@ -128,6 +129,7 @@ def _round_unchecked(at: Span, exact: tuple[Lanes, Lanes], r: Requantizer, out: 
 
 @inlined
 def _check(height: int, acc: Wide, r: Requantizer, out: Words, site: Site) -> None:
+    """Unless every word was from `r.least` to `r.most`, do them all again."""
     shift = r.frac - r.to.frac
     heights_hold = 0 <= shift < MAX_BITS - r.to.word and r.least <= 0 <= r.most
     if rarely(not (heights_hold and 0 <= height <= r.most - r.least)):

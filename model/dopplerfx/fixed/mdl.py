@@ -47,9 +47,8 @@ def mdl(
             state.updates += not obeyed(slips, DECISION.held_uncounted)
             continue
         state.updates += 1
-        snapshots = min(
-            state.updates, max(bound(params.time_constant, slips, DECISION.snapshots), 1)
-        )
+        most_snapshots = max(bound(params.time_constant, slips, DECISION.snapshots), 1)
+        snapshots = min(state.updates, most_snapshots)
         log_snapshots = log2(params, snapshots, site)
         tail = tail_logs = best = 0
         for count in range(1, size + 1):

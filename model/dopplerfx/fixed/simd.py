@@ -14,7 +14,7 @@ else:
     from . import simd_llvm as _form
 
 Lanes = int  # to a type checker, since one function serves both
-Span = slice  # likewise
+Span = slice  # the place in a vector that a step works on
 
 spread, read, write = _form.spread, _form.read, _form.write
 top_bits, larger = _form.top_bits, _form.larger

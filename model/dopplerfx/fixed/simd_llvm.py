@@ -2,7 +2,7 @@
 
 A `Lanes` is WIDTH values of int64. It takes the operators of an int, with an int or another
 `Lanes` on the right, so one function serves both. But the operands of a product must each fit 32
-bits, as every word of the lanes does. LLVM maps it onto any processor's registers.
+bits, as every word of the lanes does. LLVM maps a `Lanes` onto any processor's registers.
 
 LLVM can vectorise a plain loop by itself, but only behind checks for overlap and for the length.
 On vectors as short as a symbol's pilots, those checks cost nearly as much as the arithmetic.
@@ -119,9 +119,8 @@ def larger(_: Any, x: Any, y: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         halves = (builder.bitcast(each, _HALVES) for each in args)
-        return builder.bitcast(
-            _call(builder, f"llvm.umax.v{2 * WIDTH}i32", _HALVES, *halves), _VECTOR
-        )
+        greater = _call(builder, f"llvm.umax.v{2 * WIDTH}i32", _HALVES, *halves)
+        return builder.bitcast(greater, _VECTOR)
 
     return _LANES(_LANES, _LANES), emit
 

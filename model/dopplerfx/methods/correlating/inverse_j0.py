@@ -1,4 +1,4 @@
-"""fd Ts = J0^-1(eta) / (2 pi lag): `dfx_inverse_j0`.
+"""fd Ts = J0^-1(eta) / (2 pi lag), for the table's own lag: `dfx_inverse_j0`.
 
 The slope of the inverse is infinite at eta = 1, so the table is over the octaves of 1 - eta.
 """

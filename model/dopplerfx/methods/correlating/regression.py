@@ -8,18 +8,8 @@ _EVERY_CORNER = ("low_level", "constant", "full_scale", "faint", "gaps")
 
 
 def steps(method: str) -> dict[str, Step]:
-    full, small, odd, cramped, exact, tight, deep = (
-        base.replace(method=method)
-        for base in (
-            Config(),
-            Config.load("small"),
-            Config.load("odd"),
-            CRAMPED,
-            EXACT,
-            TIGHT,
-            DEEP,
-        )
-    )
+    full, small, odd = (Config.load(x).replace(method=method) for x in ("default", "small", "odd"))
+    cramped, exact, tight, deep = (x.replace(method=method) for x in (CRAMPED, EXACT, TIGHT, DEEP))
     every_block = (*facts_of(full).blocks, "core")
 
     def without(*left_out: str) -> tuple[str, ...]:

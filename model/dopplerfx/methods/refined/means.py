@@ -25,7 +25,7 @@ class Energies:
 
 
 class Means(NamedTuple):
-    """Each array is [mode, lag index], and so is z(n) conj(z(n - lag)) = re + j im."""
+    """The first three are [mode, lag index], and re + j im is of z(n) conj(z(n - lag))."""
 
     re: Wide
     im: Wide
@@ -50,10 +50,8 @@ def update_means(
     f, before, whole = params.formats, saturations(sites), means.whole
     if means.gain_shifts[0] != NO_PAIR:
         frac, site = 2 * f.h.frac + 1, sites[SITE.energy_sample]
-        power, change = (
-            requantize(2 * power, frac, f.mean, site),
-            requantize(change, frac, f.mean, site),
-        )
+        power = requantize(2 * power, frac, f.mean, site)
+        change = requantize(change, frac, f.mean, site)
         whole.power += _leak(power - whole.power, means.gain_shifts[0], sites)
         whole.change += _leak(change - whole.change, means.gain_shifts[0], sites)
     site = sites[SITE.mode_sample]
@@ -114,10 +112,8 @@ def _noise(params: Parameters, means: Means, in_basis: int, sites: Sites) -> tup
 @inlined
 def _pool(means: Means, i: int, noise: int, total: int, slips: Slips) -> tuple[int, int, int]:
     """A mode's weight of 4 halves above an eighth of the energy, and again above a quarter."""
-    strongest, strong = (
-        bound(total, slips, DECISION.strongest),
-        bound(total, slips, DECISION.strong),
-    )
+    strongest = bound(total, slips, DECISION.strongest)
+    strong = bound(total, slips, DECISION.strong)
     re = im = energy = 0
     for k in range(len(means.re)):
         strength = means.energy[k, 0]

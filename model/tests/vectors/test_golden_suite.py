@@ -68,7 +68,7 @@ def test_a_core_that_breaks_one_sites_ties_upward_fails(
     if is_rare:
         sets = [vectors for vectors in open_sets(suite) if shows_an_even_tie(vectors)]
     else:
-        sets = [vectors for vectors in open_sets(suite) if vectors.name.startswith("fd")]
+        sets = [vectors for vectors in open_sets(suite) if "found" not in vectors.name]
     assert sets
     run = run_export(tmp_path, sets, upward)
     assert run.returncode != 0

@@ -3,14 +3,25 @@ import numpy as np
 
 from dopplerfx import Flag
 from dopplerfx.config.facts.spectral import MIN_LENGTH
+from dopplerfx.methods.spectral.notes import GAP_LSB, HELD_BACK
 
-from .harness import CONFIG, RNG, against_model, golden, modelled, reset_in_mid_symbol, some_flags
+from .harness import (
+    CONFIG,
+    FACTS,
+    RNG,
+    against_model,
+    golden,
+    modelled,
+    reset_in_mid_symbol,
+    some_flags,
+)
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
 POWER, WINDOW, COLUMNS = CONFIG.formats.power, CONFIG.window, CONFIG.max_rank
 POINTS = np.arange(2 * WINDOW)
 FREQUENCY = POINTS / len(POINTS) - 0.5
+LEAST = FACTS.least_length
 ROUNDS = max(4, 5000 // (WINDOW * COLUMNS))
 VERDICTS = Flag.NO_SIGNAL | Flag.ETA_RANGE
 
@@ -42,17 +53,20 @@ def steady_round(lower, upper):
     return np.tile(band(lower, upper) + 1e-4, (COLUMNS, 1)) * POWER.max / 2
 
 
-def wires(rounds, lengths, interruptions=(), least_rank=0):
-    """Each interruption is a held symbol: where it comes, and why."""
+def wires(rounds, lengths, interruptions=(), least_rank=0, gaps=0):
+    """Each interruption is a held symbol: where it comes, and why. `gaps` is for each round."""
     power = np.minimum(np.concatenate(rounds), POWER.max).astype(np.int64)
     fields = {
         "power": power,
         "length": np.repeat(lengths, COLUMNS),
         "column": np.tile(np.arange(COLUMNS), len(rounds)),
-        "flags": some_flags(len(power), "SATURATED"),
+        "flags": some_flags(len(power), "SATURATED") * (not CONFIG.guard),
     }
     ranks = RNG.integers(least_rank, COLUMNS, len(power))
     ranked = {"rank": ranks, "flags": some_flags(len(power), "SATURATED", "WARMUP")}
+    if CONFIG.guard:  # where a saturation costs the round its band
+        ranked["flags"] &= Flag.WARMUP
+        ranked["flags"] |= np.repeat(np.broadcast_to(gaps, len(rounds)), COLUMNS) << GAP_LSB
     for at, flags in sorted(interruptions, reverse=True):
         fields = {name: np.insert(words, at, 0, axis=0) for name, words in fields.items()}
         ranked = {name: np.insert(words, at, 0) for name, words in ranked.items()}
@@ -72,7 +86,7 @@ async def any_spectra(dut):
             chosen[verdict].append(power)
     assert all(chosen.values())
     rounds = RNG.permutation([power for each in chosen.values() for power in each])
-    await against_model(dut, wires(rounds, RNG.integers(MIN_LENGTH, WINDOW + 1, len(rounds))))
+    await against_model(dut, wires(rounds, RNG.integers(LEAST, WINDOW + 1, len(rounds))))
 
 
 @cocotb.test
@@ -81,7 +95,7 @@ async def extreme_spectra(dut):
     line = (POINTS == WINDOW + 3) * np.ones((COLUMNS, 1))
     box = (np.abs(FREQUENCY) < 0.3) * np.ones((COLUMNS, 1))
     rounds = [line * POWER.max, 0 * box, box * POWER.max, 0 * box + POWER.max, line, box * 1000]
-    await against_model(dut, wires(rounds, [WINDOW] * 5 + [MIN_LENGTH - 1]))
+    await against_model(dut, wires(rounds, [WINDOW] * 4 + [LEAST, LEAST - 1]))
 
 
 @cocotb.test
@@ -165,6 +179,23 @@ THRESHOLDS = {
 }
 
 
+GUARDED_THRESHOLDS = {
+    "a wide cluster": (
+        lambda x: modes(steps(box(1024 * FLOOR)), steps((MIDDLE - 30, x, 40 * FLOOR))),
+        7,
+        9,
+    ),
+    "with energy": (
+        lambda x: modes(steps((MIDDLE - 30, 9, x), box(1024 * FLOOR))),
+        8 * FLOOR,
+        48 * FLOOR,
+    ),
+    "enough signal": (lambda x: modes(steps(box(x))), 64 * FLOOR, 256 * FLOOR),
+    "for a line": (lambda x: modes(steps(line(x))), 16 * NOISE, 64 * NOISE),
+    "a line": (lambda x: modes(steps((MIDDLE, 4, 5 * NOISE), line(x, 4))), FLOOR, NOISE),
+}
+
+
 def either_side(make, low, high):
     """The two rounds, 1 apart in x, between which the model's result jumps."""
 
@@ -182,7 +213,39 @@ def either_side(make, low, high):
     return make(low), make(high)
 
 
-if WINDOW == MIN_LENGTH and HAS_FINE_STEPS:  # a longer window compares alike, and takes longer
+if CONFIG.guard:
+
+    @cocotb.test
+    async def the_guards_notes(dut):
+        """Each gap with an edge on each side of its limit, and saturation anywhere in a round."""
+        limits = [(gap, 0.5 * CONFIG.decimation / (gap + 1)) for gap in (1, 2, 3)]
+        near = [(gap, limit + points / WINDOW) for gap, limit in limits for points in (-1, 1)]
+        edges = [(gap, *sorted([0, way * edge])) for gap, edge in near for way in (-1, 1)]
+        rounds = [steady_round(*each[1:]) for each in edges] + [steady_round(-0.1, 0.1)] * 7
+        gaps = [*(each[0] for each in edges), *[0] * 7]
+        held = [(COLUMNS * (len(rounds) - 1), HELD_BACK | more) for more in (0, Flag.SATURATED)]
+        run = wires(rounds, [WINDOW] * len(rounds), held, gaps=gaps)
+        run["rank"]["flags"][COLUMNS * (len(edges) + 1)] |= Flag.SATURATED
+        run["power"]["flags"][COLUMNS * (len(edges) + 4) - 1] |= Flag.SATURATED
+        await against_model(dut, run)
+
+    @cocotb.test
+    async def a_growing_window_has_a_higher_floor(dut):
+        weak = steps(line(POWER.max >> 11, -20), line(POWER.max >> 11, 20), floor=0)
+        rounds = [modes(steps(line(POWER.max), floor=0), weak) >> shift for shift in (0, 0)]
+        await against_model(dut, wires(rounds, [WINDOW - 1, WINDOW], least_rank=0))
+
+
+if CONFIG.guard and HAS_FINE_STEPS:
+
+    @cocotb.test
+    async def guarded_ties(dut):
+        rounds = [power for each in GUARDED_THRESHOLDS.values() for power in either_side(*each)]
+        await against_model(dut, wires(rounds, [WINDOW] * len(rounds), least_rank=1))
+
+
+# A longer window compares alike, and takes longer.
+if WINDOW == MIN_LENGTH and HAS_FINE_STEPS and not CONFIG.guard:
 
     @cocotb.test
     async def ties(dut):

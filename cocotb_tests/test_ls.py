@@ -50,6 +50,21 @@ async def wrong_lengths(dut):
     await against_ls(dut, words)
 
 
+if CONFIG.guard:
+
+    @cocotb.test
+    async def words_near_the_rails(dut):
+        """One in each symbol, in each part and at any place. LS itself clamps none of them."""
+        stream, rx = STREAMS["input"], CONFIG.formats.rx
+        sizes = [rx.max - (1 << bit) + up for bit in range(rx.frac) for up in (0, 1)]
+        words = np.array([*sizes, *(~size for size in sizes)])
+        parts = np.zeros((2, 2 * len(words), stream.beats), int)
+        symbols, places = np.arange(2 * len(words)), RNG.integers(0, stream.beats, 2 * len(words))
+        parts[symbols // len(words), symbols, places] = np.tile(words, 2)
+        values = {"rx_re": parts[0], "rx_im": parts[1], "pilot_re": 1 + 0 * parts[0]}
+        await against_ls(dut, stream.pack(values | {"pilot_im": 0 * parts[0]}))
+
+
 if JOB.ours:
 
     @cocotb.test

@@ -7,16 +7,19 @@ from dopplerfx import Flag
 from dopplerfx.config.timed import FAR, TIME_BITS
 from dopplerfx.vectors.suite import usual_times
 
-from .harness import CONFIG, FACTS, RNG, against_model, golden, reset_in_mid_symbol
+from .harness import CONFIG, FACTS, RNG, STREAMS, against_model, golden, reset_in_mid_symbol
 
 __all__ = ["golden", "reset_in_mid_symbol"]
+
+TAKEN = STREAMS[FACTS.block("tracker").inputs["s_axis"]]  # from LS, or from the guard
 
 
 def wires(words, time=None):
     flags = np.zeros(words.shape[1], int)
     flags[-1] = Flag.SATURATED
     time = usual_times(CONFIG, len(flags)) if time is None else time
-    return {"ls": {"h_re": words[0], "h_im": words[1], "flags": flags, "time": time}}
+    re, im = (field.name for field in TAKEN.fields[:2])
+    return {TAKEN.name: {re: words[0], im: words[1], "flags": flags, "time": time}}
 
 
 @cocotb.test
@@ -65,7 +68,7 @@ if "decimation" not in CONFIG.foreign_settings:
         h, group = CONFIG.formats.h, CONFIG.decimation
         first = group * (CONFIG.max_rank + 1) + group // 2
         run = wires(RNG.integers(h.min, h.max, (2, first + 3 * group + 3, CONFIG.pilots)))
-        run["ls"]["flags"][[first, first + group + 1]] = Flag.SILENCE, Flag.FRAMING
+        run[TAKEN.name]["flags"][[first, first + group + 1]] = Flag.SILENCE, Flag.FRAMING
         await against_model(dut, run)
 
 
@@ -81,5 +84,5 @@ if CONFIG.lags:
         steps[0], steps[5] = 0, 0  # the first of these follows no symbol, so it repeats none
         words = RNG.integers(h.min // 4, h.max // 4, (2, count, CONFIG.pilots))
         run = wires(words, np.cumsum(steps) % 2**TIME_BITS)
-        run["ls"]["flags"][[3, -20, -18, -4]] = [Flag.SILENCE, Flag.FRAMING] * 2
+        run[TAKEN.name]["flags"][[3, -20, -18, -4]] = [Flag.SILENCE, Flag.FRAMING] * 2
         await against_model(dut, run)

@@ -8,7 +8,8 @@
 module dfx_anchor #(
     parameter POINT_BITS = 7,  // of a point's number
     parameter POOLED_BITS = 16,  // of a point of `pooled`, and of their sum
-    parameter PLAIN_BITS = 16  // of a point of `plain`
+    parameter PLAIN_BITS = 16,  // of a point of `plain`
+    parameter GUARD = 0  // 1 if what is two reaches wide, and has `cluster_energy`, is no spur
 ) (
     input wire clk,
     input wire start,  // before the scan
@@ -16,6 +17,7 @@ module dfx_anchor #(
     // These stand still during the scan. With limits of 0 the sums are over the whole spectrum.
     input wire [POOLED_BITS-1:0] threshold,  // above which a point is occupied
     input wire [POOLED_BITS-1:0] trimmed_energy,
+    input wire [POOLED_BITS-1:0] cluster_energy,
     input wire [PLAIN_BITS+POINT_BITS-1:0] spur_power,  // what holds less is a spur
     input wire [POINT_BITS-1:0] reach,  // also the least gap; at least 4
     input wire valid,
@@ -32,15 +34,18 @@ module dfx_anchor #(
   reg [PLAIN_BITS-1:0] plain_1;
   reg occupied_1, spur_2, spur_3, beyond_3, anchored;
   reg faint;  // it lags `power`, which has stood still for a whole gap when it is needed
+  reg cluster;  // likewise
+  reg [POINT_BITS:0] width;  // the occupied points since the last spur
   reg [POINT_BITS-1:0] gap_left, reach_left, point_3;
 
-  wire spur_1 = !occupied_1 && (gap_left == 1) && faint;
+  wire spur_1 = !occupied_1 && (gap_left == 1) && faint && !((GUARD != 0) && cluster);
 
   always @(posedge clk)
     if (start) begin
       valids <= 0;
       energy <= 0;
       power <= 0;
+      width <= 0;
       gap_left <= reach;
       point_3 <= 0;
       anchored <= 1'b0;
@@ -53,17 +58,22 @@ module dfx_anchor #(
       plain_1 <= plain;
 
       faint <= power < spur_power;
+      cluster <= (width >= {reach, 1'b0}) && (energy > cluster_energy);
       spur_2 <= spur_1;
       pooled_2 <= pooled_1;
       if (valids[1]) begin
         if (occupied_1) begin
           energy <= energy + excess_1;
           power <= power + {{POINT_BITS{1'b0}}, plain_1};
+          width <= width + 1'b1;
           gap_left <= reach;
         end else if (gap_left != 1) begin
           gap_left <= gap_left - 1'b1;
         end
-        if (spur_1) energy <= 0;
+        if (spur_1) begin
+          energy <= 0;
+          width <= 0;
+        end
       end
 
       spur_3 <= spur_2;

@@ -80,7 +80,8 @@ module dfx_core #(
     // 1 for `refined` on uneven symbols, to which the rest belong. LAGS then counts from 1 by 1.
     parameter TIMED = 0,
     parameter [`DFX_TIMED_LAG_BITS*LAG_COUNT-1:0] TIMED_LAGS = 1,  // in symbols, the first lowest
-    parameter [`DFX_STEP_FRAC*LAG_COUNT-1:0] STEP_LIMITS = 0  // each lag's for dfx_lag_step
+    parameter [`DFX_STEP_FRAC*LAG_COUNT-1:0] STEP_LIMITS = 0,  // each lag's for dfx_lag_step
+    parameter GUARD = 0  // 1 for `spectral` with its guard
 ) (
     input wire clk,
     input wire rst,  // synchronous; one cycle is enough
@@ -108,6 +109,9 @@ module dfx_core #(
     end
     if ((TIMED != 0) && ((TIMED != 1) || (REFINED != 1))) begin : bad_timed
       dfx_error_TIMED_must_be_0_or_1_and_needs_REFINED error ();
+    end
+    if ((GUARD != 0) && ((GUARD != 1) || (SPECTRAL != 1))) begin : bad_guard
+      dfx_error_GUARD_must_be_0_or_1_and_needs_SPECTRAL error ();
     end
     if ((WINDOW < 64) || (WINDOW > 512) || (WINDOW != (1 << $clog2(WINDOW)))) begin : bad_window
       dfx_error_WINDOW_must_be_64_128_256_or_512 error ();
@@ -186,8 +190,9 @@ module dfx_core #(
                         ? `DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD, TIMED * LAG_COUNT)
                         : `DFX_PAPER_MODES_BITS(DIAG_WORD);
 
-  // The benches watch these streams by name. A method leaves those that it lacks at zero.
-  wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] ls_tdata;
+  // The benches watch these streams by name. A method leaves those that it lacks at zero, and
+  // without the guard, its stream is that of LS.
+  wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] ls_tdata, guard_tdata;
   wire [`DFX_FLAG_BITS+DIAG_WORD-1:0] diag_tdata;
   wire [MODES_BITS-1:0] modes_tdata;
   wire [`DFX_FLAG_BITS+`DFX_RANK_BITS-1:0] rank_tdata;
@@ -197,11 +202,12 @@ module dfx_core #(
   wire ls_tlast, diag_tlast, modes_tlast, rank_tlast, corr_tlast, eta_tlast, power_tlast;
   wire ls_tvalid, diag_tvalid, modes_tvalid, rank_tvalid, corr_tvalid, eta_tvalid, power_tvalid;
   wire ls_tready, diag_tready, modes_tready, rank_tready, corr_tready, eta_tready, power_tready;
+  wire guard_tlast, guard_tvalid, guard_tready;
 
   dfx_ls #(
       .PILOTS(PILOTS), .ROUNDING(ROUNDING), .RX_WORD(RX_WORD), .RX_FRAC(RX_FRAC),
       .PILOT_WORD(PILOT_WORD), .PILOT_FRAC(PILOT_FRAC), .H_WORD(H_WORD), .H_FRAC(H_FRAC),
-      .TIMED(TIMED)
+      .TIMED(TIMED), .GUARD(GUARD)
   ) ls (
       .clk(clk), .rst(rst),
       .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
@@ -209,6 +215,26 @@ module dfx_core #(
       .m_axis_tdata(ls_tdata), .m_axis_tlast(ls_tlast),
       .m_axis_tvalid(ls_tvalid), .m_axis_tready(ls_tready)
   );
+
+  generate
+    if (GUARD != 0) begin : guarded
+      dfx_guard #(
+          .PILOTS(PILOTS), .WINDOW(WINDOW), .DECIMATION(DECIMATION), .ROUNDING(ROUNDING),
+          .H_WORD(H_WORD)
+      ) guard (
+          .clk(clk), .rst(rst),
+          .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
+          .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+          .m_axis_tdata(guard_tdata), .m_axis_tlast(guard_tlast),
+          .m_axis_tvalid(guard_tvalid), .m_axis_tready(guard_tready)
+      );
+    end else begin : unguarded
+      assign guard_tdata = ls_tdata;
+      assign guard_tlast = ls_tlast;
+      assign guard_tvalid = ls_tvalid;
+      assign ls_tready = guard_tready;
+    end
+  endgenerate
 
   dfx_mdl #(
       .MAX_RANK(MAX_RANK), .MEMORY(MEMORY), .WARMUP(WARMUP), .ROUNDING(ROUNDING),
@@ -241,8 +267,8 @@ module dfx_core #(
           .RSQRT_TABLE(RSQRT_TABLE)
       ) trackers (
           .clk(clk), .rst(rst),
-          .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
-          .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+          .s_axis_tdata(guard_tdata), .s_axis_tlast(guard_tlast),
+          .s_axis_tvalid(guard_tvalid), .s_axis_tready(guard_tready),
           .m_diag_tdata(diag_tdata), .m_diag_tlast(diag_tlast),
           .m_diag_tvalid(diag_tvalid), .m_diag_tready(diag_tready),
           .m_modes_tdata(modes_tdata), .m_modes_tlast(modes_tlast),
@@ -264,7 +290,7 @@ module dfx_core #(
           .AVERAGE_SHIFT(AVERAGE_SHIFT), .ROUNDING(ROUNDING), .POWER_WORD(POWER_WORD),
           .POOL_WORD(POOL_WORD), .DOPPLER_FRAC(DOPPLER_FRAC), .LOG_WORD(LOG_WORD),
           .LOG_FRAC(LOG_FRAC), .LOG_INDEX_BITS(LOG_INDEX_BITS), .LOG_STEP_BITS(LOG_STEP_BITS),
-          .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE)
+          .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE), .GUARD(GUARD)
       ) edges (
           .clk(clk), .rst(rst),
           .s_power_tdata(power_tdata), .s_power_tlast(power_tlast),
@@ -289,8 +315,8 @@ module dfx_core #(
           .RSQRT_TABLE(RSQRT_TABLE)
       ) trackers (
           .clk(clk), .rst(rst),
-          .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
-          .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+          .s_axis_tdata(guard_tdata), .s_axis_tlast(guard_tlast),
+          .s_axis_tvalid(guard_tvalid), .s_axis_tready(guard_tready),
           .m_diag_tdata(diag_tdata), .m_diag_tlast(diag_tlast),
           .m_diag_tvalid(diag_tvalid), .m_diag_tready(diag_tready),
           .m_modes_tdata(modes_tdata), .m_modes_tlast(modes_tlast),
@@ -327,8 +353,8 @@ module dfx_core #(
           .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS), .RSQRT_TABLE(RSQRT_TABLE)
       ) trackers (
           .clk(clk), .rst(rst),
-          .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
-          .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+          .s_axis_tdata(guard_tdata), .s_axis_tlast(guard_tlast),
+          .s_axis_tvalid(guard_tvalid), .s_axis_tready(guard_tready),
           .m_diag_tdata(diag_tdata), .m_diag_tlast(diag_tlast),
           .m_diag_tvalid(diag_tvalid), .m_diag_tready(diag_tready),
           .m_modes_tdata(modes_tdata), .m_modes_tlast(modes_tlast),

@@ -110,6 +110,14 @@
 `define DFX_PLACE_LATENCY 4
 // dfx_average: step, span, sample, error, jump, gain_shift, mean
 `define DFX_AVERAGE_LATENCY (`DFX_ROUND_LATENCY + `DFX_REQUANTIZE_LATENCY + 7)
+// dfx_bridge: RAM, distance, product, row
+`define DFX_BRIDGE_LATENCY (`DFX_ROUND_LATENCY + 4)
+// dfx_spike, from a pilot to the level: change, size, level
+`define DFX_LEVEL_LATENCY 3
+// dfx_spike, from `judge`: levels, sides, excess, rise, found
+`define DFX_SPIKE_LATENCY 5
+// dfx_jumps: the sums of two rows, and those of four
+`define DFX_JUMPS_LATENCY (`DFX_LEVEL_LATENCY + `DFX_SPIKE_LATENCY + 2)
 
 // Phases of the tracker; dfx_sequencer says what each does
 `define DFX_CLEAR 4'd0
@@ -165,6 +173,24 @@
 `define DFX_TAPER_PHASE_BITS 20
 `define DFX_PLACE_FRAC 8
 `define DFX_PLACE_BITS(window) ($clog2(window) + 2 + `DFX_PLACE_FRAC)
+
+// The rules of its guard; docs/guard.md has the reasons.
+`define DFX_GUARDED_MIN_LENGTH 80
+`define DFX_GROWING_NOISE_SHIFT 12
+`define DFX_COLOURING_GAP 2
+`define DFX_CLUSTER_SHIFT 7
+`define DFX_TRUST_SHIFT 4
+`define DFX_LINE_SHIFT 2
+`define DFX_LONGEST_GAP 3
+`define DFX_RAIL_SHIFT 6
+`define DFX_SETTLED 16
+`define DFX_RISE_MEAN_SHIFT 6
+`define DFX_SHARE_FRAC 16
+// The guard's notes to dfx_edges are in flags that nothing between them uses. DFX_HELD_BACK stands
+// beside DFX_SILENCE where the guard made a symbol unusable. A usable one has the longest gap.
+`define DFX_HELD_BACK `DFX_NO_SIGNAL
+`define DFX_GAP_LSB `DFX_NO_SIGNAL
+`define DFX_GAP_BITS 2
 
 // Widths on the streams
 `define DFX_INPUT_BITS(rx_word, pilot_word, timed) \

@@ -19,7 +19,8 @@ module dfx_edges #(
     parameter LOG_INDEX_BITS = 1,  // the logarithm's table has 2**this rows
     parameter LOG_STEP_BITS = 2,  // and 2**this steps a row
     parameter LOG_SLOPE_BITS = 4,  // bits of a row's slope
-    parameter LOG_TABLE = 0  // the rows, as dfx_table takes them
+    parameter LOG_TABLE = 0,  // the rows, as dfx_table takes them
+    parameter GUARD = 0  // 1 behind dfx_guard, for the rules of dfx_caution
 ) (
     input wire clk,
     input wire rst,
@@ -45,7 +46,8 @@ module dfx_edges #(
   localparam TOTAL_BITS = LEVEL_BITS + `DFX_COLUMN_BITS;
   localparam POOLED_BITS = POOL_WORD + POINT_BITS + `DFX_COLUMN_BITS + 1;
   localparam [`DFX_COLUMN_BITS-1:0] LAST_COLUMN = MAX_RANK[`DFX_COLUMN_BITS-1:0] - 1'b1;
-  localparam [POINT_BITS-1:0] MIN_LENGTH = `DFX_MIN_LENGTH;
+  localparam [POINT_BITS-1:0] MIN_LENGTH = ((GUARD != 0) && (WINDOW > `DFX_MIN_LENGTH))
+                                         ? `DFX_GUARDED_MIN_LENGTH : `DFX_MIN_LENGTH;
 
   localparam [2:0] POOL = 0, SEARCH = 1, JOIN = 2, JUDGE = 3, AVERAGE = 4, SEND = 5;
 
@@ -57,11 +59,12 @@ module dfx_edges #(
   wire [LEVEL_BITS-1:0] first_level, reference_noise, least_noise, last_noise;
   wire [TOTAL_BITS:0] signal;
   wire [TOTAL_BITS-1:0] plain_total, band_power;
-  wire [POOLED_BITS-1:0] peak, floor, pooled;
+  wire [POOLED_BITS-1:0] peak, floor, pooled, band_energy;
   wire [PLAIN_BITS-1:0] plain;
   wire [`DFX_PLACE_BITS(WINDOW)-1:0] lower, upper;
   wire [`DFX_SNR_BITS-1:0] new_snr;
   wire [31:0] doppler, shift;
+  wire higher_floor, coloured, too_noisy, beyond_gaps, clipped, spoilt;  // all 0 without the guard
   wire unused_last = s_rank_tlast;
 
   wire start = (state == POOL) && showing;
@@ -74,18 +77,19 @@ module dfx_edges #(
   ) pool (
       .clk(clk), .rst(rst), .s_axis_tdata(s_power_tdata), .s_axis_tlast(s_power_tlast),
       .s_axis_tvalid(s_power_tvalid), .s_axis_tready(s_power_tready), .showing(showing),
-      .done_with(judging), .flags(power_flags), .column(column), .length(length),
+      .done_with(judging), .higher_floor(higher_floor),
+      .flags(power_flags), .column(column), .length(length),
       .first_level(first_level), .reference_noise(reference_noise), .least_noise(least_noise),
       .last_noise(last_noise), .signal(signal), .plain_total(plain_total), .peak(peak),
       .floor(floor), .scan(scan), .downward(downward), .valid(valid), .pooled(pooled), .plain(plain)
   );
   dfx_skirt #(
-      .WINDOW(WINDOW), .POOLED_BITS(POOLED_BITS), .PLAIN_BITS(PLAIN_BITS)
+      .WINDOW(WINDOW), .POOLED_BITS(POOLED_BITS), .PLAIN_BITS(PLAIN_BITS), .GUARD(GUARD)
   ) skirt (
       .clk(clk), .rst(rst), .start(start), .busy(searching), .length(length), .peak(peak),
-      .floor(floor), .scan(scan), .downward(downward), .valid(valid), .pooled(pooled),
-      .plain(plain), .band_power(band_power), .found(found), .reaches(reaches), .lower(lower),
-      .upper(upper)
+      .floor(coloured ? (floor << 1) : floor), .scan(scan), .downward(downward), .valid(valid),
+      .pooled(pooled), .plain(plain), .band_power(band_power), .band_energy(band_energy),
+      .found(found), .reaches(reaches), .lower(lower), .upper(upper)
   );
   // The SNR is for each pilot of a symbol as it came, before decimation averaged its noise down.
   dfx_snr #(
@@ -126,9 +130,33 @@ module dfx_edges #(
 
   wire [`DFX_FLAG_BITS-1:0] new_flags = rank_flags | power_flags;
   wire unusable = new_flags[`DFX_SILENCE] || new_flags[`DFX_FRAMING];
-  wire loud = above_last && material && (new_rank != 0);
-  wire faint = weak_first || scattered || !found;
-  wire has_band = !loud && !faint && !reaches;
+  wire loud = above_last && material && (new_rank != 0) && !spoilt;
+  wire faint = weak_first || scattered || !found || too_noisy || spoilt;
+  wire too_fast = reaches || beyond_gaps;
+  wire has_band = !loud && !faint && !too_fast;
+
+  generate
+    if (GUARD != 0) begin : guarded
+      dfx_caution #(
+          .WINDOW(WINDOW), .DECIMATION(DECIMATION), .LEVEL_BITS(LEVEL_BITS),
+          .POOLED_BITS(POOLED_BITS)
+      ) caution (
+          .clk(clk), .rst(rst), .settling((state == SEARCH) || (state == JOIN)), .judging(judging),
+          .flags(new_flags), .column(column), .length(length), .signal(signal),
+          .least_noise(least_noise), .peak(peak), .band_energy(band_energy), .lower(lower),
+          .upper(upper), .higher_floor(higher_floor), .coloured(coloured), .too_noisy(too_noisy),
+          .beyond_gaps(beyond_gaps), .clipped(clipped), .spoilt(spoilt)
+      );
+    end else begin : unguarded
+      assign {higher_floor, coloured, too_noisy, beyond_gaps, clipped, spoilt} = 0;
+      wire unused_energy = &band_energy;
+    end
+  endgenerate
+
+  // A symbol that the guard held back was not silent at the input.
+  wire held_back = (GUARD != 0) && new_flags[`DFX_HELD_BACK];
+  wire [`DFX_FLAG_BITS-1:0] note = `DFX_FLAG(`DFX_SILENCE, held_back)
+      | `DFX_FLAG(`DFX_HELD_BACK, held_back);
 
   // What is reported until the next round ends, or until the next update
   reg no_round, no_signal, out_of_range, early;
@@ -163,19 +191,19 @@ module dfx_edges #(
       JUDGE: begin
         has_rank <= 1'b0;
         held <= unusable;
-        own_flags <= new_flags;
+        own_flags <= new_flags & ~note;
         update <= ends_round && has_band;
-        forget <= unusable || (ends_round && !has_band);
+        forget <= unusable || clipped || (ends_round && !has_band);
         full <= length[POINT_BITS-1];
         if (length != 0) begin
           rank <= new_rank;
           early <= new_flags[`DFX_WARMUP];
         end
-        if (unusable || ends_round) begin
+        if (unusable || ends_round) snr <= unusable ? 0 : new_snr;
+        if (unusable || ends_round || clipped) begin
           no_round <= unusable;
           no_signal <= !unusable && !loud && faint;
-          out_of_range <= !unusable && (loud || (!faint && reaches));
-          snr <= unusable ? 0 : new_snr;
+          out_of_range <= !unusable && (loud || (!faint && too_fast));
         end
         state <= AVERAGE;
       end

@@ -12,7 +12,8 @@ module dfx_ls #(
     parameter PILOT_FRAC = 6,  // its fraction bits
     parameter H_WORD = 8,  // bits of an LS estimate
     parameter H_FRAC = 7,  // its fraction bits
-    parameter TIMED = 0  // 1 if each word in and out has the symbol's number on top
+    parameter TIMED = 0,  // 1 if each word in and out has the symbol's number on top
+    parameter GUARD = 0  // 1 if a received word near full scale counts as saturated
 ) (
     input wire clk,
     input wire rst,
@@ -63,7 +64,14 @@ module dfx_ls #(
       .valid(framed_valid), .last(framed_last), .misframed(framed_wrong)
   );
 
-  reg [STAGES:1] valid, last, misframed;
+  // A word is on the rail if so many bits after its sign all differ from it.
+  localparam RAIL_BITS = (RX_WORD > (`DFX_RAIL_SHIFT + 1)) ? `DFX_RAIL_SHIFT : (RX_WORD - 2);
+  function on_rail(input [RAIL_BITS:0] top_bits);
+    on_rail = top_bits[RAIL_BITS-1:0] == {RAIL_BITS{!top_bits[RAIL_BITS]}};
+  endfunction
+  wire railed = on_rail(y_re[RX_WORD-1-:RAIL_BITS+1]) || on_rail(y_im[RX_WORD-1-:RAIL_BITS+1]);
+
+  reg [STAGES:1] valid, last, misframed, rails;
   reg [PRODUCT-1:0] rr, ii, ir, ri;
   reg [PRODUCT:0] acc_re, acc_im;  // two most negative words need the extra bit
   reg any_bits, any_clipped;  // in the symbol so far
@@ -73,7 +81,7 @@ module dfx_ls #(
 
   wire busy = framed_valid || (|valid);
   wire heard = any_bits || (|{h_im, h_re});
-  wire saturated = any_clipped || (|clipped);
+  wire saturated = any_clipped || (|clipped) || ((GUARD != 0) && rails[STAGES]);
   wire [`DFX_FLAG_BITS-1:0] flags = `DFX_FLAG(`DFX_SILENCE, last[STAGES] && !heard)
       | `DFX_FLAG(`DFX_FRAMING, misframed[STAGES])
       | `DFX_FLAG(`DFX_SATURATED, last[STAGES] && saturated);
@@ -83,6 +91,7 @@ module dfx_ls #(
       valid <= {valid[STAGES-1:1], framed_valid};
       last <= {last[STAGES-1:1], framed_last};
       misframed <= {misframed[STAGES-1:1], framed_wrong};
+      rails <= {rails[STAGES-1:1], railed};
       rr <= y_re * x_re;
       ii <= y_im * x_im;
       ir <= y_im * x_re;

@@ -24,6 +24,7 @@ module dfx_pool #(
     output wire s_axis_tready,
     output wire showing,
     input wire done_with,
+    input wire higher_floor,  // for the noise of the latest spectrum
     // Of the latest spectrum
     output reg [`DFX_FLAG_BITS-1:0] flags,
     output reg [`DFX_COLUMN_BITS-1:0] column,
@@ -88,7 +89,8 @@ module dfx_pool #(
   wire beat = s_axis_tvalid && s_axis_tready;
   wire adding = state == ADD;
   wire [LEVEL_BITS-1:0] measured = {ends, {ENDS_SHIFT{1'b0}}};
-  wire [LEVEL_BITS-1:0] lowest_noise = first_level >> `DFX_LEAST_NOISE_SHIFT;
+  wire [LEVEL_BITS-1:0] lowest_noise = higher_floor ? (first_level >> `DFX_GROWING_NOISE_SHIFT)
+                                                    : (first_level >> `DFX_LEAST_NOISE_SHIFT);
 
   dfx_bit_length #(.WIDTH(SCALE_BITS)) find (.x(scale), .length(new_scale_size));
 

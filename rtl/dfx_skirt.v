@@ -16,7 +16,8 @@
 module dfx_skirt #(
     parameter WINDOW = 64,  // the most symbols in a mode: a power of two
     parameter POOLED_BITS = 16,  // of a point of `pooled`, and of their sum
-    parameter PLAIN_BITS = 16  // of a point of `plain`
+    parameter PLAIN_BITS = 16,  // of a point of `plain`
+    parameter GUARD = 0  // 1 to keep a faint cluster; see dfx_anchor
 ) (
     input wire clk,
     input wire rst,
@@ -32,6 +33,7 @@ module dfx_skirt #(
     input wire [POOLED_BITS-1:0] pooled,
     input wire [PLAIN_BITS-1:0] plain,
     output reg [PLAIN_BITS+$clog2(WINDOW):0] band_power,  // the sum of `plain` where it is occupied
+    output reg [POOLED_BITS-1:0] band_energy,  // and that of what `pooled` has above the threshold
     output reg found,  // both edges stand out of the noise
     output reg reaches,  // a skirt starts in the noise reference
     output reg [`DFX_PLACE_BITS(WINDOW)-1:0] lower,
@@ -62,7 +64,7 @@ module dfx_skirt #(
   reg [2:0] state;
   reg [TIMER_BITS-1:0] timer;
   reg interpolate;
-  reg [POOLED_BITS-1:0] threshold, band_energy;
+  reg [POOLED_BITS-1:0] threshold;
   wire [PLACE_BITS-1:0] bin;  // the window's resolution, as a place
   wire [POOLED_BITS-1:0] energy, top;
   wire [POWER_BITS-1:0] power;
@@ -81,10 +83,11 @@ module dfx_skirt #(
       .clk(clk), .start(start), .x(ALL_POINTS), .divisor(length), .busy(unused_busy), .quotient(bin)
   );
   dfx_anchor #(
-      .POINT_BITS(POINT_BITS), .POOLED_BITS(POOLED_BITS), .PLAIN_BITS(PLAIN_BITS)
+      .POINT_BITS(POINT_BITS), .POOLED_BITS(POOLED_BITS), .PLAIN_BITS(PLAIN_BITS), .GUARD(GUARD)
   ) find (
       .clk(clk), .start(scan && anchoring), .enable(anchoring), .threshold(threshold),
       .trimmed_energy(band_energy >> `DFX_TRIM_SHIFT), .spur_power(band_power >> `DFX_SPUR_SHIFT),
+      .cluster_energy(band_energy >> `DFX_CLUSTER_SHIFT),
       .reach(bin[`DFX_PLACE_FRAC-1+:POINT_BITS]),  // two bins
       .valid(valid), .pooled(pooled), .plain(plain), .energy(energy), .power(power),
       .anchor(anchor), .top(top)

@@ -6,7 +6,7 @@ from pathlib import Path
 from dopplerfx.config import METHODS, Config
 from dopplerfx.methods.refined import BURSTS
 from dopplerfx.support.output import OutputFolder
-from dopplerfx.vectors import suite
+from dopplerfx.vectors import suite, upsets
 from dopplerfx.vectors.writer import write_set
 
 
@@ -20,6 +20,8 @@ def committed_sets() -> Iterator[tuple[str, Config, suite.Stimulus]]:
             scenario = suite.paper_scenario(full, 400, 15)
             yield "default", full, suite.fading(full, scenario, suite.usual_length(full), 1)
             yield "small", small, suite.full_scale(small, suite.usual_length(small), 1)
+    guarded = Config.load("small").replace(method="spectral", guard=True)
+    yield "guarded", guarded, upsets.missing_rows(guarded, suite.usual_length(guarded), 1)
     yield "bursts", BURSTS, suite.gaps(BURSTS, suite.usual_length(BURSTS), 1)
 
 

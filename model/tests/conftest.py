@@ -44,6 +44,7 @@ def compiled_once():
     if worker := os.environ.get("PYTEST_XDIST_WORKER"):
         first, workers = int(worker.removeprefix("gw")), os.environ["PYTEST_XDIST_WORKER_COUNT"]
         cores = [*(Config(method=method) for method in METHODS), Config(lags=(1,))]
+        cores.append(Config.load("nr_dmrs"))
         for config in cores[first :: int(workers)]:
             Model(config).process(np.zeros((1, config.pilots)), times=[0] if config.lags else None)
 

@@ -20,7 +20,7 @@ from dopplerfx.hdl.synth import synthesize
 DESIGNS = [
     *(Config(method="refined", lanes=lanes) for lanes in (2, 4, 8)),
     *(Config(method="paper", lanes=lanes) for lanes in (4, 8)),
-    Config(method="spectral", lanes=8),
+    *(Config(method="spectral", lanes=8, guard=guard) for guard in (False, True)),
     Config(method="refined", pilots=16, max_rank=4, lanes=1),
     Config(method="refined", pilots=200, max_rank=10, lanes=8),
 ]
@@ -32,7 +32,12 @@ def measure(config: Config, family: str) -> dict[str, Any]:
 
 
 def row(config: Config, figures: dict[str, Any]) -> str:
-    cells = [f"`{config.method}`", config.pilots, config.max_rank, config.lanes]
+    cells = [
+        f"`{config.method}`" + ", guarded" * config.guard,
+        config.pilots,
+        config.max_rank,
+        config.lanes,
+    ]
     cells += [f"{figures[key]:,}" for key in ("luts", "flip_flops", "multipliers", "rams")]
     if figures["fmax_mhz"]:
         cells += [f"{figures['fmax_mhz']:.1f}", f"{figures['cycles_per_symbol']:,}"]

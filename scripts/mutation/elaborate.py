@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from dopplerfx import Config, DopplerfxError
-from dopplerfx.config.facts import BLOCKS
+from dopplerfx.config import facts_of
 from dopplerfx.hardware.rtl import RTL
 from dopplerfx.hdl import tools
 from dopplerfx.hdl.design import blocks_of, rtl_files, wrapper
@@ -22,7 +22,8 @@ def _modules_in(module: str) -> frozenset[str]:
 
 def has_module(config: Config, block: str, module: str) -> bool:
     parts = [each for each in blocks_of(config) if each != "core"] if block == "core" else [block]
-    return any(module in _modules_in(BLOCKS[part].module(config.method)) for part in parts)
+    tops = (facts_of(config).block(part).module(config.method) for part in parts)
+    return any(module in _modules_in(top) for top in tops)
 
 
 @cache

@@ -35,7 +35,7 @@ SLIPS = {
     "the rounds stop one later": (
         "band.rounds + 1, (1 << average_shift) - 1)", "band.rounds + 1, 1 << average_shift)",
     ),
-    "the means have a guard bit less": ("GUARD_BITS = 6", "GUARD_BITS = 5"),
+    "the means have a bit less": ("FINE_BITS = 6", "FINE_BITS = 5"),
 }  # fmt: skip
 
 

@@ -1,35 +1,99 @@
-"""What a user should know about the last result of a run, beyond its flags."""
+"""What a user should know about a run and its last result, beyond the flags."""
 
-from ..config import METHODS
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..config import METHODS, Config
+from ..config.pattern import Pattern
 from ..methods import SECOND_OPINION
+from ..methods.spectral.guard.lookout import LONGEST_GAP, Lookout
+from ..methods.spectral.reference import Spectrum
 from ..words.flags import Flag
 from ..words.readings import Readings
 from .run import Run
 
 # A correlation of a few hundred symbols scatters by up to a tenth, so twice that is no accident.
 _MOST_DIFFERENCE = 0.2
+_SYMBOLS_A_FALSE_JUMP = 5000  # fading alone makes fewer
+_TWO_COMBS = Config.load("lte").pattern
 
 
-def doubts(run: Run, last: Readings, period: float, option: str) -> list[str]:
-    """`option` is how this user chooses a method, with {} in the place of its name."""
+class Spelling(NamedTuple):
+    """How this user chooses things. `method` has {} in the place of its name."""
+
+    method: str
+    guarded: str
+    stagger: str
+
+
+IN_PYTHON = Spelling(
+    'method="{}"', f'method="{SECOND_OPINION}", guard=True', 'stagger="up" or "down"'
+)
+IN_A_SHELL = Spelling("--method {}", f"--method {SECOND_OPINION} --guard", "--stagger up or down")
+
+
+def doubts(run: Run, last: Readings, period: float, spelling: Spelling) -> list[str]:
+    found = list(_with_guard(run, last) if run.is_guarded else _without_guard(run, last, spelling))
     if run.too_fast(last)[-1]:
-        return [_too_fast(run, period)]
-    if run.method not in METHODS or run.measures_shift or run.repeats or not last.valid[-1]:
-        return []
-    shown = _disagreement(run, float(last.doppler[-1]) / period, period * run.spacing.step)
-    if shown is None:
-        return []
-    return [
-        f"{run.method} reads {last.doppler[-1] / period:.3g} Hz, but the spectrum of the last "
-        f"symbols {shown}. {run.method} assumes waves from every side and white noise; use "
-        f"{option.format(SECOND_OPINION)}, which does not"
-    ]
+        return [*found, _too_fast(run, period)]
+    if run.method in METHODS and not run.repeats and last.valid[-1]:
+        found += _about_combs(run, last, spelling)
+        found += _second_opinion(run, last, period, spelling)
+    return found
+
+
+def _with_guard(run: Run, last: Readings) -> Iterator[str]:
+    lookout = run.lookout
+    if lookout is None or not last.flags[-1] & (Flag.WARMUP | Flag.HELD):
+        return
+    if run.clipped:
+        yield "the recording has clipped, and the window starts again wherever it did"
+    elif lookout.restarts:
+        yield (
+            f"the guard bridges up to {LONGEST_GAP} missing rows, and the window starts again "
+            "after a longer gap; for pilots in bursts, use the method refined"
+        )
+
+
+def _without_guard(run: Run, last: Readings, spelling: Spelling) -> Iterator[str]:
+    lookout = run.lookout
+    if run.clipped:
+        yield f"the recording has clipped, which reads as Doppler; {spelling.guarded} flags that"
+    if lookout is None or run.repeats:
+        return
+    if lookout.jumps > lookout.symbols // _SYMBOLS_A_FALSE_JUMP:
+        times = "once," if lookout.jumps == 1 else f"{lookout.jumps:,} times, first"
+        yield (
+            f"the timing, the phase or the gain jumps {times} shortly before symbol "
+            f"{lookout.first_jump:,}; that reads as Doppler, unless you use {spelling.guarded}"
+        )
+    elif last.valid[-1] and (change := _guards_change(run, lookout)):
+        yield f"{change}; use {spelling.guarded}"
+    if lookout.bridged and not run.config.lags:
+        yield (
+            f"{run.method} starts again after each silent symbol; {spelling.guarded} would bridge "
+            f"{lookout.bridged:,} of them"
+        )
+
+
+def _guards_change(run: Run, lookout: Lookout) -> str | None:
+    """What the guard's own rules make of the last window."""
+    plain, guarded = run.last_spectrum(), lookout.spectrum()
+    if not run.measures_shift or plain is None or guarded is None or plain.verdict:
+        return None
+    if guarded.verdict == Flag.NO_SIGNAL:
+        return "there is too much noise to trust the edges of the last symbols' spectrum"
+    if _differs(_half_width(plain), guarded, lookout.window.symbols):
+        return "the last symbols have a faint cluster, which may have been taken for a spur"
+    return None
 
 
 def _too_fast(run: Run, period: float) -> str:
     range_hz, _ = run.range_and_resolution(period)
     remedy = "pilots must be closer in time"
-    if run.measures_shift:
+    if run.is_guarded and run.lookout and run.lookout.gap:
+        remedy = "a carrier offset counts too, and the gaps between the rows set that limit"
+    elif run.measures_shift:
         remedy = "a carrier offset counts too; use a lower decimation, or pilots closer in time"
     return (
         f"the channel is too fast for this pilot spacing: {run.method} ends near "
@@ -37,15 +101,46 @@ def _too_fast(run: Run, period: float) -> str:
     )
 
 
-def _disagreement(run: Run, fd_hz: float, row_period: float) -> str | None:
-    window = run.last_window
-    spectrum = window.spectrum() if window else None
-    if window is None or spectrum is None:
-        return None
-    if spectrum.verdict:
-        return "fills the whole band" if spectrum.verdict == Flag.ETA_RANGE else None
-    width_hz = max(spectrum.upper - spectrum.lower, 0) / 2 / row_period
-    bin_hz = 1 / (window.symbols * row_period)
-    if abs(fd_hz - width_hz) <= max(_MOST_DIFFERENCE * width_hz, bin_hz):
-        return None
-    return f"ends {width_hz:.3g} Hz from its middle"
+def _about_combs(run: Run, last: Readings, spelling: Spelling) -> Iterator[str]:
+    is_staggered = run.config.pattern == _TWO_COMBS and not run.on_common_tones
+    if is_staggered and last.lag[-1] % Pattern.parse(_TWO_COMBS).length:
+        yield (
+            f"the result rests on lag {last.lag[-1]}, which spans LTE's two combs and reads high "
+            f"on a long channel; if they are staggered here, use {spelling.stagger}"
+        )
+
+
+def _second_opinion(run: Run, last: Readings, period: float, spelling: Spelling) -> Iterator[str]:
+    if run.measures_shift:
+        return
+    if run.last_window:
+        spectrum, window = run.last_window.spectrum(), run.last_window
+        step, remedy = run.spacing.step, spelling.method.format(SECOND_OPINION)
+    elif run.lookout and run.lookout_spacing:
+        spectrum, window = run.lookout.spectrum(), run.lookout.window
+        step, remedy = run.lookout_spacing.step, spelling.guarded
+    else:
+        return
+    if spectrum is None:
+        return
+    if spectrum.verdict == Flag.ETA_RANGE and run.last_window:
+        shown = "fills the whole band"
+    elif _differs(float(last.doppler[-1]) * step, spectrum, window.symbols):
+        shown = f"ends {_half_width(spectrum) / step / period:.3g} Hz from its middle"
+    else:
+        return
+    yield (
+        f"{run.method} reads {last.doppler[-1] / period:.3g} Hz, but the spectrum of the last "
+        f"symbols {shown}. {run.method} assumes waves from every side and white noise; use "
+        f"{remedy}, which does not"
+    )
+
+
+def _half_width(spectrum: Spectrum) -> float:
+    return max(spectrum.upper - spectrum.lower, 0) / 2
+
+
+def _differs(doppler: float, spectrum: Spectrum, symbols: int) -> bool:
+    """In cycles a row, and by more than a bin."""
+    allowed = max(_MOST_DIFFERENCE * _half_width(spectrum), 1 / symbols)
+    return not spectrum.verdict and abs(doppler - _half_width(spectrum)) > allowed

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config
+from ..config.switches import switched_on
 from ..errors import DopplerfxError
 from ..inputs import Drift, capture_from_array
 from ..support.checks import check_real
 from ..words.quantize import as_numbers
 from ..words.readings import Readings
 from .choices import choose_engine
-from .doubts import doubts
+from .doubts import IN_PYTHON, doubts
 from .run import Run, run_on
 
 
@@ -58,6 +59,8 @@ def estimate(
     axes: str | Sequence[str] | None = None,
     antenna: int | None = None,
     times: Any = None,
+    guard: bool = False,
+    stagger: str | None = None,
 ) -> Estimate:
     """Estimate the maximum Doppler spread from complex LS estimates, `[symbols, pilots]`.
 
@@ -72,26 +75,34 @@ def estimate(
 
     For pilots in bursts, `times` is each row's symbol number, or a pattern like "4,8,18,22/560",
     and `symbol_period` is the time from one number to the next. The result's `config` has the lags.
+
+    `guard` sets the configuration's key of that name, for `spectral`. It then takes `times` too,
+    and bridges short gaps. `stagger` moves two combs onto common tones: from that of the first row,
+    the other lies half a pilot spacing "up" or "down".
     """
     if not isinstance(config, Config):
         config = Config.load(config or "default")
     period = config.symbol_period if symbol_period is None else symbol_period
     period, method, drift = checked_period("symbol_period", period), method or config.method, None
+    config = switched_on(config, method, {"guard": guard}, IN_PYTHON.method)
     if method == "cp":
-        if remove_drift or any(value is not None for value in (known, tones, axes, antenna, times)):
+        of_pilots = known, tones, axes, antenna, times, stagger
+        if remove_drift or any(value is not None for value in of_pilots):
             raise DopplerfxError(
-                "the method cp takes samples, without known, tones, remove_drift, axes, antenna or "
-                "times"
+                "the method cp takes samples, without known, tones, remove_drift, axes, antenna, "
+                "times or stagger"
             )
         run = _run_on_samples(as_numbers("pilots", pilots), config, engine)
     else:
         choose_engine(method, engine)
-        capture = capture_from_array(pilots, known, tones, remove_drift, axes, antenna, times)
+        capture = capture_from_array(
+            pilots, known, tones, remove_drift, axes, antenna, times, stagger
+        )
         run, drift = run_on(capture, config, method, engine, pool=True), capture.drift
         for message in (*capture.warnings, *run.spacing.warnings):
             warnings.warn(message, stacklevel=2)
     readings = Readings.join(list(run.readings(smooth)))
-    for message in doubts(run, readings, period, 'method="{}"'):
+    for message in doubts(run, readings, period, IN_PYTHON):
         warnings.warn(message, stacklevel=2)
     range_hz, resolution_hz = run.range_and_resolution(period)
     return Estimate(

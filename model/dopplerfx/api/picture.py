@@ -34,8 +34,7 @@ class Picture:
         self._done, self._last = self._done + len(rows), readings
 
     def save(self, path: Path, title: str) -> None:
-        window = self._run.last_window
-        spectrum = window.spectrum() if window else None
+        spectrum = self._run.last_spectrum()
         heights = [3, 1.5] if spectrum is None else [3, 3, 1.5]
         figure = Figure(figsize=(8, 1 + sum(heights)), layout="constrained")
         panels = figure.subplots(len(heights), 1, height_ratios=heights)

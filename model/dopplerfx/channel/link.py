@@ -10,6 +10,7 @@ from scipy import fft
 from ..config import Config
 from .fading import Complex, Real, complex_normal
 from .paths import Paths, blocks, check_symbols, pilot_tones, steering
+from .receiver import Receiver, draw_receiver
 from .scenario import Scenario
 from .schedule import draw_times
 from .seeds import Seed, generators
@@ -37,9 +38,16 @@ class _Transmitter:
     """
 
     def __init__(
-        self, config: Config, modulation: str, symbols: int, rng: np.random.Generator
+        self,
+        config: Config,
+        modulation: str,
+        symbols: int,
+        receiver: Receiver,
+        rng: np.random.Generator,
     ) -> None:
-        self.tones = pilot_tones(config)
+        self._tones, self._combs = pilot_tones(config), np.zeros(symbols + 2, np.int64)
+        if receiver.combs is not None:
+            self._combs[:symbols] = receiver.combs
         self.data = rng.integers(4, size=(symbols + 2, config.fft_size), dtype=np.uint8)
         shape = (symbols + 2, config.pilots)
         if modulation == "phase":
@@ -50,8 +58,12 @@ class _Transmitter:
     def spectra(self, symbol: NDArray[np.int64]) -> Complex:
         rows = symbol % len(self.data)
         spectra = _QPSK[self.data[rows]]
-        spectra[:, self.tones] = self.known[rows]
+        np.put_along_axis(spectra, self.tones(rows), self.known[rows], axis=1)
         return spectra
+
+    def tones(self, rows: NDArray[np.int64] | slice) -> NDArray[np.int64]:
+        """The FFT bins of the pilots, `[rows, pilots]`."""
+        return (self._tones + self._combs[rows, None]) % self.data.shape[1]
 
 
 def draw_link(config: Config, scenario: Scenario, symbols: int, seed: Seed) -> Link:
@@ -59,10 +71,10 @@ def draw_link(config: Config, scenario: Scenario, symbols: int, seed: Seed) -> L
     length = config.fft_size + config.cp_length
     symbols = check_symbols(symbols, length)
     fading_rng, noise_rng, data_rng = generators(seed)
-    paths = Paths(
-        config, scenario, symbols, fading_rng, draw_times(config, scenario, symbols, seed)
-    )
-    transmitter = _Transmitter(config, scenario.modulation, symbols, data_rng)
+    times = draw_times(config, scenario, symbols, seed)
+    receiver = draw_receiver(config, scenario, symbols, seed, times)
+    paths = Paths(config, scenario, symbols, fading_rng, times, receiver.delays)
+    transmitter = _Transmitter(config, scenario.modulation, symbols, receiver, data_rng)
     samples = np.empty((symbols, length), complex)
     received = np.empty((symbols, config.pilots), complex)
     for block in blocks(symbols, length):
@@ -74,8 +86,10 @@ def draw_link(config: Config, scenario: Scenario, symbols: int, seed: Seed) -> L
         for tap in range(len(scenario.taps)):
             signal += gains[:, tap] * _delayed(transmitter, paths, tap, time, real_time)
         samples[block] = signal.reshape(-1, length)
+        if receiver.gains is not None:
+            samples[block] *= receiver.gains[block, None]
         spectra = fft.fft(samples[block, config.cp_length :], norm="ortho")
-        received[block] = spectra[:, transmitter.tones]
+        received[block] = np.take_along_axis(spectra, transmitter.tones(block), axis=1)
     return Link(received, transmitter.known[:symbols], samples)
 
 
@@ -85,6 +99,7 @@ def _delayed(
     """The continuous-time waveform, delayed and then sampled, which needs no interpolator."""
     config = paths.config
     sent = time - (paths.start_delays[tap] + paths.drift[tap] * real_time)
+    sent -= paths.added(time // paths.length)
     source = np.floor(sent / paths.length).astype(np.int64)
     heard = np.arange(source.min(), source.max() + 1)
     tones = fft.ifftshift(np.arange(config.fft_size) - config.fft_size // 2)

@@ -68,7 +68,10 @@ class Paths:
         symbols: int,
         rng: np.random.Generator,
         times: Times | None = None,
+        added_delays: Real | None = None,
     ) -> None:
+        """`added_delays` has one for each row, as from a receiver's FFT window."""
+        self._added_delays = added_delays
         self.config, self.scenario, self.times = config, scenario, times
         self.length = config.fft_size + config.cp_length
         self.period = (
@@ -113,7 +116,14 @@ class Paths:
         return self.starts(symbol) + first
 
     def delays(self, symbol: NDArray[np.int64]) -> Real:
-        """In samples, `[symbols, taps]`, or `[1, taps]` if none drifts. They move once a symbol."""
-        if not self.drift.any():
-            return self.start_delays[None]
-        return self.start_delays + self.drift * self.window_centres(symbol)[:, None]
+        """In samples, `[symbols, taps]`, or `[1, taps]` if none moves. They move once a symbol."""
+        delays = self.start_delays[None]
+        if self.drift.any():
+            delays = delays + self.drift * self.window_centres(symbol)[:, None]
+        return delays if self._added_delays is None else delays + self.added(symbol)[:, None]
+
+    def added(self, symbol: NDArray[np.int64]) -> Real:
+        """The part of each row's delays that the receiver makes."""
+        if self._added_delays is None:
+            return np.zeros(symbol.shape)
+        return self._added_delays.take(symbol, mode="clip")

@@ -8,6 +8,7 @@ import numpy as np
 from ..config import Config
 from .fading import Complex, Real, complex_normal
 from .paths import Paths, blocks, check_symbols, pilot_tones, steering, window_share
+from .receiver import draw_receiver
 from .scenario import Scenario
 from .schedule import draw_times
 from .seeds import Seed, generators
@@ -21,7 +22,8 @@ def draw_pilots(config: Config, scenario: Scenario, symbols: int, seed: Seed) ->
     symbols = check_symbols(symbols, config.pilots)
     fading_rng, noise_rng, _ = generators(seed)
     times, tones = draw_times(config, scenario, symbols, seed), pilot_tones(config)
-    paths = Paths(config, scenario, symbols, fading_rng, times)
+    receiver = draw_receiver(config, scenario, symbols, seed, times)
+    paths = Paths(config, scenario, symbols, fading_rng, times, receiver.delays)
     turn = max(paths.rates) * config.fft_size + 2 * np.pi * abs(scenario.carrier_offset)
     nodes, weights = _mean_rule(2 + math.ceil(turn))
     estimates = np.empty((symbols, config.pilots), complex)
@@ -35,9 +37,13 @@ def draw_pilots(config: Config, scenario: Scenario, symbols: int, seed: Seed) ->
         interference = (variance + (1 - share**2) * np.abs(mean) ** 2).sum(axis=1)
         noise = complex_normal(noise_rng, len(index), config.pilots)
         noise *= np.sqrt(scenario.noise_power + interference)[:, None]
+        if receiver.combs is not None:
+            mean = mean * np.exp(
+                -2j * np.pi / config.fft_size * delays * receiver.combs[block, None]
+            )
         useful = (share * mean).reshape(len(delays), -1, delays.shape[1])
         np.add(noise, (useful @ response).reshape(noise.shape), out=estimates[block])
-    return estimates
+    return estimates if receiver.gains is None else estimates * receiver.gains[:, None]
 
 
 @cache

@@ -19,6 +19,7 @@ MODULATIONS = ("bpsk", "qpsk", "phase")
 SPECTRA = ("clarke", "von_mises", "flat")
 MAX_TAPS = 64
 MAX_FD_HZ = 1e9
+MAX_STAGGER = 4096
 
 _REAL_RANGES = {
     "fd_hz": (0.0, MAX_FD_HZ),
@@ -30,7 +31,15 @@ _REAL_RANGES = {
     "scatter_angle_deg": (-360.0, 360.0),
     "delay_spread_ns": (0.0, 1e6),
     "keep": (0.01, 1.0),
+    "timing_step": (0.0, 1e4),
+    "phase_jump": (0.0, math.pi),
+    "gain_step_db": (0.0, 100.0),
+    "retune_hz": (0.0, MAX_FD_HZ),
 }
+_EVENTS = ("timing_step", "phase_jump", "gain_step_db", "retune_hz")
+_EVENT_TIMES = ("event_period", "event_jitter")
+# These are stored only if they are set, so that stored checksums without them hold.
+_OPTIONAL = ("spectrum", "pattern", "keep", *_EVENTS, *_EVENT_TIMES, "stagger")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +62,15 @@ class Scenario:
     delay_spread_ns: float = 300.0  # of a TDL profile
     pattern: str = ""  # of the pilot symbols, in the place of the configuration's
     keep: float = 1.0  # the chance that each of them is sent
+    # What the receiver does at each event
+    timing_step: float = 0.0  # samples by which its FFT window moves, earlier and back in turn
+    phase_jump: float = 0.0  # radians, either way
+    gain_step_db: float = 0.0  # down and up in turn
+    retune_hz: float = 0.0  # its oscillator goes to a new frequency, at most this far from 0
+    event_period: int = 174  # symbols from one event to the next,
+    event_jitter: int = 0  # give or take up to so many
+    resync_samples: float | None = None  # every row has a new phase, and a timing up to this early
+    stagger: int = 0  # tones by which the comb of every second row lies higher
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
@@ -66,6 +84,11 @@ class Scenario:
         keep("delay_drift_ppm", _checked_drift(self.delay_drift_ppm, len(self.taps)))
         if self.pattern != "":
             keep("pattern", str(Pattern.parse(self.pattern)))
+        keep("event_period", check_int("event_period", self.event_period, 1, 2**31))
+        keep("event_jitter", check_int("event_jitter", self.event_jitter, 0, self.event_period - 1))
+        keep("stagger", check_int("stagger", self.stagger, -MAX_STAGGER, MAX_STAGGER))
+        if self.resync_samples is not None:
+            keep("resync_samples", check_real("resync_samples", self.resync_samples, 0.0, 1e4))
         check_choice("modulation", self.modulation, MODULATIONS)
         check_choice("spectrum", self.spectrum, SPECTRA)
         for name, needs in self._idle_keys().items():
@@ -84,7 +107,13 @@ class Scenario:
             idle |= dict.fromkeys(("kappa", "scatter_angle_deg"), 'spectrum = "von_mises"')
         if self.profile not in TDL_PROFILES:
             idle["delay_spread_ns"] = "a profile from tdl_a to tdl_e"
+        if not self.has_events:
+            idle |= dict.fromkeys(_EVENT_TIMES, f"one of {', '.join(_EVENTS)}")
         return idle
+
+    @property
+    def has_events(self) -> bool:
+        return any(getattr(self, name) for name in _EVENTS)
 
     @property
     def taps(self) -> Taps:
@@ -138,11 +167,9 @@ class Scenario:
     def to_dict(self) -> dict[str, Any]:
         """Fit for JSON, which has no infinity, and for TOML, which has no null."""
         table = {key: value for key, value in vars(self).items() if value is not None}
-        for name in self._idle_keys():
+        unset = [name for name in _OPTIONAL if table[name] == getattr(Scenario, name)]
+        for name in {*self._idle_keys(), *unset}:
             del table[name]
-        for name in ("spectrum", "pattern", "keep"):  # so that stored checksums without them hold
-            if table[name] == getattr(Scenario, name):
-                del table[name]
         if math.isinf(self.snr_db):
             table["snr_db"] = "inf"
         if not isinstance(self.profile, str):

@@ -18,6 +18,10 @@ def schedule_generator(seed: Seed) -> np.random.Generator:
     return _root(seed).spawn(4)[-1]
 
 
+def receiver_generator(seed: Seed) -> np.random.Generator:
+    return _root(seed).spawn(5)[-1]
+
+
 def _root(seed: Seed) -> np.random.Generator:
     words = [check_int("seed", word, 0, 2**128) for word in np.array(seed, object, ndmin=1)]
     # NumPy pads a seed with zeros, so without the length [7] and [7, 0] would draw alike.

@@ -5,12 +5,14 @@ from pathlib import Path
 
 from ..config import METHODS, Config
 from ..support.scratch import scratch_folder
+from .options import add_switches, overridden
 
 FD_HZ, SNR_DB, SYMBOLS, SEED = 400.0, 15.0, 128, 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", choices=METHODS, default="refined", help="default: refined")
+    add_switches(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -22,8 +24,8 @@ def run(args: argparse.Namespace) -> int:
     from ..vectors.vector_set import VectorSet
     from ..vectors.writer import write_set
 
+    config = overridden(Config(), args)
     tools.require("iverilog")
-    config = Config(method=args.method)
     with scratch_folder() as scratch:
         folder = Path(scratch, "demo")
         print("Making vectors.", flush=True)

@@ -14,13 +14,14 @@ from typing import TYPE_CHECKING, Any
 from ..api.choices import ENGINES, FLOAT_METHODS, choose_engine
 from ..config import METHODS, SETTINGS, Config
 from ..config.facts import FACTS, keys_of
+from ..config.switches import switched_on
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_real
 from ..support.output import atomic_file
 from ..support.warn import print_warning
 from ..words.flags import flag_names
 from .input_options import add_input_options, open_input
-from .options import add_config, add_force
+from .options import add_config, add_force, add_switches, chosen_switches
 
 if TYPE_CHECKING:
     from ..api.run import Run
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=FLOAT_METHODS, help="default: refined, or the configuration's")
     add("--engine", choices=ENGINES, help="default: fixed, where the method has it")
     add_config(parser, method=False)
+    add_switches(parser)
     for key, about in _OWN_SETTINGS.items():
         add(f"--{key}", metavar="N", type=int, help=about)
     add("--smooth", metavar="N", type=int, default=1, help="average N valid results")
@@ -54,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..api.doubts import doubts
+    from ..api.doubts import IN_A_SHELL, doubts
     from ..api.estimation import checked_period
     from ..api.run import run_on
 
@@ -73,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
         raise DopplerfxError(f"{args.file} does not give the symbol period; add --symbol-period S")
     job = run_on(capture, config, method, args.engine, pool=True)
     warnings = [*capture.warnings, *job.spacing.warnings]
-    if method in METHODS and capture.symbols <= job.config.first_valid_symbol:
+    if method in METHODS and job.spacing.symbols(capture.symbols) <= job.config.first_valid_symbol:
         too_few = (
             f"{args.file} has too few symbols: {capture.symbols}, and {method} needs "
             f"{job.config.first_valid_symbol + 1} for a valid estimate{capture.turned}"
@@ -82,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
             raise DopplerfxError(too_few)
         warnings.append(too_few)
     last = _consume(job, args, capture.symbols, period)
-    warnings += doubts(job, last, period, "--method {}")
+    warnings += doubts(job, last, period, IN_A_SHELL)
     for message in warnings:
         print_warning(message)
     summary = _summary(last, job, capture, period, args.carrier) | {"warnings": warnings}
@@ -95,7 +97,7 @@ def _with_own_settings(config: Config, method: str, args: argparse.Namespace) ->
     for key in given:
         if method not in METHODS or key not in keys_of(FACTS[method].settings):
             raise DopplerfxError(f"the method {method} has no --{key}")
-    return config.replace(**given)
+    return switched_on(config, method, chosen_switches(args)).replace(**given)
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
@@ -168,6 +170,7 @@ def _summary(
         "gain": job.gain,
         "drift": capture.drift.as_dict(period) if capture.drift else None,
         "method": job.method,
+        "guarded": job.is_guarded,
         "engine": job.engine,
     }
 
@@ -190,6 +193,6 @@ def _in_words(s: dict[str, Any], capture: "Capture", period: float) -> str:
         "Input": f"{s['symbols']:,} symbols of {s['pilots']} pilots, gain {s['gain']:.4g}",
         "Antennas": f"{s['antennas']}, averaged" if s["antennas"] > 1 else "",
         "Drift": f"{capture.drift.describe(period)}, removed" if capture.drift else "",
-        "Method": f"{s['method']}, {s['engine']} engine",
+        "Method": f"{s['method']}{' with its guard' * s['guarded']}, {s['engine']} engine",
     }
     return "\n".join(f"{name:8} {text}" for name, text in rows.items() if text)

@@ -51,6 +51,11 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--tones", metavar="FILE", type=Path, help="each pilot's FFT bin")
     add("--tone-spacing", metavar="HZ", type=float, help="of the FFT bins, to give drift in ppm")
     add("--remove-drift", action="store_true", help="estimate sampling-clock drift and remove it")
+    add(
+        "--stagger",
+        metavar="up|down",
+        help="move two combs onto common tones; from the first row's, the other lies up or down",
+    )
 
     add = parser.add_argument_group("reading time-domain IQ (there is no cell search)").add_argument
     add("--iq-type", metavar="TYPE", help="of a raw file: cf32, cf64, ci16, ci8 or cu8")

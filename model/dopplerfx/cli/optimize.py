@@ -8,11 +8,13 @@ import argparse
 
 from ..config import METHODS
 from . import study
+from .options import add_switches, chosen_switches
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     study.add_arguments(parser, "SPEC.toml")
     parser.add_argument("--method", choices=METHODS, help="overrides the file's")
+    add_switches(parser)
     parser.add_argument(
         "--target",
         metavar="NAME",
@@ -29,7 +31,8 @@ def run(args: argparse.Namespace) -> int:
     given = {
         key: value for key in ("target", "method") if (value := getattr(args, key)) is not None
     }
-    spec = Spec.load(args.file, **given) if args.file else Spec.from_dict(given)
+    on = chosen_switches(args)
+    spec = Spec.load(args.file, on, **given) if args.file else Spec.from_dict(given, switches=on)
     result = study.carry_out(args, spec, optimize, write_report)
     study.say("\n".join(result["conclusion"]))
     confirmed = result["outcome"] == "confirmed"

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ..config import METHODS, PRESETS, Config
+from ..config import METHODS, PRESETS, SWITCHES, Config
+from ..config.switches import switched_on
 from ..support.output import OutputFolder
 
 
@@ -13,11 +14,26 @@ def add_config(parser: argparse.ArgumentParser, method: bool = True) -> None:
     )
     if method:
         parser.add_argument("--method", choices=METHODS, help="overrides the configuration's")
+        add_switches(parser)
+
+
+def add_switches(parser: argparse.ArgumentParser) -> None:
+    for key, about in SWITCHES.items():
+        parser.add_argument(f"--{key}", action="store_true", help=about)
+
+
+def chosen_switches(args: argparse.Namespace) -> dict[str, bool]:
+    return {key: True for key in SWITCHES if getattr(args, key)}
+
+
+def overridden(config: Config, args: argparse.Namespace) -> Config:
+    """By --method and the switches."""
+    method = args.method or config.method
+    return switched_on(config, method, chosen_switches(args)).replace(method=method)
 
 
 def chosen_config(args: argparse.Namespace) -> Config:
-    config = Config.load(args.config or "default")
-    return config.replace(method=args.method) if args.method else config
+    return overridden(Config.load(args.config or "default"), args)
 
 
 def add_out(parser: argparse.ArgumentParser, required: bool = True) -> None:

@@ -10,11 +10,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..config import METHODS, Config
+from ..config.switches import switches_of
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int
 from ..support.scratch import scratch_folder
 from ..support.warn import print_warning
-from .options import add_config, add_force, chosen_config, output_folder
+from .options import (
+    add_config,
+    add_force,
+    chosen_config,
+    chosen_switches,
+    output_folder,
+    overridden,
+)
 from .own_rtl import add_own_rtl, chosen_simulator, own_project, wanted_wiring
 
 if TYPE_CHECKING:
@@ -119,12 +127,15 @@ def _vector_sets(
 
     if args.vectors:
         sets = [vectors for folder in args.vectors for vectors in open_sets(folder)]
-        for vectors in sets if args.method else ():
-            vectors.require(vectors.config.replace(method=args.method))
+        for vectors in sets if args.method or chosen_switches(args) else ():
+            vectors.require(overridden(vectors.config, args))
         return sets, {}
     if config:
         return whole_suite(config, args.seed).write(scratch), {}
     methods = [args.method] if args.method else METHODS
     steps = [step for method in methods for step in default_plan(method, args.seed).values()]
+    if chosen_switches(args):
+        wanted = switches_of(chosen_config(args))
+        steps = [step for step in steps if switches_of(step.config) == wanted]
     sets = [each for i, step in enumerate(steps) for each in step.write(scratch / str(i))]
     return sets, {step.config: step.blocks for step in steps}

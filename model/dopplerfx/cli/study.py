@@ -17,7 +17,7 @@ from typing import Any
 from ..config import METHODS
 from ..errors import DopplerfxError, WriteError
 from ..support.warn import print_warning
-from .options import add_out, output_folder
+from .options import add_out, add_switches, chosen_switches, output_folder
 
 _STUDY_FILE = "STUDY.toml"
 _ALWAYS_WRITTEN = ("report.html",)
@@ -39,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = _STUDY_FILE) -
     )
     if metavar == _STUDY_FILE:
         add("--method", choices=METHODS, action="append", help="overrides the file's; repeatable")
+        add_switches(parser)
         about = (
             "run no study, but write this draw of it as a vector set; the report names the worst"
         )
@@ -50,8 +51,8 @@ def run(args: argparse.Namespace) -> int:
     from ..study import Study, run_study
     from ..study.report import write_report
 
-    methods = args.method or ()
-    study = Study.load(args.file, methods) if args.file else Study.from_dict({}, methods=methods)
+    chosen = args.method or (), chosen_switches(args)
+    study = Study.load(args.file, *chosen) if args.file else Study.from_dict({}, Path(), *chosen)
     if args.draw is not None:
         return _write_draw(args, study)
     for warning in study.warnings:

@@ -14,7 +14,7 @@ from ..errors import DopplerfxError
 from ..support.checks import check_int
 from ..support.warn import print_warning
 from .input_options import add_input_options, open_input
-from .options import add_config, add_out, chosen_config, output_folder
+from .options import add_config, add_out, chosen_config, chosen_switches, output_folder
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -88,16 +88,17 @@ def _write_recording(folder: Path, config: Config, args: argparse.Namespace) -> 
     from ..vectors.writer import write_set
 
     capture = open_input(args.file, args)
-    symbols = min(args.symbols or capture.symbols, capture.symbols)
+    job = run_on(capture, config, config.method, "fixed")
+    available = job.spacing.symbols(capture.symbols)
+    symbols = min(args.symbols or available, available)
     if symbols > MAX_SYMBOLS:
         raise DopplerfxError(
             f"{args.file} has {symbols:,} symbols and a set holds {MAX_SYMBOLS:,}; add --symbols N"
         )
-    job = run_on(capture, config, config.method, "fixed")
 
     def words() -> "Iterator[int]":
         left, times = symbols, job.spacing.times if job.config.lags else None
-        for received, known in job.chunks:
+        for received, known in job.spacing.filled(job.chunks):
             sent = 1.0 if known is None else known[:left]
             when = None if times is None else times[symbols - left : symbols][: len(received)]
             yield from pilot_words(job.config, received[:left] * job.gain, sent, when)
@@ -117,7 +118,7 @@ def _check(args: argparse.Namespace) -> int:
     from ..vectors.writer import check_set
 
     others = (args.file, args.config, args.method, args.fd, args.symbols, args.settled or None)
-    if any(option is not None for option in others):
+    if any(option is not None for option in others) or chosen_switches(args):
         raise DopplerfxError("--check takes everything from the sets' own manifests; give it alone")
     drifted = 0
     for vectors in open_sets(args.check):

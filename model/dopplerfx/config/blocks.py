@@ -17,15 +17,13 @@ class Block:
         return f"dfx_{method}_{self.name}" if self.for_each_method else f"dfx_{self.name}"
 
 
-SHARED_BLOCKS = (
-    Block("ls", {"s_axis": "input"}, {"m_axis": "ls"}, decides_by_word=True),
-    Block(
-        "tracker",
-        {"s_axis": "ls"},
-        {"m_diag": "diag", "m_modes": "modes"},
-        for_each_method=True,
-        decides_by_word=True,
-    ),
-    Block("mdl", {"s_axis": "diag"}, {"m_axis": "rank"}),
+LS = Block("ls", {"s_axis": "input"}, {"m_axis": "ls"}, decides_by_word=True)
+TRACKER = Block(
+    "tracker",
+    {"s_axis": "ls"},
+    {"m_diag": "diag", "m_modes": "modes"},
+    for_each_method=True,
+    decides_by_word=True,
 )
+MDL = Block("mdl", {"s_axis": "diag"}, {"m_axis": "rank"})
 CORE = Block("core", {"s_axis": "input"}, {"m_axis": "result"})

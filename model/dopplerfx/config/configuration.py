@@ -29,9 +29,10 @@ from .settings import SAMPLE_RATES, settings_of
 from .timed import ROWS_BACK, STALE_ROWS
 from .widths import check_widths
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 METHODS = tuple(FACTS)
 SETTINGS = settings_of(AllSettings)
+SWITCHES = {key: about.switch for key, about in SETTINGS.items() if about.switch}
 
 # These are stored only if they are set, so that a configuration without them keeps its checksum.
 _OPTIONAL = ("tone_spacing", "pilot_spacing", "pilot_period", "lags", "pattern")
@@ -69,9 +70,17 @@ class Config(AllSettings):
             raise DopplerfxError(
                 f"alpha = {self.alpha} rounds to 1 in formats.alpha = {self.formats.alpha}"
             )
+        self._check_switches()
         self._check_numerology()
         self._check_times()
         check_widths(facts_of(self))
+
+    def _check_switches(self) -> None:
+        for key in SWITCHES:
+            if getattr(self, key) and key in self.foreign_settings:
+                raise DopplerfxError(
+                    f'the method {self.method} has no {key}; set method = "{method_with(key)}"'
+                )
 
     def _check_numerology(self) -> None:
         if self.tone_spacing is not None:
@@ -147,7 +156,10 @@ class Config(AllSettings):
         return _foreign_to(self.method)
 
     def replace(self, /, **changes: Any) -> "Config":
-        """A changed copy. `formats` and `tables` may be dicts of only the entries that change."""
+        """A changed copy. `formats` and `tables` may be dicts of only the entries that change.
+
+        A switch, such as `guard`, does not follow to a method that lacks it.
+        """
         for key in changes:
             if key.lower() in _PAPER_SYMBOLS:
                 name = _PAPER_SYMBOLS[key.lower()]
@@ -156,6 +168,9 @@ class Config(AllSettings):
         for name in ("formats", "tables"):
             if name in changes and not isinstance(changes[name], (Formats, Tables)):
                 changes[name] = _updated(name, getattr(self, name), changes[name])
+        if changes.get("method") in METHODS:
+            lacking = (key for key in SWITCHES if key in _foreign_to(changes["method"]))
+            changes = dict.fromkeys(lacking, False) | changes
         if changes.get("tone_spacing", self.tone_spacing) is not None:
             changes.setdefault("sample_rate", Config.sample_rate)  # so that it is derived afresh
         return dataclasses.replace(self, **changes)
@@ -202,7 +217,7 @@ class Config(AllSettings):
                 table["format_version"] = max(table["format_version"], _OPTIONAL_SINCE)
             else:
                 del table[key]
-        return table
+        return {key: value for key, value in table.items() if value or key not in SWITCHES}
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.to_dict())
@@ -210,6 +225,11 @@ class Config(AllSettings):
 
 def facts_of(config: Config) -> Facts:
     return FACTS[config.method].of(config)
+
+
+def method_with(key: str) -> str:
+    """The first that has this setting."""
+    return next(method for method in METHODS if key not in _foreign_to(method))
 
 
 @cache

@@ -28,7 +28,12 @@ PRESETS: dict[str, dict[str, Any]] = {
         "fft_size": 512, "cp_length": 36, "tone_spacing": 15e3, "pilots": 50, "pilot_spacing": 6,
         "pilot_period": 0.5e-3 / 7, "pattern": "0,4/7", "lags": (3, 7, 14, 28, 56, 112),
     },
-    # 24 resource blocks at 30 kHz, with the tracking reference signal every 20 ms
+    # 24 resource blocks at 30 kHz, with one demodulation reference symbol in a slot
+    "nr_dmrs": {
+        "method": "spectral", "guard": True, "fft_size": 512, "cp_length": 36, "tone_spacing": 30e3,
+        "pilots": 72, "pilot_spacing": 4, "pilot_period": 0.5e-3,
+    },
+    # The same, with the tracking reference signal every 20 ms
     "nr_trs": {
         "fft_size": 512, "cp_length": 36, "tone_spacing": 30e3, "pilots": 72, "pilot_spacing": 4,
         "pilot_period": 0.5e-3 / 14, "pattern": "4,8,18,22/560",

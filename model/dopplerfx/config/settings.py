@@ -24,6 +24,7 @@ class Setting(NamedTuple):
     tunes: bool = False  # it changes the estimator itself, and so the error against the truth
     shape: str = ""  # what it is, if the optimizer may choose it for an FPGA
     option: str = ""  # its help, if `dopplerfx estimate` has an option of the same name
+    switch: str = ""  # its help, if it is off unless it is set. Each --method has it beside it.
 
 
 def setting(default: Any, check: Check, **about: Any) -> Any:
@@ -52,6 +53,12 @@ def one_of(*numbers: int) -> Check:
         return number
 
     return check
+
+
+def true_or_false(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise DopplerfxError(f"{name} must be true or false, not {value!r}")
+    return value
 
 
 def _rounding(name: str, value: object) -> str:

@@ -37,6 +37,7 @@ def streams(config: Config) -> dict[str, Stream]:
     chain = [
         replace(source, user_bits=TIME_BITS if time else 0),
         _stream("ls", pilots, {"h_re": f.h, "h_im": f.h, "flags": FLAGS, **time}),
+        *(_stream(name, *words) for name, words in facts.front_streams(FLAGS).items()),
         _stream("diag", rank, {"diag": f.diag, "flags": FLAGS}),
         _stream("modes", *facts.modes_stream()),
         _stream("rank", 1, {"rank": RANK, "flags": FLAGS}),

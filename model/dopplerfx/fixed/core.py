@@ -84,9 +84,13 @@ class Core(ABC):
         return {"ls": {"h_re": h[:, 0], "h_im": h[:, 1], "flags": flags, **passed_on}}
 
     def tracker(self, wires: Wires) -> Wires:
-        h = np.stack([wires["ls"]["h_re"], wires["ls"]["h_im"]], axis=1, dtype=np.int32)
-        flags, diag = copy(wires["ls"]["flags"]), zeros(len(h), self.config.max_rank)
+        h, flags = self.rows(wires)
+        diag = zeros(len(h), self.config.max_rank)
         return {"diag": {"diag": diag, "flags": flags}, "modes": self.track(h, diag, flags)}
+
+    def rows(self, wires: Wires) -> tuple[Words, Wide]:
+        """What the tracker takes, and a copy of its flags."""
+        return complex_words(wires["ls"], "h"), copy(wires["ls"]["flags"])
 
     @abstractmethod
     def track(self, h: Words, diag: Wide, flags: Wide) -> dict[str, NDArray[np.integer]]:
@@ -97,6 +101,11 @@ class Core(ABC):
         rank = np.zeros_like(flags)
         mdl(self.params, self.mdl_state, copy(wires["diag"]["diag"]), rank, flags, self.sites)
         return {"rank": {"rank": rank, "flags": flags}}
+
+
+def complex_words(stream: dict[str, NDArray[np.integer]], name: str) -> Words:
+    """[symbol, re/im, word], from the two fields of a signal."""
+    return np.stack([stream[f"{name}_re"], stream[f"{name}_im"]], axis=1, dtype=np.int32)
 
 
 def zeros(*shape: int) -> Wide:

@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 from ..config import ROUNDING_MODES, Config, facts_of
-from ..config.facts import BLOCKS
 from ..config.streams import streams
 from ..config.widths import TABLE_GUARD_BITS
 from ..errors import DopplerfxError
@@ -74,7 +73,8 @@ def wrapper(config: Config, name: str, block: str = "core", tuser: bool = True) 
 
     Without `tuser`, those bits stay on top of `tdata`, as the block has them.
     """
-    module = BLOCKS[block].module(config.method)
+    wrapped = facts_of(config).block(block)
+    module = wrapped.module(config.method)
     source = (RTL / f"{module}.v").read_text(encoding="utf-8")
     values, layout = parameters(config), streams(config)
     declared = re.findall(r"^ +parameter (?:\[.*\] )?(\w+) =", source, re.MULTILINE)
@@ -83,8 +83,8 @@ def wrapper(config: Config, name: str, block: str = "core", tuser: bool = True) 
     ports = ["input wire clk", "input wire rst"]
     wired = {"clk": "clk", "rst": "rst"}
     for streams_of, forth, back in (
-        (BLOCKS[block].inputs, "input", "output"),
-        (BLOCKS[block].outputs, "output", "input"),
+        (wrapped.inputs, "input", "output"),
+        (wrapped.outputs, "output", "input"),
     ):
         for port, stream in streams_of.items():
             user_bits = layout[stream].user_bits if tuser else 0

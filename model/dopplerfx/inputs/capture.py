@@ -11,7 +11,9 @@ from .drift import Drift, DriftMeter
 from .grid import Grid, unit_symbols
 from .jumps import JumpMeter
 from .ofdm import Framing
+from .rails import RailMeter
 from .repeats import RepeatMeter, Repeats
+from .stagger import on_common_tones, on_upper_comb
 from .strays import StrayMeter
 
 Chunk = tuple[np.ndarray, np.ndarray | None]
@@ -26,6 +28,7 @@ class Capture:
 
     `turned` says what the file would be with its symbols in columns, if that is a likely mistake.
     `repeats` says that most rows only hold or interpolate the others.
+    `rail` is the value at which the recording has clipped, or 0.
     `heard` is false for a symbol that is all zero, and `times` has their numbers, if any are known.
     """
 
@@ -38,6 +41,8 @@ class Capture:
     drift: Drift | None = None
     turned: str = ""
     repeats: bool = False
+    rail: float = 0.0
+    on_common_tones: bool = False  # its two combs have been moved there
     heard: np.ndarray = field(repr=False, compare=False)
     times: np.ndarray | None = field(default=None, repr=False, compare=False)
     _name: str
@@ -95,6 +100,7 @@ def survey(
     remedy: str,
     selection: str | None,
     thinning: str,
+    stagger: str | None = None,
     tone_spacing: float | None = None,
     framing: Framing | None = None,
 ) -> Capture:
@@ -127,13 +133,16 @@ def survey(
     )
     if peak == 0:
         return capture
+    capture = replace(capture, rail=peak if _has_clipped(chunks(), peak) else 0.0)
+    if stagger:
+        capture = _unstaggered(capture, stagger, tones)
 
     positions = received.columns if tones is None else tones
     meter = DriftMeter(positions, capture.antennas, times)
     jumps = JumpMeter(positions, capture.antennas)
     strays, repeats = StrayMeter(capture.pilots), RepeatMeter()
-    for block, symbols in chunks():
-        scaled = _scaled(block, peak)
+    for block, symbols in capture.antenna_chunks():
+        scaled = _scaled(block, capture.peak)
         block = scaled if symbols is None else scaled * symbols.conj()[:, None]
         if meter.heard < WATCHED_SYMBOLS:
             jumps.add(block)
@@ -194,6 +203,32 @@ def _repeat_warning(repeats: Repeats, rows: range, thinning: str) -> str:
     )
     remedy = thinning.format(step=real.step, first=real.start)
     return f"{what}; that reads as Doppler. Use {remedy}, and {repeats.period}x the symbol period"
+
+
+def _has_clipped(chunks: Iterable[Chunk], peak: float) -> bool:
+    meter = RailMeter()
+    for block, _ in chunks:
+        meter.add(_scaled(block, peak))
+    return meter.found()
+
+
+def _unstaggered(capture: Capture, direction: str, tones: np.ndarray | None) -> Capture:
+    """Its chunks are LS estimates, since only those can be interpolated."""
+    if capture._framing or (tones is not None and (np.diff(tones) <= 0).any()):
+        raise DopplerfxError(
+            "stagger takes rows that each hold their own comb, lowest tone first, and no IQ"
+        )
+    is_upper = on_upper_comb(direction, capture.times, capture.symbols)
+
+    def chunks() -> Iterator[Chunk]:
+        done = 0
+        for block, known in capture.antenna_chunks():
+            estimates = block if known is None else block * known.conj()[:, None]
+            yield on_common_tones(estimates, is_upper[done : done + len(block)]), None
+            done += len(block)
+
+    rms, peak, _ = _level(block for block, _ in chunks())
+    return replace(capture, rms=rms, peak=peak, on_common_tones=True, _chunks=chunks)
 
 
 def _without(drift: Drift, capture: Capture, positions: np.ndarray) -> Capture:

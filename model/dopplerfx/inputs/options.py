@@ -9,6 +9,7 @@ from pathlib import Path
 from ..config.pattern import Pattern
 from ..errors import DopplerfxError
 from ..support.checks import check_choice, check_int, check_keys, check_real
+from .stagger import DIRECTIONS
 
 MAX_TONES = 32768
 MAX_ANTENNAS = 64
@@ -17,6 +18,7 @@ AXES = ("symbols", "antennas", "pilots")
 _CHOICES = {
     "symbols_in": ("rows", "columns"),
     "complex_columns": ("pairs", "halves"),
+    "stagger": DIRECTIONS,
     "iq_type": ("cf32", "cf64", "ci16", "ci8", "cu8"),
 }
 _INT_RANGES = {
@@ -53,6 +55,7 @@ class ReadOptions:
     tones: Path | None = None
     tone_spacing: float | None = None
     remove_drift: bool = False
+    stagger: str | None = None
     iq_type: str | None = None
     raw_pilots: int | None = None
     fft_size: int | None = None

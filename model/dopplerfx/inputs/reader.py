@@ -55,9 +55,10 @@ def capture_from_array(
     axes: str | Sequence[str] | None = None,
     antenna: int | None = None,
     times: Any = None,
+    stagger: str | None = None,
 ) -> Capture:
     """`pilots` is neither changed nor copied, so leave it as it is."""
-    options = ReadOptions(axes=axes, antenna=antenna)
+    options = ReadOptions(axes=axes, antenna=antenna, stagger=stagger)
     array = _array("pilots", pilots)
     matrix = Array.of("pilots", array).matrix(options.axis_names, "axes")
     if not matrix.is_complex:
@@ -83,6 +84,7 @@ def capture_from_array(
         remedy="remove_drift=True",
         selection="leave it out",
         thinning="pilots[{first}::{step}]",
+        stagger=stagger,
     )
     return replace(capture, warnings=(*capture.warnings, *notes, *thinning))
 
@@ -142,6 +144,7 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
         remedy="--remove-drift",
         selection=None if options.pilot_columns else "name those that are with --pilot-columns",
         thinning="--symbol-step {step} --offset {first}",
+        stagger=options.stagger,
         tone_spacing=options.tone_spacing,
         framing=framing,
     )

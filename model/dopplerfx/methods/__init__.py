@@ -10,9 +10,10 @@ from ..hardware.base import Hardware
 from .method import Method
 from .paper import PAPER
 from .refined import REFINED, TIMED
-from .spectral import SPECTRAL
+from .spectral import GUARDED, SPECTRAL
 
-_CORES = (PAPER, REFINED, TIMED, SPECTRAL)  # a method comes before the cores that a setting makes
+# A method comes before the cores that a setting makes of it.
+_CORES = (PAPER, REFINED, TIMED, SPECTRAL, GUARDED)
 STUDIED_BY_DEFAULT = (REFINED.facts.name, PAPER.facts.name)
 SECOND_OPINION = SPECTRAL.facts.name  # where a correlation disagrees with the spectrum
 

@@ -1,12 +1,13 @@
 """An optimizer spec: what to meet, on which channels, and what may change."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..config import METHODS
+from ..config.switches import switched_on
 from ..cost import FAMILIES
 from ..errors import DopplerfxError
 from ..study.cases import Case
@@ -39,18 +40,27 @@ class Spec:
         return self.fpga or Asic(self.setup.tile)
 
     @classmethod
-    def load(cls, path: "str | os.PathLike[str]", **overrides: Any) -> "Spec":
+    def load(
+        cls, path: "str | os.PathLike[str]", switches: Collection[str] = (), **overrides: Any
+    ) -> "Spec":
         """`overrides` take the place of the file's keys."""
-        return load(path, lambda table, folder: cls.from_dict({**table, **overrides}, folder))
+        return load(
+            path, lambda table, folder: cls.from_dict({**table, **overrides}, folder, switches)
+        )
 
     @classmethod
-    def from_dict(cls, table: Mapping[str, Any], folder: Path = Path()) -> "Spec":
-        """File names are relative to `folder`. An empty table gives the default spec."""
+    def from_dict(
+        cls, table: Mapping[str, Any], folder: Path = Path(), switches: Collection[str] = ()
+    ) -> "Spec":
+        """File names are relative to `folder`. An empty table gives the default spec.
+
+        `switches` are set in its configuration.
+        """
         check_keys("the spec", table, _KEYS)
         target = read_target(table)
         config, _ = read_config(table, folder)
         method = check_choice("method", table.get("method", config.method), METHODS)
-        config = config.replace(method=method)
+        config = switched_on(config, method, dict.fromkeys(switches, True)).replace(method=method)
         draws = check_int("draws", table.get("draws", 6), 1, MAX_DRAWS)
         confirm = check_int("confirm_draws", table.get("confirm_draws", 32), 1, MAX_DRAWS)
         candidates = check_int("candidates", table.get("candidates", 400), 10, 100_000)
@@ -65,7 +75,7 @@ class Spec:
             fpga, shapes = read_choices(table, target, setup)
             if (settle := settle_for(shapes, setup)) > setup.settle:
                 if "settle" not in table:
-                    return cls.from_dict({**table, "settle": settle}, folder)
+                    return cls.from_dict({**table, "settle": settle}, folder, switches)
                 raise DopplerfxError(
                     f"settle must be {settle} or more, the longest warm-up in choose"
                 )

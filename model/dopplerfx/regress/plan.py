@@ -8,12 +8,12 @@ from pathlib import Path
 from ..config import Config
 from ..hdl.design import blocks_of
 from ..methods import BY_NAME, regression
-from ..vectors import suite
+from ..vectors import suite, upsets
 from ..vectors.golden import golden_suite
 from ..vectors.vector_set import VectorSet
 from ..vectors.writer import write_set
 
-_CORNERS = {corner.__name__: corner for corner in (*suite.CORNERS, suite.pauses)}
+_CORNERS = {corner.__name__: corner for corner in (*suite.CORNERS, suite.pauses, *upsets.CORNERS)}
 _PAST_WARM_UP, _PAST_LONGEST_LAG = 2, 12  # symbols
 
 

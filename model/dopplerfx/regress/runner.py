@@ -6,8 +6,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..config import Config
-from ..config.facts import BLOCKS
+from ..config import Config, facts_of
 from ..config.streams import streams
 from ..errors import DopplerfxError
 from ..hardware.rtl import RTL
@@ -153,7 +152,8 @@ class Runner:
         raise DopplerfxError(f"{errors[0]}{project.hint(self.simulator, str(errors[0]))}")
 
     def _wired(self, job: Job, simulation: Simulation) -> Job:
-        block, layout = BLOCKS[job.block], streams(Config.from_dict(job.config))
+        config = Config.from_dict(job.config)
+        block, layout = facts_of(config).block(job.block), streams(config)
         with_tuser = [port for port, stream in block.inputs.items() if layout[stream].user_bits]
         wiring, undriven = connect(job.wiring, simulation.ports, block, with_tuser)
         ties = "".join(f", {name} = {value}" for name, value in wiring.ties.items())

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..channel import Scenario, draw_pilots, draw_times
 from ..channel.schedule import Times
 from ..config import Config
+from ..config.switches import switched_on, switches_of
 from ..words.quantize import NOMINAL_RMS
 
 Complex = NDArray[np.complex128]
@@ -153,4 +154,5 @@ def stress_draws(
 
 
 def _link(config: Config) -> Config:
-    return Config(max_rank=2, **{key: getattr(config, key) for key in _LINK_KEYS})
+    link = Config(max_rank=2, **{key: getattr(config, key) for key in _LINK_KEYS})
+    return switched_on(link, config.method, switches_of(config))  # which may let rows be missing

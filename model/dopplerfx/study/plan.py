@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from ..config import METHODS, Config
+from ..config.configuration import method_with
+from ..config.switches import switched_on
 from ..errors import DopplerfxError
 from ..methods import BY_NAME, STUDIED_BY_DEFAULT
 from ..support.checks import check_choice, check_int, check_keys
@@ -52,21 +54,32 @@ class Study:
     file: str | None = field(default=None, repr=False, compare=False)  # None for the default study
     chosen: tuple[str, ...] = field(default=(), repr=False, compare=False)  # in the file's place
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    switches: tuple[str, ...] = field(default=(), repr=False, compare=False)  # set besides
 
     UNNAMED: ClassVar = "STUDY.toml"  # stands for the file of a study that came as a table
 
     @classmethod
-    def load(cls, path: "str | os.PathLike[str]", methods: Sequence[str] = ()) -> "Study":
-        study = load(path, lambda table, folder: cls.from_dict(table, folder, methods))
+    def load(
+        cls,
+        path: "str | os.PathLike[str]",
+        methods: Sequence[str] = (),
+        switches: Collection[str] = (),
+    ) -> "Study":
+        study = load(path, lambda table, folder: cls.from_dict(table, folder, methods, switches))
         return replace(study, file=os.fspath(path))
 
     @classmethod
     def from_dict(
-        cls, table: Mapping[str, Any], folder: Path = Path(), methods: Sequence[str] = ()
+        cls,
+        table: Mapping[str, Any],
+        folder: Path = Path(),
+        methods: Sequence[str] = (),
+        switches: Collection[str] = (),
     ) -> "Study":
         """File names are relative to `folder`. An empty table gives the default study.
 
-        `methods` take the place of those that the table or its configuration names.
+        `methods` take the place of those that the table or its configuration names, and `switches`
+        are set in the configuration.
         """
         check_keys("the study", table, _KEYS)
         config, names_method = read_config(table, folder)
@@ -75,6 +88,9 @@ class Study:
             tuple(methods),
             _read_methods(list(methods) or table.get("methods", usual)),
         )
+        for key in switches:
+            method = method_with(key) if method_with(key) in methods else methods[0]
+            config = switched_on(config, method, {key: True})
         draws = check_int("draws", table.get("draws", 20), 1, MAX_DRAWS)
         signal_draws = check_int("signal_draws", table.get("signal_draws", min(draws, 8)), 1, draws)
         setup = read_setup(table, folder, config, methods, "Quantization study", draws)
@@ -92,7 +108,7 @@ class Study:
             warnings.append(f"the configuration is for {config.method}, which methods leaves out")
         return cls(
             setup, methods, draws, signal_draws, tuple(variants.values()), file, chosen,
-            tuple(warnings),
+            tuple(warnings), tuple(switches),
         )  # fmt: skip
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..api.estimation import checked_period
+from ..api.run import gain_for
 from ..api.spacing import choose_spacing
 from ..channel import Scenario
 from ..channel.paths import check_doppler, check_symbols
@@ -20,7 +21,6 @@ from ..config import Config
 from ..errors import DopplerfxError
 from ..inputs import Capture, ReadOptions, open_capture
 from ..support.checks import check_keys, check_real
-from ..words.quantize import input_gain
 from .cases import Case, Excerpt, simulated, stride_of
 
 MAX_SCENARIOS = 200
@@ -152,24 +152,24 @@ def _recorded(
     period = checked_period("symbol_period", period) * spacing.step
     times = spacing.times if config.lags else None
     fd_hz = check_real("fd_hz", table["fd_hz"], 0, 1 / period) if "fd_hz" in table else None
-    length, settle = sampling.symbols, sampling.settle
-    if capture.symbols < length:
-        length = capture.symbols
+    length, settle, available = sampling.symbols, sampling.settle, spacing.symbols(capture.symbols)
+    if available < length:
+        length = available
         settle = max(min(settle, length // 2), sampling.least_settle)
     if length <= settle:
         raise DopplerfxError(f"{name} has {length} symbols, and the warm-up takes {settle}")
-    count = min(capture.symbols // length, sampling.most_draws)
+    count = min(available // length, sampling.most_draws)
     if count * length * capture.pilots > MAX_CAPTURE_VALUES:
         raise DopplerfxError(
             f"{count} draws of {length:,} symbols of {name} are more than the "
             f"{MAX_CAPTURE_VALUES:,} pilots that a study holds in memory; lower draws or symbols"
         )
     chunks, rows = [], 0
-    for chunk in capture.chunks():
+    for chunk in spacing.filled(capture.chunks()):
         chunks.append(chunk)
         if (rows := rows + len(chunk[0])) >= count * length:
             break
-    gain = input_gain(capture.rms, capture.peak) * 10 ** (level_db / 20)
+    gain = gain_for(capture, config, config.method) * 10 ** (level_db / 20)
     received = gain * np.concatenate([y for y, _ in chunks])
     symbols = [x for _, x in chunks if x is not None]
     known = np.concatenate(symbols) if symbols else None

@@ -97,7 +97,7 @@ def read_config(table: Mapping[str, Any], folder: Path) -> tuple[Config, bool]:
         with located("config"):
             return Config.from_dict(source), "method" in source
     if source in PRESETS:
-        return Config.load(source), False
+        return Config.load(source), "method" in PRESETS[source]
     path = file_name("config", source, folder)
     if not path.suffix and not path.exists():
         raise DopplerfxError(

@@ -13,7 +13,7 @@ Row = Mapping[str, Any]
 
 TOO_FAST = "too_fast"  # counted beside the flags
 _CURES = {
-    "warmup": "the core is still warming up; raise settle and symbols",
+    "warmup": "the core is still warming up; raise settle and symbols, or any event_period",
     "silence": "the input rounds to zero; raise level_db, or give rx and h more fraction bits",
     "framing": "rows repeat the time of the one before; mend the capture's times",
     "no_signal": "no path stands out of the noise; raise snr_db",

@@ -69,7 +69,13 @@ def worst_draw(study: Study, base: Measured, run: RunTasks) -> dict[str, Any]:
     trace = dict(trace)
     name = f"{method}-{scenario}-{number}-{trace.pop('check')}"
     words = ["dopplerfx", "study", *_file(study), *(f"--method={x}" for x in study.chosen)]
-    words += ["--draw", name, "--out", f"worst_draw_{method}"]
+    words += [
+        *(f"--{key}" for key in study.switches),
+        "--draw",
+        name,
+        "--out",
+        f"worst_draw_{method}",
+    ]
     about = {"scenario": case.name, "draw": number, "deviation_pct": deviation}
     return about | {"command": shlex.join(words), "settle": case.settle} | trace
 

@@ -9,8 +9,7 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.task import Task
 
-from ..config import Config
-from ..config.facts import BLOCKS
+from ..config import Config, facts_of
 from ..config.streams import streams
 from ..cost.timing import longest_wait, tracker_cycles
 from ..errors import DopplerfxError
@@ -71,7 +70,7 @@ class Bench:
             words = self._streams[stream]
             return Port(scope, name, self.clock, words.data_bits, words.user_bits)
 
-        ports = BLOCKS[check_choice("block", block, BLOCKS)]
+        ports = facts_of(config).block(block)
         self.sources = {s: Source(port(dut, prefix, s)) for prefix, s in ports.inputs.items()}
         self.sinks = {s: Sink(port(dut, prefix, s)) for prefix, s in ports.outputs.items()}
         between = list(self._streams)[1:-1] if inside is not None else []

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..config import Config
+from ..config import Config, facts_of
 from ..fixed.framer import Framed
 from .bands import random_band, random_crowd, random_steps
 from .candidates import Candidate, random_coarse
@@ -20,6 +20,7 @@ from .effort import Effort
 from .goals import Goal, Ladder, Slip, beside
 from .nudges import nudged
 from .trial import Climb, Trial
+from .upsets import upset
 
 _FRESH = 16  # candidates in a batch
 _NUDGES = 64  # likewise, at most
@@ -69,7 +70,8 @@ class _Outcome(NamedTuple):
 
 def _fresh(config: Config, rng: np.random.Generator) -> Candidate:
     shares = {random_band: 0.7, random_coarse: 0.15, random_crowd: 0.1, random_steps: 0.05}
-    return list(shares)[rng.choice(len(shares), p=list(shares.values()))](config, rng)
+    candidate = list(shares)[rng.choice(len(shares), p=list(shares.values()))](config, rng)
+    return upset(candidate, config, rng) if facts_of(config).longest_gap else candidate
 
 
 class DecisionSearch:

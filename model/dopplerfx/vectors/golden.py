@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..config import Config
+from ..config import Config, facts_of
 from ..config.streams import streams
 from ..cost.run_time import LONG_S, simulation_seconds
 from ..fixed.framer import frame, input_words
-from . import suite
+from . import suite, upsets
 from .goals import Slip
 from .long_sets import SETTLED, long_sets
 from .reach import Reach, describe
@@ -41,8 +41,11 @@ def golden_suite(
 ) -> GoldenSuite:
     """`symbols` is of each plain set. With `settled`, that set is never marked as long."""
     stream, tally = streams(config)["input"], Tally(config)
-    plain = list(suite.suite(config, symbols or suite.usual_length(config), seed))
-    others = list(long_sets(config, seed))
+    symbols = symbols or suite.usual_length(config)
+    plain, others = list(suite.suite(config, symbols, seed)), list(long_sets(config, seed))
+    if facts_of(config).longest_gap:
+        plain += [corner(config, symbols, seed) for corner in upsets.CORNERS]
+        others.append(upsets.fast_gaps(config, seed))
     for stimulus in (*plain, *others):
         tally.add(frame(stream, stimulus.words))
 

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ..config import Config
-from ..config.facts import BLOCKS
+from ..config import Config, facts_of
 from ..fixed.framer import Framed
 from ..methods import DECISIONS
 from .decision_search import DecisionSearch
@@ -28,7 +27,7 @@ class Find(NamedTuple):
 
 def search(tally: Tally, seed: int) -> list[Find]:
     config, goals = tally.config, tally.left
-    coarse = [goal for goal in goals if _needs_coarse_words(goal)]
+    coarse = [goal for goal in goals if _needs_coarse_words(config, goal)]
     with effort(config, SITE_EFFORT, (seed, 0), "searching for ties and saturations") as budget:
         found = SiteSearch(config, coarse, budget).run()
     others = [goal for goal in goals if goal not in coarse]
@@ -45,9 +44,9 @@ def search(tally: Tally, seed: int) -> list[Find]:
     return _fewest(config, [*found, *leads], wanted)
 
 
-def _needs_coarse_words(goal: Goal) -> bool:
+def _needs_coarse_words(config: Config, goal: Goal) -> bool:
     if isinstance(goal, Slip):
-        return BLOCKS[DECISIONS[goal.decision].block].decides_by_word
+        return facts_of(config).block(DECISIONS[goal.decision].block).decides_by_word
     return isinstance(goal, SiteGoal)
 
 

@@ -12,6 +12,10 @@ from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
 
 PERIODS = {"itpp": 115.2e-6, "drm": 80e-3, "lte": 0.5e-3, "sionna": 115.2e-6, "room": 30e-3}
+CDL = {
+    f"sionna_cdl_{x}": int(x[2:5])
+    for x in ("a_200hz_15db", "c_400hz_15db", "d_300hz_20db", "d_560hz_20db")
+}
 WITH_DRIFT = ["drm_fading_raw", "lte_static_raw"]
 # The truth, and the mean and the scatter in percent of what `paper` reads on that link
 ITPP = {
@@ -96,14 +100,16 @@ def test_spectral_reads_every_capture(run, name):
 
 @pytest.mark.ci
 @pytest.mark.parametrize("pilots", [33, 64, 150, 200])
-@pytest.mark.parametrize("method", METHODS)
-def test_the_rtl_gives_the_same_words_on_every_capture(run, test_data, tmp_path, method, pilots):
+@pytest.mark.parametrize(("method", "guard"), [*((x, False) for x in METHODS), ("spectral", True)])
+def test_the_rtl_gives_the_same_words_on_every_capture(
+    run, test_data, tmp_path, method, guard, pilots
+):
     """Whole, so in Verilator: one core for all the captures that have this many pilots."""
     sets = []
-    for name in (*SPECTRAL, *WITH_DRIFT):
+    for name in sorted({*SPECTRAL, *CDL, *WITH_DRIFT}):
         estimates = np.load(test_data / "captures" / f"{name}.npy")
         if estimates.shape[1] == pilots:
-            result = run(name, method=method)
+            result = run(name, method=method, guard=guard)
             words = suite.pilot_words(result.config, estimates.astype(complex) * result.gain)
             write_set(tmp_path / name, result.config, words, {})
             sets.append(VectorSet(tmp_path / name))
@@ -118,6 +124,22 @@ def test_the_rtl_gives_the_same_words_on_every_capture(run, test_data, tmp_path,
 def last_hz(result):
     assert result.valid[-1]
     return result.fd_hz[-1]
+
+
+@pytest.mark.parametrize("name", CDL)
+@pytest.mark.parametrize("engine", ["fixed", "float"])
+def test_with_the_guard_no_cluster_is_lost(run, name, engine):
+    result = run(name, method="spectral", guard=True, engine=engine)
+    hz, valid = result.fd_hz[256:], result.valid[256:]
+    print(f"\n{name}: {hz[valid].min():.0f} to {hz[valid].max():.0f} Hz, {valid.mean():.0%} valid")
+    assert np.mean(valid & (np.abs(hz / CDL[name] - 1) > 0.25)) <= 0.01
+    assert valid.mean() >= 0.7
+
+
+@pytest.mark.parametrize("name", SPECTRAL)
+def test_the_guard_spoils_no_recording(run, name):
+    least, most = SPECTRAL[name]
+    assert least <= last_hz(run(name, method="spectral", guard=True)) <= most
 
 
 def test_removing_drift_mends_the_raw_recordings(run):

@@ -8,7 +8,6 @@ from checkout import ROOT
 
 from dopplerfx import Config
 from dopplerfx.config import METHODS, ROUNDING_MODES, facts_of
-from dopplerfx.config.facts import BLOCKS
 from dopplerfx.config.streams import streams
 from dopplerfx.cost import timing
 from dopplerfx.fixed import tables
@@ -53,7 +52,8 @@ def evaluate(config, page, **more):
 
 def bench(config, block):
     """Verilog that offers zeros as fast as an idle block takes them, and prints each transfer."""
-    ports, layout, rest = BLOCKS[block], streams(config), timing.longest_wait(config)
+    ports, layout = facts_of(config).block(block), streams(config)
+    rest = timing.longest_wait(config)
     lines, pins = [], [".clk(clk)", ".rst(cycle == 0)"]
     for port, name in (ports.inputs | ports.outputs).items():
         stream = layout[name]
@@ -91,7 +91,8 @@ def measure(config, block, folder):
         beats = streams(config)[name].beats
         return [cycles[n * beats : (n + 1) * beats] for n in range(SYMBOLS)]
 
-    return symbols(BLOCKS[block].inputs), symbols(BLOCKS[block].outputs)
+    ports = facts_of(config).block(block)
+    return symbols(ports.inputs), symbols(ports.outputs)
 
 
 @pytest.mark.parametrize("preset", CONFIGS)
@@ -102,11 +103,11 @@ def measure(config, block, folder):
         ("paper", "mdl"),
         ("paper", "eta"),
         *((method, block) for method in CORRELATING for block in ("tracker", method, "inverse_j0")),
-        *(("spectral", block) for block in ("tracker", "spectrum", "edges")),
+        *(("spectral", block) for block in ("guard", "tracker", "spectrum", "edges")),
     ],
 )
 def test_a_pages_formulas_give_the_cycles_of_the_rtl(tmp_path, preset, method, block):
-    config = CONFIGS[preset].replace(method=method)
+    config = CONFIGS[preset].replace(method=method, guard=block == "guard")
     taken, given = measure(config, block, tmp_path)
     page = evaluate(config, PAGES[block])
     assert given[0][-1] - taken[0][0] == page["latency"]
@@ -138,6 +139,18 @@ def test_the_cores_formulas_give_its_cycles(tmp_path, method, preset, changes):
     assert given[-1][-1] - given[-2][-1] == page["period"]
 
 
+@pytest.mark.parametrize("changes", [{}, {"pilots": 512, "fft_size": 512, "lanes": 64}], ids=str)
+def test_the_guard_adds_its_own_cycles_to_the_cores(tmp_path, changes):
+    """With a lane for every eighth pilot, it is the slowest block."""
+    config = Config.load("small").replace(method="spectral", guard=True, **changes)
+    page, plain = evaluate(config, PAGES["guard"]), config.replace(guard=False)
+    taken, given = measure(config, "core", tmp_path)
+    latency = timing.latency(plain) + page["latency"] - (config.pilots - 1)
+    assert given[0][-1] - taken[0][-1] == latency == timing.latency(config)
+    period = max(timing.period(plain), page["period"])
+    assert given[-1][-1] - given[-2][-1] == period == timing.period(config)
+
+
 def test_the_pages_name_every_site_by_what_it_does():
     text = "".join(PAGES.values())
     rounding = set(re.findall(r"\b(?:round|lookup|log2)\[(\w+)\]", text)) - {"site"}
@@ -148,11 +161,13 @@ def test_the_pages_name_every_site_by_what_it_does():
     assert clamping == {name for name, about in SITES.items() if about.saturates}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "guard"])
 @pytest.mark.parametrize("preset", CONFIGS)
 def test_the_index_lays_out_every_inner_stream(preset, method):
-    config = CONFIGS[preset].replace(method=method)
-    row = rf"^\| `(\w+)`(?: for [^|]*`{method}`[^|]*)? \| `([^`]*)` \| (`\w+` \(.*) \|$"
+    guard, method = method == "guard", method.replace("guard", "spectral")
+    config = CONFIGS[preset].replace(method=method, guard=guard)
+    core = f"(?:{method}|guard)" if guard else method
+    row = rf"^\| `(\w+)`(?: for [^|]*`{core}`[^|]*)? \| `([^`]*)` \| (`\w+` \(.*) \|$"
     rows = re.findall(row, PAGES["README"], re.MULTILINE)
     assert [name for name, _, _ in rows] == list(streams(config))[1:-1]
     for name, beats, fields in rows:

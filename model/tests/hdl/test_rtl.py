@@ -8,8 +8,7 @@ from pathlib import Path
 import pytest
 
 from dopplerfx import Config, DopplerfxError, Flag
-from dopplerfx.config import METHODS, ROUNDING_MODES
-from dopplerfx.config.facts import BLOCKS
+from dopplerfx.config import METHODS, ROUNDING_MODES, facts_of
 from dopplerfx.config.facts.spectral import MIN_LENGTH, REFERENCE_SHIFT
 from dopplerfx.config.streams import streams
 from dopplerfx.config.widths import TABLE_GUARD_BITS
@@ -112,11 +111,12 @@ def test_only_the_core_chooses_a_method():
 
 def test_no_parameter_is_left_at_its_default_by_every_method():
     """The wrapper passes over a parameter that the configuration has no value for."""
-    configs = [Config.load("small").replace(method=method) for method in METHODS] + [BURSTS]
+    configs = [Config.load("small").replace(method=method) for method in METHODS]
+    configs += [BURSTS, Config.load("nr_dmrs")]
     declared, given = set(), set()
     for config in configs:
         for block in blocks_of(config):
-            module = BLOCKS[block].module(config.method)
+            module = facts_of(config).block(block).module(config.method)
             names = re.findall(r"\bparameter .*?(\w+) = ", (RTL / f"{module}.v").read_text())
             declared |= {(module, name) for name in names}
             names = re.findall(r"\.([A-Z]\w+)\(", wrapper(config, "top", block))

@@ -35,7 +35,11 @@ REACHES = {
 
 
 # Between them these have every block's bench and every core. CI runs the others too.
-QUICK_STEPS = {"paper": ("odd",), "refined": ("bursts", "deep"), "spectral": ("cramped", "tight")}
+QUICK_STEPS = {
+    "paper": ("odd",),
+    "refined": ("bursts", "deep"),
+    "spectral": ("cramped", "tight", "guarded"),
+}
 
 
 @pytest.mark.parametrize(

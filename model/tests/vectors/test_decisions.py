@@ -25,11 +25,13 @@ CHOOSES = re.compile(r"\b(if|while|greatest|least)\b|\b(min|max)\(| (<|<=|>|>=|=
 # The lines that choose between two ways, and yet are no goal of their own
 FIXED_BY_THE_CONFIGURATION = (
     "min(doppler.frac, 31)", "min(along,", "drop = max(", "width = max(h.word", "if k == j",
+    "max(rx.frac - 6, 1)",
 )  # fmt: skip
 TAKEN_BOTH_WAYS_BY_ANY_SET = (
     "flags have", "of paired is set", "if verdict == 0", "if column == 0", "there is such an h",
     "the point is occupied", "max(top, pooled[point])", "max(reference_noise, noise)",
     "min(least_noise, measured)", "if refill > 0", "the greatest reach[k]", "if grouped",
+    "if queued < 3", "there is a jump", "rise = least", "least = (3 * sides)",
 )  # fmt: skip
 PART_OF_A_SITE = ("- corr.word, 0)", "root * root * den")
 ONLY_OUT_OF_RANGE = ("if point > 0",)
@@ -59,6 +61,7 @@ def test_every_decision_is_in_the_model_and_in_some_core():
     source = "".join(path.read_text() for path in ROOT.glob("model/dopplerfx/**/*.py"))
     assert set(re.findall(r"\bDECISION\.(\w+)", source)) == set(DECISIONS)
     configs = [BURSTS, *(SMALL.replace(method=name, decimation=2) for name in METHODS)]
+    configs.append(Config(method="spectral", guard=True))
     assert {name for config in configs for name in decisions_of(config)} == set(DECISIONS)
 
 

@@ -6,11 +6,11 @@ What implements a method is in its folder under `methods`. Nothing here loads Nu
 
 from dataclasses import dataclass, field
 
-from ..blocks import CORE, SHARED_BLOCKS
+from ..blocks import CORE
 from .base import Facts, keys_of
 from .paper import PaperFacts
 from .refined import RefinedFacts
-from .spectral import SpectralFacts, SpectralFormats, SpectralSettings
+from .spectral import GuardedFacts, SpectralFacts, SpectralFormats, SpectralSettings
 
 __all__ = ["BLOCKS", "DEFAULT_METHOD", "FACTS", "AllSettings", "Facts", "Formats", "keys_of"]
 
@@ -19,8 +19,9 @@ FACTS: dict[str, type[Facts]] = {
 }
 DEFAULT_METHOD = RefinedFacts.name
 
-_OWN_BLOCKS = [block for facts in FACTS.values() for block in facts.own_blocks]
-BLOCKS = {block.name: block for block in (*SHARED_BLOCKS, *_OWN_BLOCKS, CORE)}
+# With those to which a setting gives more blocks
+_CORES: tuple[type[Facts], ...] = (*FACTS.values(), GuardedFacts)
+BLOCKS = (*dict.fromkeys(block.name for facts in _CORES for block in facts.chain()), CORE.name)
 
 
 @dataclass(frozen=True)

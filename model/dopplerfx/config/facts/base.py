@@ -1,11 +1,12 @@
 """What every method must say about itself. docs/architecture.md has the recipe for a new one."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from ...support.checks import check_choice
 from ...words.format import Format
-from ..blocks import SHARED_BLOCKS, Block
+from ..blocks import CORE, LS, MDL, TRACKER, Block
 from ..settings import Settings, settings_of
 
 Words = tuple[int, dict[str, Format]]  # a stream's words for a symbol, and their fields from bit 0
@@ -25,12 +26,14 @@ class Facts(ABC):
 
     name: ClassVar[str]
     own_blocks: ClassVar[tuple[Block, ...]]  # those after MDL, in the order of the data flow
+    front_block: ClassVar[Block | None] = None  # between LS and the tracker
     tables: ClassVar[tuple[str, ...]]  # the piecewise-linear ones that it looks up
     trackers: ClassVar[int] = 1
     measures_snr: ClassVar[bool] = False
     measures_shift: ClassVar[bool] = False
     chooses_lag: ClassVar[bool] = False  # so the J0 table is for lag 1, and its result is divided
     takes_times: ClassVar[bool] = False  # each symbol's number, so they may be unevenly spaced
+    longest_gap: ClassVar[int] = 0  # silent symbols in a row that it takes for missing, and bridges
 
     # A stored configuration has only the settings of this class.
     settings: ClassVar[type[Settings]] = Settings
@@ -42,9 +45,22 @@ class Facts(ABC):
         """A method that a setting turns into another core returns the facts of that core."""
         return cls(config)
 
+    @classmethod
+    def chain(cls) -> tuple[Block, ...]:
+        """Its blocks in the order of the data flow."""
+        if cls.front_block is None:
+            return LS, TRACKER, MDL, *cls.own_blocks
+        tracker = replace(TRACKER, inputs={"s_axis": cls.front_block.outputs["m_axis"]})
+        return LS, cls.front_block, tracker, MDL, *cls.own_blocks
+
     @property
     def blocks(self) -> tuple[str, ...]:
-        return tuple(block.name for block in (*SHARED_BLOCKS, *self.own_blocks))
+        return tuple(block.name for block in self.chain())
+
+    def block(self, name: str) -> Block:
+        """One of them, or the whole core."""
+        blocks = {block.name: block for block in (*self.chain(), CORE)}
+        return blocks[check_choice("block", name, blocks)]
 
     @property
     @abstractmethod
@@ -110,6 +126,10 @@ class Facts(ABC):
     def doppler_range(self) -> float | None:
         """How far from 0 a Doppler shift may be, in cycles a symbol, if the method can tell."""
         return None
+
+    def front_streams(self, flags: Format) -> dict[str, Words]:
+        """What its front block gives."""
+        return {}
 
     @abstractmethod
     def modes_stream(self) -> Words:

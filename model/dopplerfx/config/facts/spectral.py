@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from ...words.format import Format
 from ..blocks import Block
 from ..formats import SharedFormats, signal
-from ..settings import Settings, one_of, setting
+from ..settings import Settings, one_of, setting, true_or_false
 from .base import Facts, Words
 
 MIN_LENGTH = 64  # a shorter window measures its noise too poorly to tell noise from a signal
+GUARDED_MIN_LENGTH = 80  # after each jump, a shorter one would read slow fading too high
 REFERENCE_SHIFT = 3  # an eighth of the band at each end is the noise reference
 
 _COLUMN = Format(False, 4, 0)
@@ -49,6 +50,11 @@ class SpectralSettings(Settings):
         tunes=True,
         option="of spectral: finer still, over less range",
     )
+    guard: bool = setting(
+        False,
+        true_or_false,
+        switch="of spectral: notice jumps, clipping and too much noise, and bridge short gaps",
+    )
     formats: SpectralFormats = field(default_factory=SpectralFormats)
 
 
@@ -69,6 +75,11 @@ class SpectralFacts(Facts):
     format_version = 2
     unused_settings = ("formats.mean", "formats.corr", "formats.eta", "beta")
 
+    @classmethod
+    def of(cls, config: Settings) -> Facts:
+        assert isinstance(config, SpectralSettings)
+        return GuardedFacts(config) if config.guard else SpectralFacts(config)
+
     @property
     def lags(self) -> tuple[int, ...]:
         return (0,)
@@ -78,9 +89,14 @@ class SpectralFacts(Facts):
         return self.config.window
 
     @property
+    def least_length(self) -> int:
+        """Of a window that gives a band."""
+        return MIN_LENGTH
+
+    @property
     def _first_band(self) -> int:
         """The updates up to the end of the first round that starts with a long enough window."""
-        short_rounds = -(-(MIN_LENGTH - 1) // self.config.max_rank)
+        short_rounds = -(-(self.least_length - 1) // self.config.max_rank)
         return (short_rounds + 1) * self.config.max_rank
 
     @property
@@ -89,7 +105,7 @@ class SpectralFacts(Facts):
 
     @property
     def lead_in(self) -> int:
-        return self._first_band * self.config.decimation - 1
+        return self.longest_gap + self._first_band * self.config.decimation - 1
 
     @property
     def recovery(self) -> int:
@@ -97,7 +113,7 @@ class SpectralFacts(Facts):
 
     @property
     def first_valid_symbol(self) -> int:
-        return (self.warmup + 1) * self.config.decimation - 1
+        return self.longest_gap + (self.warmup + 1) * self.config.decimation - 1
 
     @property
     def group(self) -> int:
@@ -149,3 +165,19 @@ class SpectralFacts(Facts):
                 "formats.z or the fraction of formats.power",
             ),
         }
+
+
+class GuardedFacts(SpectralFacts):
+    """With `guard`, each row waits for as many symbols as the longest gap has."""
+
+    front_block = Block("guard", {"s_axis": "ls"}, {"m_axis": "guard"})
+    longest_gap = 3
+    format_version = 3
+
+    @property
+    def least_length(self) -> int:
+        return min(GUARDED_MIN_LENGTH, self.config.window)
+
+    def front_streams(self, flags: Format) -> dict[str, Words]:
+        h = self.config.formats.h
+        return {"guard": (self.config.pilots, {"row_re": h, "row_im": h, "flags": flags})}

@@ -1,12 +1,17 @@
 """`spectral`: one tracker, and the edges of the Doppler spectrum of its modes."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.facts.spectral import SpectralFacts
+from ...config.facts.spectral import GuardedFacts, SpectralFacts
 from ...words.flags import Flag
 from ...words.readings import Readings
 from ..method import Method, Output, StudyAdvice, Values
+from .guard.hardware import GuardedHardware
+from .guard.model import GuardedCore
+from .guard.reference import GuardedSpectral
 from .hardware import SpectralHardware
 from .model import SpectralCore
 from .reference import Spectral
@@ -43,4 +48,11 @@ SPECTRAL = Method(
     ),
     regression=steps,
     too_fast=_too_fast,
+)
+GUARDED = replace(
+    SPECTRAL,
+    facts=GuardedFacts,
+    model=GuardedCore,
+    reference=GuardedSpectral,
+    hardware=GuardedHardware,
 )

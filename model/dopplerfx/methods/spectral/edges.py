@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...config.facts.spectral import MIN_LENGTH, REFERENCE_SHIFT, SpectralFacts
+from ...config.facts.spectral import REFERENCE_SHIFT, SpectralFacts
 from ...fixed.arith import Wide, bit_length, round_at
 from ...fixed.decisions import Slips, bound, obeyed
 from ...fixed.history import UNUSABLE
@@ -13,18 +13,24 @@ from ...fixed.sites import Sites
 from ...fixed.state import new_record
 from ...words.flags import Flag
 from .goals import DECISION, SITE
+from .notes import gap_of, without_note
 from .pool import Pool, add_mode, reference_sum, total
 from .rules import (
+    COLOURING_GAP,
+    GROWING_NOISE_SHIFT,
+    LEAST_NOISE_SHIFT,
+    LINE_SHIFT,
     LOUD_SHIFT,
     MATERIAL_SHIFT,
     OCCUPIED_SHIFT,
     PLACE_FRAC,
     SIDE_LOBE_SHIFT,
     SIGNAL_RATIO,
+    TRUST_SHIFT,
 )
 from .skirt import Survey, skirt
 
-GUARD_BITS = 6  # that the means have below a place
+FINE_BITS = 6  # that the means have below a place
 
 
 class Band:
@@ -33,6 +39,8 @@ class Band:
     verdict: int  # the flag that says why there is no band, or 0
     early: int  # the flag `warmup` of the last update
     rounds: int
+    gap: int  # this and the next are only for a core with the guard
+    spoilt: int
     mean_width: int  # this and the next are twice their value in points
     mean_middle: int
     doppler: int  # this and the rest are the fields of the result
@@ -46,6 +54,8 @@ class Edges(NamedTuple):
     decimation: int
     average_shift: int
     shift_frac: int
+    least_length: int
+    guarded: bool
     band: Band
 
 
@@ -62,7 +72,8 @@ class Results(NamedTuple):
 def new_edges(facts: SpectralFacts) -> Edges:
     config, (_, shift) = facts.config, facts.second_result()
     band = new_record(Band, verdict=Flag.WARMUP)
-    return Edges(config.max_rank, config.decimation, facts.average_shift, shift.frac, band)
+    sizes = config.max_rank, config.decimation, facts.average_shift, shift.frac, facts.least_length
+    return Edges(*sizes, config.guard, band)
 
 
 @compiled
@@ -78,24 +89,58 @@ def edges(
 ) -> None:
     """`out` comes with the rank and the flags filled in."""
     band, slips = e.band, params.slips
-    least_length = bound(MIN_LENGTH, slips, DECISION.least_length)
+    least_length = bound(e.least_length, slips, DECISION.least_length)
     for n in range(len(power)):
         flags = out.flags[n]
         if flags & UNUSABLE:
             _forget(band, slips)
             out.rank[n] = 0
+            out.flags[n] = without_note(flags) if e.guarded else flags
             continue
         if length[n] or not obeyed(slips, DECISION.held_repeats):
             band.rank = out.rank[n]
             if obeyed(slips, DECISION.early):
                 band.early = flags & Flag.WARMUP.value
         if length[n]:
-            add_mode(params, pool, power[n], column[n], sites)
+            noise_shift = _noise_shift(e, 2 * length[n] == len(pool.pooled), slips)
+            add_mode(params, pool, power[n], column[n], noise_shift, sites)
+            if e.guarded:
+                _watch_saturation(band, column[n], flags, slips)
             if column[n] == e.columns - 1 and length[n] >= least_length:
                 _end_round(params, pool, e, length[n], sites)
+            if e.guarded:
+                band.gap = gap_of(flags)
         out.doppler[n], out.shift[n] = band.doppler, band.shift
         out.rank[n], out.snr[n] = band.rank, band.snr
         out.flags[n] = (flags & Flag.SATURATED.value) | band.verdict | band.early
+
+
+@inlined
+def _noise_shift(e: Edges, full: bool, slips: Slips) -> int:
+    """In a short window the weakest modes hold only the fast part of the fading."""
+    if e.guarded and not full and obeyed(slips, DECISION.growing_noise):
+        return GROWING_NOISE_SHIFT
+    return LEAST_NOISE_SHIFT
+
+
+@inlined
+def _watch_saturation(band: Band, column: int, flags: int, slips: Slips) -> None:
+    """Behind the guard only the core's own signals can clip, as they do if the tracker diverges."""
+    if column == 0 and obeyed(slips, DECISION.clear_spoilt):
+        band.spoilt = 0
+    if flags & Flag.SATURATED.value:
+        band.spoilt = 1
+        if obeyed(slips, DECISION.spoil_now):
+            _lose_band(band, Flag.NO_SIGNAL.value, slips)
+
+
+@inlined
+def _lose_band(band: Band, verdict: int, slips: Slips) -> None:
+    band.verdict = verdict
+    if obeyed(slips, DECISION.no_band_means):
+        _clear_means(band)
+    if obeyed(slips, DECISION.no_band_rounds):
+        band.rounds = 0
 
 
 @inlined
@@ -122,31 +167,31 @@ def _clear_means(band: Band) -> None:
 def _end_round(params: Parameters, pool: Pool, e: Edges, length: int, sites: Sites) -> None:
     band, points, slips = e.band, len(pool.pooled), params.slips
     band.snr = _snr(params, pool, e.decimation, sites)
-    band.verdict, lower, upper = _search(pool, length, band.rank, slips)
-    if band.verdict:
-        if obeyed(slips, DECISION.no_band_means):
-            _clear_means(band)
-        if obeyed(slips, DECISION.no_band_rounds):
-            band.rounds = 0
+    verdict, lower, upper = _search(pool, e, length, slips)
+    if band.spoilt and obeyed(slips, DECISION.spoil_round):
+        verdict = Flag.NO_SIGNAL.value
+    if verdict:
+        _lose_band(band, verdict, slips)
         return
+    band.verdict = 0
     width = ((points - 1) << PLACE_FRAC) - lower - upper
     if obeyed(slips, DECISION.least_width):
         width = max(width, 0)
     _average(e, width, lower - upper - (1 << PLACE_FRAC), 2 * length == points, slips, sites)
-    frac, site = GUARD_BITS + PLACE_FRAC + bit_length(points * e.decimation), sites[SITE.band]
+    frac, site = FINE_BITS + PLACE_FRAC + bit_length(points * e.decimation), sites[SITE.band]
     band.doppler = round_at(band.mean_width, frac - params.formats.doppler.frac, site)
     band.shift = round_at(band.mean_middle, frac - e.shift_frac, site)
 
 
 @inlined
-def _search(pool: Pool, length: int, rank: int, slips: Slips) -> tuple[int, int, int]:
+def _search(pool: Pool, e: Edges, length: int, slips: Slips) -> tuple[int, int, int]:
     """The flag that says why there is no band, or 0; and each edge's place from its own end."""
-    survey = _survey(pool, length, slips)
+    survey = _survey(pool, e, length, slips)
     lower_found, lower_first, lower = skirt(pool.pooled, pool.plain, survey, slips)
     upper_found, upper_first, upper = skirt(pool.pooled[::-1], pool.plain[::-1], survey, slips)
     level, reference = pool.totals.first_level, pool.totals.reference_noise
     loud = (
-        rank > bound(0, slips, DECISION.loud_rank)
+        e.band.rank > bound(0, slips, DECISION.loud_rank)
         and reference > bound(pool.totals.last_noise << LOUD_SHIFT, slips, DECISION.loud_last)
         and reference > bound(level >> MATERIAL_SHIFT, slips, DECISION.loud_level)
     )
@@ -159,6 +204,11 @@ def _search(pool: Pool, length: int, rank: int, slips: Slips) -> tuple[int, int,
     end = len(pool.pooled) >> REFERENCE_SHIFT
     too_low = lower_first <= bound(end, slips, DECISION.lower_range)
     too_high = upper_first <= bound(end, slips, DECISION.upper_range)
+    if e.guarded:
+        nearest = _nearest_place(len(pool.pooled), e.decimation, e.band.gap)
+        too_low |= lower < bound(nearest, slips, DECISION.lower_gaps)
+        too_high |= upper < bound(nearest, slips, DECISION.upper_gaps)
+        faint |= _is_too_noisy(pool, survey, slips)
     if loud and (obeyed(slips, DECISION.loud_first) or not faint):
         return Flag.ETA_RANGE.value, 0, 0
     if faint and (obeyed(slips, DECISION.faint_first) or not (too_low or too_high)):
@@ -169,11 +219,28 @@ def _search(pool: Pool, length: int, rank: int, slips: Slips) -> tuple[int, int,
 
 
 @inlined
-def _survey(pool: Pool, length: int, slips: Slips) -> Survey:
+def _nearest_place(points: int, decimation: int, gap: int) -> int:
+    """Of an edge that turns by half a cycle from one side of the gap to the other."""
+    middle = (points >> 1) << PLACE_FRAC
+    return max(middle - middle * decimation // (gap + 1), 0)
+
+
+@inlined
+def _is_too_noisy(pool: Pool, survey: Survey, slips: Slips) -> bool:
+    """Beside a lone line, the noise may hide the rest of the band."""
+    is_line = survey.energy < bound(survey.peak << LINE_SHIFT, slips, DECISION.line)
+    least = pool.totals.least_noise << (TRUST_SHIFT + int(is_line))
+    return pool.totals.signal <= bound(least, slips, DECISION.trust)
+
+
+@inlined
+def _survey(pool: Pool, e: Edges, length: int, slips: Slips) -> Survey:
     points, peak, energy, power = len(pool.pooled), 0, 0, 0
     for point in range(points):
         peak = max(peak, pool.pooled[point])
     floor = reference_sum(pool.pooled) // (points >> (REFERENCE_SHIFT - 1))
+    if e.guarded and e.band.gap >= bound(COLOURING_GAP, slips, DECISION.coloured):
+        floor <<= 1
     threshold = max(
         bound(floor << OCCUPIED_SHIFT, slips, DECISION.over_floor),
         bound(peak >> SIDE_LOBE_SHIFT, slips, DECISION.side_lobes),
@@ -183,7 +250,9 @@ def _survey(pool: Pool, length: int, slips: Slips) -> Survey:
         if pool.pooled[point] > occupied:
             energy += pool.pooled[point] - threshold
             power += pool.plain[point]
-    return Survey(floor, threshold, energy, power, (points << PLACE_FRAC) // length)
+    return Survey(
+        peak, floor, threshold, energy, power, (points << PLACE_FRAC) // length, e.guarded
+    )
 
 
 @inlined
@@ -200,10 +269,10 @@ def _snr(params: Parameters, pool: Pool, decimation: int, sites: Sites) -> int:
 @inlined
 def _average(e: Edges, width: int, middle: int, full: bool, slips: Slips, sites: Sites) -> None:
     """Nearly a plain mean at first. It starts again while the window grows, and after a jump."""
-    one_bin = 4 << (PLACE_FRAC + GUARD_BITS)  # two points, and the means are twice their value
+    one_bin = 4 << (PLACE_FRAC + FINE_BITS)  # two points, and the means are twice their value
     band = e.band
-    width_error = (width << GUARD_BITS) - band.mean_width
-    middle_error = (middle << GUARD_BITS) - band.mean_middle
+    width_error = (width << FINE_BITS) - band.mean_width
+    middle_error = (middle << FINE_BITS) - band.mean_middle
     jumped = (
         width_error > bound(one_bin, slips, DECISION.wider)
         or -width_error > bound(one_bin, slips, DECISION.narrower)

@@ -8,6 +8,7 @@ from ...fixed.decisions import (
     SHARED_DECISIONS,
     THRESHOLD,
     TIE,
+    Check,
     in_block,
 )
 from ...fixed.sites import SHARED_SITES, SNR_SITES, About
@@ -58,7 +59,7 @@ _ALWAYS = (
         forget_rounds=(RULE, _FORGET, "rounds"),
         forget_snr=(RULE, _FORGET, "snr"),
         early=(RULE, "early = the bit warmup of flags"),
-        least_length=(LIMIT | COUNT, "length >= 64"),
+        least_length=(LIMIT | COUNT, "length >= least_length"),
         no_band_means=(RULE, _NO_BAND, "the means"),
         no_band_rounds=(RULE, _NO_BAND, "rounds"),
         # The pool
@@ -67,7 +68,7 @@ _ALWAYS = (
         clear_least=(RULE, "least_noise = measured"),
         clear_reference=(RULE, "reference_noise = signal = 0", "reference_noise"),
         clear_signal=(RULE, "reference_noise = signal = 0", "signal"),
-        noise_floor=(LIMIT, "max(measured, first_level >> 14)"),
+        noise_floor=(LIMIT, "max(measured, first_level >> noise_shift)"),
         reference_columns=(COUNT, "column <= 1", "reference_noise"),
         least_columns=(COUNT, "column <= 1", "least_noise"),
         halving=(THRESHOLD, "excess * 2^(h + 1) > scale"),
@@ -122,4 +123,63 @@ _ALWAYS = (
 )
 DECISIONS = SHARED_DECISIONS | _ALWAYS | DECIMATING
 
-SITE, DECISION = rows_of(SITES), rows_of(DECISIONS)
+_RESTART = "flags have framing or saturated"
+_CLUSTER = "occupied >= 2 * reach and energy > band_energy >> 7"
+_BEYOND_GAPS = "min(lower, upper) < nearest"
+GROWING = in_block("edges", growing_noise=(RULE, "12 if length < window"))
+GUARDED_SITES = SITES | {"bridge": About(None, saturates=False)}
+GUARDED_DECISIONS = (
+    DECISIONS
+    | in_block(
+        "ls",
+        rail=(COUNT, "mag(rx_re) >= rail or mag(rx_im) >= rail"),
+        rail_re=(RULE, "mag(rx_re) >= rail or mag(rx_im) >= rail", "rx_re"),
+        rail_im=(RULE, "mag(rx_re) >= rail or mag(rx_im) >= rail", "rx_im"),
+    )
+    | in_block(
+        "guard",
+        # The bridge
+        misframed=(RULE, _RESTART, "framing"),
+        clipped=(RULE, _RESTART, "saturated"),
+        nothing_before=(RULE, "queued == 0 or missing >= 3", "queued"),
+        most_missing=(Check.LOWERED | Check.BY_ONE, "queued == 0 or missing >= 3", "missing"),
+        drop_queue=(RULE, "queued = missing = 0"),
+        gap_memory=(
+            LIMIT | COUNT,
+            "window * decimation if steps > gap, else max(left[gap] - 1, 0)",
+        ),
+        # The jumps
+        unusable_runs=(RULE, "run[span] = 0 for every span", "after a symbol without a row"),
+        jump_runs=(RULE, "run[span] = 0 for every span", "after a jump"),
+        bridged_run=(RULE, "0 if span == 1 and steps > 1"),
+        least_run=(COUNT, "run[span] >= 4 * span"),
+        change_mag=(RULE, "mag(change.re) + mag(change.im)", "not abs"),
+        least_level=(LIMIT, "2 * pilots * span"),
+        no_fall=(RULE, "max(2 * level[span][span] - sides, 0)"),
+        settled=(COUNT, "learned[span] >= 16"),
+        least_rise=(THRESHOLD, "rise > least"),
+        usual_rise=(THRESHOLD, "rise > (12 * mean_rise[span]) >> 6"),
+        learn_least=(RULE, "rise = least"),
+        most_learned=(LIMIT, "min(learned[span] + 1, 32)"),
+        span_1=(RULE, "for span in 1, 2, 4", "1"),
+        span_2=(RULE, "for span in 1, 2, 4", "2"),
+        span_4=(RULE, "for span in 1, 2, 4", "4"),
+    )
+    | in_block(
+        "edges",
+        coloured=(COUNT, "floor << 1 if longest >= 2"),
+        cluster_width=(THRESHOLD, _CLUSTER, "occupied"),
+        cluster_energy=(THRESHOLD, _CLUSTER, "energy"),
+        spur_width=(RULE, "occupied = 0", "after a spur"),
+        line=(THRESHOLD, "5 if band_energy < peak << 2"),
+        trust=(THRESHOLD, "signal <= least_noise << trust_shift"),
+        lower_gaps=(THRESHOLD, _BEYOND_GAPS, "lower"),
+        upper_gaps=(THRESHOLD, _BEYOND_GAPS, "upper"),
+        spoil_now=(RULE, "if flags have saturated", "at once"),
+        spoil_round=(RULE, "if spoilt", "at the end of the round"),
+        clear_spoilt=(RULE, "if column == 0: spoilt = false"),
+    )
+    | GROWING
+)
+
+SITE, DECISION = rows_of(GUARDED_SITES), rows_of(GUARDED_DECISIONS)

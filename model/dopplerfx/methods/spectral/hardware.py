@@ -67,7 +67,8 @@ class SpectralHardware(Hardware):
 
     def period(self) -> int:
         spectrum = self.config.window - 1 + self._transform_cycles() + self._points
-        return max(self._tracker_period(), spectrum, self._points + self._search_cycles())
+        tracker = max(self.tracker_cycles(), self._intake_cycles())
+        return max(self._front_period(), tracker, spectrum, self._points + self._search_cycles())
 
     def result_cycle(self, symbol: int) -> int:
         """Each block waits for its input, and for the next block to have taken its last output."""
@@ -76,19 +77,27 @@ class SpectralHardware(Hardware):
         to_last_mode = self.probe_cycles() + to_stream - sooner + STATE
         to_rank = self.tracker_cycles() + to_stream + mdl_cycles(config)
 
-        start = first_start() + (latency_of("DECIMATE") if config.decimation > 1 else 0)
+        start = arrived = self._first_start()
         sent = judged = -points
         for _ in range(symbol + 1):
             loaded = max(start + to_last_mode, sent + config.window)
             sent = max(loaded + self._transform_cycles(), judged + STATE) + points - 1
             ranked = start + to_rank + len(("COMPARE", "has_rank", "JOIN")) * STATE
             judged = max(sent + self._search_cycles(), ranked)
-            start = max(start + self._tracker_period(), loaded + STATE)
+            arrived = max(arrived + self._front_period(), start + self._intake_cycles())
+            start = max(arrived, start + self.tracker_cycles(), loaded + STATE)
         return judged + latency_of("AVERAGE") + STATE
 
-    def _tracker_period(self) -> int:
+    def _first_start(self) -> int:
+        return first_start() + (latency_of("DECIMATE") if self.config.decimation > 1 else 0)
+
+    def _front_period(self) -> int:
+        """Of what comes before the tracker."""
+        return self.config.pilots
+
+    def _intake_cycles(self) -> int:
         """The next symbol comes in only after the window has been projected."""
-        return max(self.tracker_cycles(), STATE + self.probe_cycles() + self.config.pilots)
+        return STATE + self.probe_cycles() + self.config.pilots
 
     def _transform_cycles(self) -> int:
         """`dfx_spectrum`, from the last word that it takes to the first that it gives."""

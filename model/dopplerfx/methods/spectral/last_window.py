@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft, linalg
 
 from ...config import Config
-from ...config.facts.spectral import MIN_LENGTH
+from ...config.facts.spectral import MIN_LENGTH, SpectralFacts
 from ...reference.tracker import Complex, mdl
 from .reference import Spectrum, find_band
 from .rules import KAISER_BETA
@@ -25,6 +25,8 @@ class LastWindow:
         self._config = Config(
             window=like.window,
             decimation=like.decimation,
+            method=SpectralFacts.name,
+            guard=like.guard,
             pilots=kept,
             max_rank=min(Config.max_rank, kept - 1),
         )
@@ -50,8 +52,8 @@ class LastWindow:
         means = rows[:whole].reshape(-1, decimation, rows.shape[1]).mean(axis=1)
         self._means, self._waiting = np.concatenate([self._means, means])[-window:], rows[whole:]
 
-    def spectrum(self) -> Spectrum | None:
-        """None if there are too few symbols to tell a band from noise."""
+    def spectrum(self, gap: int = 0) -> Spectrum | None:
+        """None with too few symbols to tell a band from noise. `gap` was bridged in them."""
         config, H = self._config, self._means
         if len(H) < MIN_LENGTH:
             return None
@@ -60,4 +62,4 @@ class LastWindow:
         modes = (H @ basis[:, ::-1]).T
         lines = fft.fft(modes * np.kaiser(len(H), KAISER_BETA), 2 * config.window)
         powers = np.abs(fft.fftshift(lines, axes=1)) ** 2
-        return find_band(config, powers, len(H), mdl(energies[::-1], len(H)))
+        return find_band(config, powers, len(H), mdl(energies[::-1], len(H)), gap)

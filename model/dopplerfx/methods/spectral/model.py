@@ -15,13 +15,15 @@ from .window import new_window, track_and_project
 
 
 class SpectralCore(Core):
+    facts: SpectralFacts
+
     SITES = SITES
     DECISIONS = DECISIONS
 
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         self.window, self.transform = new_window(config), new_transform(config)
-        self.pool, self.band = new_pool(config), new_edges(SpectralFacts(config))
+        self.pool, self.band = new_pool(config), new_edges(self.facts)
 
     @property
     def idle_decisions(self) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from ...fixed.parameters import Parameters
 from ...fixed.sites import Sites
 from ...fixed.state import new_record
 from .goals import DECISION, SITE
-from .rules import KNEE_SHIFT, LEAST_NOISE_SHIFT, MOST_HALVINGS
+from .rules import KNEE_SHIFT, MOST_HALVINGS
 
 
 class Totals:
@@ -54,12 +54,14 @@ def reference_sum(points: Wide) -> int:
 
 
 @inlined
-def add_mode(params: Parameters, pool: Pool, power: Wide, column: int, sites: Sites) -> None:
+def add_mode(
+    params: Parameters, pool: Pool, power: Wide, column: int, noise_shift: int, sites: Sites
+) -> None:
     totals, slips = pool.totals, params.slips
     level, measured = total(power), reference_sum(power) << (REFERENCE_SHIFT - 1)
     if column == 0:
         _start_round(pool, level, measured, slips)
-    noise_floor = totals.first_level >> LEAST_NOISE_SHIFT
+    noise_floor = totals.first_level >> noise_shift
     noise = max(measured, bound(noise_floor, slips, DECISION.noise_floor))
     if column <= bound(1, slips, DECISION.reference_columns):
         totals.reference_noise = max(totals.reference_noise, noise)

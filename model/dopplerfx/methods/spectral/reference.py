@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 from scipy import fft
 
 from ...config import Config
-from ...config.facts.spectral import MIN_LENGTH, REFERENCE_SHIFT, SpectralFacts
+from ...config.facts.spectral import REFERENCE_SHIFT, SpectralFacts
 from ...reference.tracker import Complex, Real, Tracker, mdl
 from ...words.flags import Flag
 from ...words.readings import Readings
@@ -38,7 +39,7 @@ class Spectral:
     """
 
     def __init__(self, config: Config) -> None:
-        self.config, self.facts = config, SpectralFacts(config)
+        self.config, self.facts = config, cast(SpectralFacts, SpectralFacts.of(config))
         self.tracker = Tracker(config)
         self.ring = np.zeros((2 * config.window, config.pilots), complex)  # each symbol twice
         self.powers = np.zeros((config.max_rank, 2 * config.window))
@@ -51,25 +52,38 @@ class Spectral:
         self.stored = self.rounds = 0
         self.band = np.zeros(2)  # half its width, and its middle
 
+    @property
+    def gap(self) -> int:
+        """The most rows in a row that were bridged in the window."""
+        return 0
+
     def process(self, pilots: Complex) -> Readings:
-        out = Readings.zeros(len(pilots))
-        out.shift[:] = 0
+        out = self._empty(len(pilots))
         for i, H in enumerate(np.array(pilots, complex)):
-            if not H.any():
+            if H.any():
+                self._take(H, out, i)
+            else:
                 self._restart()
                 out.flags[i] = Flag.HELD | Flag.SILENCE
-                continue
-            self.group.append(H)
-            if len(self.group) == self.config.decimation:
-                self._update(sum(self.group[1:], self.group[0]) / len(self.group))
-                self.group.clear()
-            out.rank[i] = self.rank
-            out.doppler[i], out.shift[i] = self.band
-            out.flags[i] = self.spectrum.verdict if self.spectrum else Flag.WARMUP
-            out.snr_db[i] = self.spectrum.snr_db if self.spectrum else math.nan
-            if self.updates <= self.facts.warmup:
-                out.flags[i] |= Flag.WARMUP
         return out
+
+    @staticmethod
+    def _empty(symbols: int) -> Readings:
+        out = Readings.zeros(symbols)
+        out.shift[:] = 0
+        return out
+
+    def _take(self, H: Complex, out: Readings, i: int) -> None:
+        self.group.append(H)
+        if len(self.group) == self.config.decimation:
+            self._update(sum(self.group[1:], self.group[0]) / len(self.group))
+            self.group.clear()
+        out.rank[i] = self.rank
+        out.doppler[i], out.shift[i] = self.band
+        out.flags[i] = self.spectrum.verdict if self.spectrum else Flag.WARMUP
+        out.snr_db[i] = self.spectrum.snr_db if self.spectrum else math.nan
+        if self.updates <= self.facts.warmup:
+            out.flags[i] |= Flag.WARMUP
 
     def _update(self, H: Complex) -> None:
         config, column = self.config, self.stored % self.config.max_rank
@@ -83,8 +97,8 @@ class Spectral:
         line = fft.ifft(newest_first * _taper(self.length), 2 * config.window) * 2
         self.powers[column] = fft.fftshift(line.real**2 + line.imag**2)
         self.rank = mdl(self.tracker.update(H, H), min(self.updates, config.memory))
-        if column == config.max_rank - 1 and self.length >= MIN_LENGTH:
-            self.spectrum = find_band(config, self.powers, self.length, self.rank)
+        if column == config.max_rank - 1 and self.length >= self.facts.least_length:
+            self.spectrum = find_band(config, self.powers, self.length, self.rank, self.gap)
             self._average(self.spectrum)
 
     def _average(self, spectrum: Spectrum) -> None:
@@ -117,15 +131,17 @@ def _weights(level: Real, noise: Real) -> Real:
     return np.where(used, 0.5 ** (np.frexp(scale)[1] + halvings), 0)
 
 
-def find_band(config: Config, powers: Real, length: int, rank: int) -> Spectrum:
+def find_band(config: Config, powers: Real, length: int, rank: int, gap: int = 0) -> Spectrum:
     """From the power spectra of one round, `[column, point]`, lowest frequency first."""
     points = powers.shape[1]
     frequencies = (np.arange(points) / points - 0.5) / config.decimation
     level, measured = powers.mean(axis=1), _reference(powers)
-    noise = np.maximum(measured, level[0] / 2**rule.LEAST_NOISE_SHIFT)
+    is_growing = config.guard and length < config.window
+    noise_shift = rule.GROWING_NOISE_SHIFT if is_growing else rule.LEAST_NOISE_SHIFT
+    noise = np.maximum(measured, level[0] / 2**noise_shift)
     weights = _weights(level, noise)
     pooled, plain = weights @ powers, (weights > 0) @ powers
-    floor = float(_reference(pooled))
+    floor = float(_reference(pooled)) * (2 if gap >= rule.COLOURING_GAP else 1)
     signal, least = max((level - measured).sum(), _TINY), max(measured[:2].min(), _TINY)
     snr_db = 10 * (math.log10(signal) - math.log10(least * config.pilots * config.decimation))
 
@@ -141,8 +157,11 @@ def find_band(config: Config, powers: Real, length: int, rank: int) -> Spectrum:
     in_band = np.where(excess > 0, plain, 0)
     if level[0] <= rule.SIGNAL_RATIO * reference or 2 * in_band.sum() <= plain.sum():
         return without_edges(Flag.NO_SIGNAL)
+    is_line = excess.sum() < pooled.max() * 2**rule.LINE_SHIFT
+    if config.guard and signal <= least * 2 ** (rule.TRUST_SHIFT + is_line):
+        return without_edges(Flag.NO_SIGNAL)
     skirts = [
-        _skirt(pooled[::way], excess[::way], in_band[::way], floor, points / length)
+        _skirt(pooled[::way], excess[::way], in_band[::way], floor, points / length, config.guard)
         for way in (1, -1)
     ]
     if skirts[0] is None or skirts[1] is None:
@@ -151,17 +170,32 @@ def find_band(config: Config, powers: Real, length: int, rank: int) -> Spectrum:
     if min(lower_start, upper_start) <= points >> REFERENCE_SHIFT:
         return without_edges(Flag.ETA_RANGE)
     lower, upper = ((x / points - 0.5) / config.decimation for x in (lower, points - 1 - upper))
+    if max(-lower, upper) * (gap + 1) > 0.5:
+        return without_edges(Flag.ETA_RANGE)
     return Spectrum(frequencies, pooled, floor, 0, lower, upper, snr_db)
 
 
-def _skirt(
-    pooled: Real, excess: Real, in_band: Real, floor: float, bin_points: float
-) -> tuple[int, float] | None:
-    """From the start of the arrays inwards: the first point of the skirt, and the edge."""
-    reach, point = int(rule.REACH_BINS * bin_points), np.arange(len(pooled))
+def _past_spurs(excess: Real, in_band: Real, reach: int, keeps_clusters: bool) -> int:
+    point = np.arange(len(excess))
     gap = point - np.maximum.accumulate(np.where(excess > 0, point, -1))
     faint = np.cumsum(in_band) < in_band.sum() / 2**rule.SPUR_SHIFT
-    past_spurs = np.flatnonzero((gap >= reach) & faint).max(initial=0)
+    if not keeps_clusters:
+        return int(np.flatnonzero((gap >= reach) & faint).max(initial=0))
+    start = 0
+    for end in np.flatnonzero((gap == reach) & faint):
+        is_wide = np.count_nonzero(excess[start:end]) >= rule.CLUSTER_REACHES * reach
+        if is_wide and excess[start:end].sum() > excess.sum() / 2**rule.CLUSTER_SHIFT:
+            break
+        start = int(end)
+    return start
+
+
+def _skirt(
+    pooled: Real, excess: Real, in_band: Real, floor: float, bin_points: float, keeps_clusters: bool
+) -> tuple[int, float] | None:
+    """From the start of the arrays inwards: the first point of the skirt, and the edge."""
+    reach = int(rule.REACH_BINS * bin_points)
+    past_spurs = _past_spurs(excess, in_band, reach, keeps_clusters)
     trimmed = np.cumsum(excess[past_spurs:]) > excess.sum() / 2**rule.TRIM_SHIFT
     anchor = past_spurs + int(trimmed.argmax())
     top = pooled[anchor : anchor + reach + 1].max()

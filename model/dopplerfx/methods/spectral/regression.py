@@ -36,6 +36,9 @@ def steps() -> dict[str, Step]:
     )  # fmt: skip
     # A twiddle is longer than a word of the transform, whose sign must be extended for its square.
     tight = _spectral(TIGHT, decimation=4, formats={"twiddle": "fxp-s20/18"})
+    guarded = _spectral(Config.load("odd"), guard=True, max_rank=2, lanes=7)
+    # Its window grows past the first band, and its words are fine enough for ties in `edges`.
+    guarded_long = exact.replace(guard=True, window=128, pilots=8, lanes=8)
     return {
         "full": Step(_spectral(Config()), ("core",)),
         "long": Step(growing, ("core",), 2 * growing.window),
@@ -46,4 +49,15 @@ def steps() -> dict[str, Step]:
         "exact": Step(exact, ("tracker", "spectrum", "edges"), 4),
         "tight": Step(tight, ("tracker", "core"), 13),
         "deep": Step(_spectral(DEEP, window=512), ("core",), 2),
+        "guarded": Step(
+            guarded, ("ls", "guard", "core"), 6, ("missing_rows",), guarded.first_valid_symbol
+        ),
+        "guarded_cramped": Step(
+            cramped.replace(guard=True, decimation=2),
+            ("ls", "guard", "tracker", "core"),
+            12,
+            ("jumps", "rails"),
+            1,
+        ),
+        "guarded_exact": Step(guarded_long, ("guard", "edges"), 4),
     }

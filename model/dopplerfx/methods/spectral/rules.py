@@ -32,6 +32,14 @@ LONGEST_RUN_QUARTERS = 3  # of a bin, between the two levels; a softer skirt cou
 FOOT_SIXTEENTHS = 25  # of a bin, from an edge to the foot of its skirt
 NOISY_FOOT_SIXTEENTHS = 24  # from levels that had to rise, where the skirt is steeper
 
+# With the guard
+GROWING_NOISE_SHIFT = 12  # in the place of LEAST_NOISE_SHIFT, until the window is full
+COLOURING_GAP = 2  # a line across so many rows doubles the noise in the middle of the band
+CLUSTER_REACHES = 2  # what is this wide is no spur,
+CLUSTER_SHIFT = 7  # if it has more than this share of the pooled energy
+TRUST_SHIFT = 4  # the signal must be this far above the noise of a mode,
+LINE_SHIFT = 2  # and twice that if the pooled energy is not this far above the peak
+
 # Of the bit-true model alone
 PHASE_BITS = 20  # of a place along the taper
 PLACE_FRAC = 8  # fraction bits of a place in the spectrum, which counts points

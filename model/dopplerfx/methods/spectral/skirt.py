@@ -12,6 +12,8 @@ from ...fixed.jit import inlined
 from .goals import DECISION
 from .rules import (
     CLEAR_SHIFT,
+    CLUSTER_REACHES,
+    CLUSTER_SHIFT,
     DEEP_SHIFT,
     FOOT_SIXTEENTHS,
     HIGH_SHIFT,
@@ -31,11 +33,13 @@ _NONE = -1  # in the place of an anchor
 class Survey(NamedTuple):
     """What both edges need to know of the whole spectrum."""
 
+    peak: int
     floor: int
     threshold: int  # above which a point is occupied
     energy: int  # the sum of what the occupied points have above the threshold
     power: int  # the sum of the plain spectrum over them
     bin_size: int  # as a place
+    keeps_clusters: bool
 
 
 @inlined
@@ -74,15 +78,20 @@ def _anchor(pooled: Wide, plain: Wide, survey: Survey, slips: Slips) -> tuple[in
     occupied = bound(survey.threshold, slips, DECISION.occupied)
     spur = bound(survey.power >> SPUR_SHIFT, slips, DECISION.spur)
     trimmed = bound(survey.energy >> TRIM_SHIFT, slips, DECISION.trim)
-    anchor, top, energy, power, gap = _NONE, 0, 0, 0, 0
+    anchor, top, energy, power, gap, width = _NONE, 0, 0, 0, 0, 0
     for point in range(len(pooled)):
         if pooled[point] > occupied:
             energy += pooled[point] - survey.threshold
             power += plain[point]
+            width += 1
             gap = 0 if obeyed(slips, DECISION.close_gap) else gap
         else:
             gap += 1
-        if gap >= least_gap and power < spur:
+        faint = gap >= least_gap and power < spur
+        if faint and survey.keeps_clusters:
+            faint = not _is_cluster(width, reach, energy, survey, slips)
+            width = 0 if faint and obeyed(slips, DECISION.spur_width) else width
+        if faint:
             anchor = _NONE if obeyed(slips, DECISION.spur_anchor) else anchor
             top = 0 if obeyed(slips, DECISION.spur_top) else top
             energy = 0 if obeyed(slips, DECISION.spur_energy) else energy
@@ -92,6 +101,15 @@ def _anchor(pooled: Wide, plain: Wide, survey: Survey, slips: Slips) -> tuple[in
         if anchor != _NONE and point - anchor <= top_reach:
             top = max(top, pooled[point])
     return anchor, top
+
+
+@inlined
+def _is_cluster(width: int, reach: int, energy: int, survey: Survey, slips: Slips) -> bool:
+    """A spur is a line, which the taper widens to three bins at most."""
+    is_wide = width >= bound(CLUSTER_REACHES * reach, slips, DECISION.cluster_width)
+    return is_wide and energy > bound(
+        survey.energy >> CLUSTER_SHIFT, slips, DECISION.cluster_energy
+    )
 
 
 @inlined

@@ -1,0 +1,25 @@
+"""Settings that are off unless they are set, and that a user can set beside a method."""
+
+from collections.abc import Mapping
+
+from ..errors import DopplerfxError
+from .configuration import SWITCHES, Config, method_with
+from .settings import true_or_false
+
+
+def switched_on(
+    config: Config, method: str, switches: Mapping[str, object], option: str = "--method {}"
+) -> Config:
+    """For that method if any is true, and else as it is. `option` is how the user chooses one."""
+    wanted = {key: True for key, value in switches.items() if true_or_false(key, value)}
+    for key in wanted:
+        if method != method_with(key):
+            raise DopplerfxError(
+                f"the method {method} has no {key}; use {option.format(method_with(key))}"
+            )
+    return config.replace(method=method, **wanted) if wanted else config
+
+
+def switches_of(config: Config) -> dict[str, bool]:
+    """Those that are on."""
+    return {key: True for key in SWITCHES if getattr(config, key)}

@@ -1,0 +1,189 @@
+"""`spectral` with its guard, in fixed point. `-m long -s` prints the tables of docs/guard.md."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from dopplerfx import Config
+from dopplerfx.api.engines import fixed_engine
+from dopplerfx.channel import Scenario, draw_pilots
+from dopplerfx.words.quantize import NOMINAL_RMS
+
+GUARDED = Config(method="spectral", guard=True)
+SLOTS = GUARDED.replace(pilot_period=0.5e-3)
+SYMBOLS, FIRST = 1000, 400
+DRAWS, QUICK_DRAWS = 100, 6
+
+APART = {"event_period": 285, "event_jitter": 115}  # 170 to 400 symbols
+EVENTS = {
+    "1 sample": {"timing_step": 1},
+    "4 samples": {"timing_step": 4},
+    "1 rad": {"phase_jump": 1},
+    "3 rad": {"phase_jump": 3},
+    "3 dB": {"gain_step_db": 3},
+    "6 dB": {"gain_step_db": 6},
+}
+GAPS = {
+    "4 of 5": {"pattern": "0,1,2,3/5"},
+    "8 of 10": {"pattern": "0,1,2,3,4,5,6,7/10"},
+    "chance 0.9": {"keep": 0.9},
+}
+SEVEN_OF_TEN = {"pattern": "0,1,2,3,4,5,6/10"}
+# The cells of docs/spectral-accuracy.md, each with its target for the RMSE at symbol 1000
+SHAPES = [
+    *({"rice_factor": 10, "los_angle_deg": angle} for angle in (0, 30, 90)),
+    {"rice_factor": 1, "los_angle_deg": 135},
+    *({"spectrum": "von_mises", "scatter_angle_deg": angle} for angle in (0, 90)),
+    {"spectrum": "flat"},
+    {"carrier_offset": 400 * GUARDED.fft_size / GUARDED.sample_rate},
+]
+PROFILES = (
+    "pedestrian_a", "pedestrian_b", "vehicular_b", "epa", "eva", "etu", "tdl_a", "tdl_b", "tdl_c",
+)  # fmt: skip
+QUIET = [
+    *(
+        (fd, snr, {}, 1 if fd >= 400 and snr >= 5 else 2)
+        for fd in (200, 400, 600, 2604)
+        for snr in (0, 5, 15, 30)
+    ),
+    *((50, snr, {}, 10) for snr in (5, 15, 30)),
+    *((fd, 15, shape, 6) for shape in SHAPES for fd in (200, 600)),
+    *((200, 0, {"profile": name}, 3) for name in PROFILES),
+    *((400, 5, {"profile": name}, 1.5) for name in PROFILES),
+    *((200, 30, {"profile": name}, 3) for name in ("pedestrian_a", "etu", "tdl_b")),
+    *(
+        (fd, 15, {"profile": x}, limit)
+        for x in ("tdl_d", "tdl_e")
+        for fd, limit in ((200, 3), (400, 1.5))
+    ),
+]
+
+
+class Shares(NamedTuple):
+    """In percent. The first two are of all the results, and the RMSE is of the valid ones."""
+
+    wrong: float
+    valid: float
+    rmse: float
+
+    def __str__(self):
+        return f"{self.wrong:.2f} % wrong, {self.valid:.1f} % valid, RMSE {self.rmse:.2f} %"
+
+
+def measure(draws, fd_hz, snr_db, config=GUARDED, level_db=0, core=None, **keys):
+    """`config` sets the link, and also the core unless another is given."""
+    scenario = Scenario(fd_hz=fd_hz, snr_db=snr_db, **keys)
+    gain = NOMINAL_RMS * 10 ** (level_db / 20) / np.sqrt(1 + scenario.noise_power)
+    errors = []
+    for draw in range(draws):
+        pilots = gain * draw_pilots(config, scenario, SYMBOLS, [fd_hz, abs(snr_db), draw])
+        readings = fixed_engine(core or config)(pilots, None)
+        error = readings.doppler / config.symbol_period - fd_hz
+        errors.extend(error[FIRST:][readings.valid[FIRST:]])
+    errors, results = np.abs(errors), draws * (SYMBOLS - FIRST)
+    wrong = np.count_nonzero(errors > max(0.25 * fd_hz, 20))
+    rmse = np.sqrt(np.sum(errors**2) / max(len(errors), 1)) / fd_hz
+    shares = Shares(100 * wrong / results, 100 * len(errors) / results, 100 * rmse)
+    print(f"\n{fd_hz} Hz, {snr_db} dB, level {level_db} dB, {keys}: {shares}", end="")
+    return shares
+
+
+def cases(every, quick):
+    """All of them with every draw among the long tests, and a few with few draws."""
+    long = [pytest.param(*case, DRAWS, marks=pytest.mark.long) for case in every]
+    return long + [(*case, QUICK_DRAWS) for case in quick]
+
+
+@pytest.mark.parametrize(
+    ("fd_hz", "snr_db", "keys", "target", "draws"), cases(QUIET, QUIET[:1]), ids=str
+)
+def test_without_events_it_costs_next_to_nothing(fd_hz, snr_db, keys, target, draws):
+    """Without the guard, these are all valid."""
+    shares = measure(draws, fd_hz, snr_db, **keys)
+    assert shares.valid >= 98
+    assert shares.rmse <= target
+
+
+@pytest.mark.parametrize(
+    ("event", "fd_hz", "snr_db", "draws"),
+    cases(
+        [(event, fd, snr) for event in EVENTS for fd in (60, 100, 200, 600) for snr in (10, 30)],
+        [("1 sample", 100, 10), ("1 rad", 100, 30), ("6 dB", 60, 10)],
+    ),
+)
+def test_jumps(event, fd_hz, snr_db, draws):
+    shares = measure(draws, fd_hz, snr_db, **EVENTS[event], **APART)
+    assert shares.wrong <= 2
+    assert shares.valid >= 40
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("event", ["4 samples", "1 rad", "6 dB"])
+@pytest.mark.parametrize("snr_db", [10, 30])
+@pytest.mark.parametrize(
+    "keys", [{}, {"profile": "etu"}, {"profile": "pedestrian_a"}, {"rice_factor": 10}], ids=str
+)
+def test_jumps_at_their_closest_on_slow_channels(keys, snr_db, event):
+    shares = measure(DRAWS, 60, snr_db, **EVENTS[event], event_period=170, **keys)
+    assert shares.wrong <= 2
+    assert shares.valid >= 40
+
+
+@pytest.mark.parametrize(
+    ("gaps", "fd_hz", "rice_factor", "draws"),
+    cases(
+        [(gaps, fd, k) for gaps in GAPS for fd in (30, 70, 200) for k in (0, 10)],
+        [("4 of 5", 70, 10), ("chance 0.9", 200, 0)],
+    ),
+)
+def test_missing_slots(gaps, fd_hz, rice_factor, draws):
+    shares = measure(draws, fd_hz, 15, SLOTS, rice_factor=rice_factor, **GAPS[gaps])
+    assert shares.wrong <= 1
+    assert shares.valid >= 90
+    assert shares.rmse <= 4
+
+
+MISLEADING = [
+    *((fd, 15, {"config": SLOTS, "pattern": "0,1,2,3/10"}) for fd in (30, 200)),
+    *((fd, 15, {"config": SLOTS, **SEVEN_OF_TEN}) for fd in (30, 200, 350)),
+    (30, 15, {"config": SLOTS, **SEVEN_OF_TEN, "rice_factor": 10}),
+    *((fd, 15, {"config": SLOTS, "keep": 0.7}) for fd in (30, 200)),
+    *((fd, snr, {}) for fd in (60, 200, 600) for snr in (-5, -10)),
+    (200, -5, {"rice_factor": 10}),
+    *((fd, 30, {"level_db": level}) for fd in (60, 400) for level in (5, 10, 15, 20)),
+    (100, 20, {"resync_samples": 2}),
+]
+
+
+@pytest.mark.parametrize(
+    ("fd_hz", "snr_db", "keys", "draws"),
+    cases(MISLEADING, [MISLEADING[4], (200, -10, {}), (400, 30, {"level_db": 15})]),
+)
+def test_what_it_cannot_read_is_flagged(fd_hz, snr_db, keys, draws):
+    assert measure(draws, fd_hz, snr_db, **keys).wrong <= 1
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("event", ["1 sample", "1 rad", "6 dB"])
+@pytest.mark.parametrize(
+    ("fd_hz", "snr_db", "keys"),
+    [
+        *((fd, snr, {}) for fd in (100, 300) for snr in (5, 0, -5)),
+        *((fd, 15, {"config": SLOTS, **GAPS["4 of 5"]}) for fd in (30, 70, 150)),
+    ],
+)
+def test_where_the_detection_ends(fd_hz, snr_db, keys, event):
+    """These have no target. Fewer results are wrong than `spectral` alone gives without gaps."""
+    config, link = keys.get("config", GUARDED), EVENTS[event] | APART
+    unguarded = measure(DRAWS, fd_hz, snr_db, config, core=config.replace(guard=False), **link)
+    assert measure(DRAWS, fd_hz, snr_db, **keys, **link).wrong <= max(unguarded.wrong, 1)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "keys", [{"retune_hz": 50, "event_period": 87}, {"delay_drift_ppm": 10}], ids=str
+)
+def test_what_the_guard_cannot_see_stays_valid(keys):
+    """As docs/guard.md warns. A cure would have to rewrite that."""
+    assert measure(DRAWS, 100, 20, **keys).valid >= 40

@@ -34,18 +34,34 @@ module dfx_anchor #(
   reg [PLAIN_BITS-1:0] plain_1;
   reg occupied_1, spur_2, spur_3, beyond_3, anchored;
   reg faint;  // it lags `power`, which has stood still for a whole gap when it is needed
-  reg cluster;  // likewise
-  reg [POINT_BITS:0] width;  // the occupied points since the last spur
   reg [POINT_BITS-1:0] gap_left, reach_left, point_3;
 
-  wire spur_1 = !occupied_1 && (gap_left == 1) && faint && !((GUARD != 0) && cluster);
+  wire beyond_gap = !occupied_1 && (gap_left == 1) && faint;
+  wire spur_1;
+
+  generate
+    if (GUARD != 0) begin : guarded
+      reg [POINT_BITS:0] width;  // the occupied points since the last spur
+      reg cluster;  // it lags as `faint` does
+      assign spur_1 = beyond_gap && !cluster;
+      always @(posedge clk)
+        if (start) width <= 0;
+        else if (enable) begin
+          cluster <= (width >= {reach, 1'b0}) && (energy > cluster_energy);
+          if (valids[1] && occupied_1) width <= width + 1'b1;
+          if (valids[1] && spur_1) width <= 0;
+        end
+    end else begin : unguarded
+      assign spur_1 = beyond_gap;
+      wire unused_energy = &cluster_energy;
+    end
+  endgenerate
 
   always @(posedge clk)
     if (start) begin
       valids <= 0;
       energy <= 0;
       power <= 0;
-      width <= 0;
       gap_left <= reach;
       point_3 <= 0;
       anchored <= 1'b0;
@@ -58,22 +74,17 @@ module dfx_anchor #(
       plain_1 <= plain;
 
       faint <= power < spur_power;
-      cluster <= (width >= {reach, 1'b0}) && (energy > cluster_energy);
       spur_2 <= spur_1;
       pooled_2 <= pooled_1;
       if (valids[1]) begin
         if (occupied_1) begin
           energy <= energy + excess_1;
           power <= power + {{POINT_BITS{1'b0}}, plain_1};
-          width <= width + 1'b1;
           gap_left <= reach;
         end else if (gap_left != 1) begin
           gap_left <= gap_left - 1'b1;
         end
-        if (spur_1) begin
-          energy <= 0;
-          width <= 0;
-        end
+        if (spur_1) energy <= 0;
       end
 
       spur_3 <= spur_2;

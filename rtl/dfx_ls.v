@@ -64,24 +64,18 @@ module dfx_ls #(
       .valid(framed_valid), .last(framed_last), .misframed(framed_wrong)
   );
 
-  // A word is on the rail if so many bits after its sign all differ from it.
-  localparam RAIL_BITS = (RX_WORD > (`DFX_RAIL_SHIFT + 1)) ? `DFX_RAIL_SHIFT : (RX_WORD - 2);
-  function on_rail(input [RAIL_BITS:0] top_bits);
-    on_rail = top_bits[RAIL_BITS-1:0] == {RAIL_BITS{!top_bits[RAIL_BITS]}};
-  endfunction
-  wire railed = on_rail(y_re[RX_WORD-1-:RAIL_BITS+1]) || on_rail(y_im[RX_WORD-1-:RAIL_BITS+1]);
-
-  reg [STAGES:1] valid, last, misframed, rails;
+  reg [STAGES:1] valid, last, misframed;
   reg [PRODUCT-1:0] rr, ii, ir, ri;
   reg [PRODUCT:0] acc_re, acc_im;  // two most negative words need the extra bit
   reg any_bits, any_clipped;  // in the symbol so far
   wire [H_WORD-1:0] h_re, h_im;
   wire [1:0] clipped;
+  wire railed;
   wire [FIFO_BITS:0] level;
 
   wire busy = framed_valid || (|valid);
   wire heard = any_bits || (|{h_im, h_re});
-  wire saturated = any_clipped || (|clipped) || ((GUARD != 0) && rails[STAGES]);
+  wire saturated = any_clipped || (|clipped) || railed;
   wire [`DFX_FLAG_BITS-1:0] flags = `DFX_FLAG(`DFX_SILENCE, last[STAGES] && !heard)
       | `DFX_FLAG(`DFX_FRAMING, misframed[STAGES])
       | `DFX_FLAG(`DFX_SATURATED, last[STAGES] && saturated);
@@ -91,7 +85,6 @@ module dfx_ls #(
       valid <= {valid[STAGES-1:1], framed_valid};
       last <= {last[STAGES-1:1], framed_last};
       misframed <= {misframed[STAGES-1:1], framed_wrong};
-      rails <= {rails[STAGES-1:1], railed};
       rr <= y_re * x_re;
       ii <= y_im * x_im;
       ir <= y_im * x_re;
@@ -115,6 +108,20 @@ module dfx_ls #(
   dfx_requantize #(
       .WIDTH(PRODUCT + 1), .SHIFT(RX_FRAC + PILOT_FRAC - H_FRAC), .WORD(H_WORD), .ROUNDING(ROUNDING)
   ) to_h[1:0] (.clk(clk), .enable(busy), .x({acc_im, acc_re}), .y({h_im, h_re}), .clipped(clipped));
+
+  generate
+    if (GUARD != 0) begin : with_rails
+      // A word is on a rail if so many bits after its sign all differ from it.
+      localparam BITS = (RX_WORD > (`DFX_RAIL_SHIFT + 1)) ? `DFX_RAIL_SHIFT : (RX_WORD - 2);
+      wire re_on_rail = y_re[RX_WORD-2-:BITS] == {BITS{!y_re[RX_WORD-1]}};
+      wire im_on_rail = y_im[RX_WORD-2-:BITS] == {BITS{!y_im[RX_WORD-1]}};
+      reg [STAGES:1] rails;
+      always @(posedge clk) if (busy) rails <= {rails[STAGES-1:1], re_on_rail || im_on_rail};
+      assign railed = rails[STAGES];
+    end else begin : without_rails
+      assign railed = 1'b0;
+    end
+  endgenerate
 
   wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] estimate;
   generate

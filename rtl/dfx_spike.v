@@ -53,14 +53,14 @@ module dfx_spike #(
   reg [RISE_BITS-1:0] sides, rise;
   reg [RISE_BITS:0] excess;
   reg [RISE_BITS+1:0] three_sides;
-  reg [MEAN_BITS+1:0] three_means;
+  reg [MEAN_BITS+2:0] seven_means;
   reg signed [MEAN_BITS:0] mean_rise, error, leak;
   wire [6:0] gain_shift;
 
   wire whole_run = run[RUN_BITS-1];
   wire [RISE_BITS-1:0] least = {1'b0, three_sides[RISE_BITS+1:3]};  // 3/8 of the sides
-  wire [RISE_BITS+3:0] usual = three_means[MEAN_BITS+1:MEAN_SHIFT-2];  // 12 mean rises
-  wire unused_low = &{three_sides, three_means, gain_shift};
+  wire [RISE_BITS+3:0] usual = seven_means[MEAN_BITS+2:MEAN_SHIFT-1];  // 14 mean rises
+  wire unused_low = &{three_sides, seven_means, gain_shift};
 
   dfx_bit_length #(.WIDTH(MEAN_SHIFT)) find (.x(learned), .length(gain_shift));
 
@@ -88,7 +88,7 @@ module dfx_spike #(
     if (step[EXCESS]) begin
       excess <= {levels[SPAN*LEVEL_BITS+:LEVEL_BITS], 1'b0} - sides;
       three_sides <= {sides, 1'b0} + sides;
-      three_means <= {mean_rise[MEAN_BITS-1:0], 1'b0} + mean_rise[MEAN_BITS-1:0];
+      seven_means <= {mean_rise[MEAN_BITS-1:0], 3'b000} - mean_rise[MEAN_BITS-1:0];
     end
     if (step[RISE]) rise <= excess[RISE_BITS] ? 0 : excess[RISE_BITS-1:0];
     if (step[COMPARE]) found <= judging && (learned >= SETTLED) && (rise > least) && (rise > usual);

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from joblib import cpu_count
 from mutation import limits, lines, resets, sites
-from mutation.elaborate import has_module
+from mutation.elaborate import has_fault, has_module
 from mutation.judges import Benches, ExportedVectors
 from mutation.mutant import Mutant
 
@@ -27,6 +27,8 @@ from dopplerfx.config import METHODS
 from dopplerfx.methods.refined import BURSTS
 
 KINDS = (*lines.FAULTS, *sites.KINDS, limits.KIND, resets.KIND)
+GUARD = "guard"  # its vectors are scored as a method's are, on the lines that it adds
+CORES = (*METHODS, GUARD)
 BENCH_GOAL, VECTOR_GOAL = 1.0, 0.9  # of the mutants that are not equivalent
 EQUIVALENT = Path(__file__).with_name("equivalent_mutants.txt")
 EQUIVALENT_IN_SMALL = Path(__file__).with_name("equivalent_in_small.txt")
@@ -48,6 +50,8 @@ def all_mutants() -> list[Mutant]:
 
 
 def small(method: str) -> Config:
+    if method == GUARD:
+        return small("spectral").replace(guard=True)
     return Config.load("small").replace(method=method)
 
 
@@ -64,8 +68,9 @@ def of_methods(mutants: Sequence[Mutant], methods: Collection[str], own: bool) -
     """Those in the RTL of these methods and, with `own`, in that of no other."""
 
     def is_wanted(module: str) -> bool:
-        users = {method for method in METHODS if has_module(small(method), "core", module)}
-        return bool(users & {*methods}) and not (own and users - {*methods})
+        users = {method for method in CORES if has_module(small(method), "core", module)}
+        others = users - {*methods} - {GUARD}
+        return bool(users & {*methods}) and not (own and others)
 
     modules = set(filter(is_wanted, {mutant.module for mutant in mutants}))
     return [mutant for mutant in mutants if mutant.module in modules]
@@ -109,7 +114,7 @@ def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--vectors", action="store_true", help="judge by the exported vectors alone")
-    add("--method", choices=METHODS, action="append", help="only this method's RTL")
+    add("--method", choices=CORES, action="append", help="only this method's RTL")
     add("--own", action="store_true", help="leave out the modules that other methods use too")
     add("--only", default="", help="the mutants whose description has this text")
     add("--sample", type=int, metavar="N", help="only this many of each kind, drawn at random")
@@ -125,7 +130,14 @@ def _score(
     pool: Executor,
 ) -> bool:
     wanted = [m for m in of_methods(all_mutants(), methods, args.own) if args.only in str(m)]
-    mutants = sample(wanted, args.sample, args.seed, judge.has)
+
+    def fits(mutant: Mutant) -> bool:
+        is_shared = [*methods] == [GUARD] and any(
+            has_fault(x, "core", mutant) for x in cores("spectral")
+        )
+        return not is_shared and judge.has(mutant)
+
+    mutants = sample(wanted, args.sample, args.seed, fits)
     listed = listed_in(EQUIVALENT) | (listed_in(EQUIVALENT_IN_SMALL) if args.vectors else set())
     results = {}
     for mutant, caught in zip(mutants, pool.map(judge.catches, mutants), strict=True):
@@ -137,15 +149,20 @@ def _score(
     return report(results, VECTOR_GOAL if args.vectors else BENCH_GOAL)
 
 
+def _plans(methods: Iterable[str]) -> list[str]:
+    """The methods whose default regressions have those cores."""
+    return list(dict.fromkeys(small(method).method for method in methods))
+
+
 def main() -> int:
     args = _arguments()
-    passed, every = [], args.method or METHODS
+    passed, every = [], args.method or CORES
     for methods in [[method] for method in every] if args.vectors else [every]:
         with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(args.jobs) as pool:
             judge = (
                 ExportedVectors.of_golden_suites(Path(scratch), cores(*methods))
                 if args.vectors
-                else Benches.of_default_regression(Path(scratch), methods, pool.map)
+                else Benches.of_default_regression(Path(scratch), _plans(methods), pool.map)
             )
             passed.append(_score(judge, methods, args, pool))
     return int(not all(passed))

@@ -14,6 +14,8 @@ import platformdirs
 from . import tools
 
 _COMPILER_VARIABLES = ("CXX", "CXXFLAGS", "CPPFLAGS", "OPT", "MAKEFLAGS")
+# An assignment in a makefile, with the lines that continue it
+_SETTING = re.compile(r"^(?:VERILATOR_ROOT|VM_\w+) =(?:.*\\\n)*.*", re.MULTILINE)
 
 
 @contextmanager
@@ -36,7 +38,7 @@ def kept_runtime(obj: Path) -> Iterator[None]:
 def _key(obj: Path) -> str:
     """Of all that the library depends on: its sources, the compiler, and the build's switches."""
     makefiles = "".join((obj / name).read_text() for name in ("Vtop.mk", "Vtop_classes.mk"))
-    settings = re.findall(r"^(?:VERILATOR_ROOT|VM_\w+) =.*(?:\n\t.*)*", makefiles, re.MULTILINE)
+    settings = _SETTING.findall(makefiles)
     include = Path(settings[0].partition("=")[2].strip(), "include")
     stamps = [f"{path.name} {path.stat().st_mtime_ns}" for path in sorted(include.glob("*.*"))]
     compiler = tools.run([tools.require("g++"), "-v"], obj, "for its version")

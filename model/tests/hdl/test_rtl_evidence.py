@@ -5,6 +5,7 @@ docs/verification.md gives what it last measured.
 
 import collections
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from dopplerfx.hdl.design import blocks_of
 from dopplerfx.hdl.export import export
 from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.runner import Runner, make_jobs
+from dopplerfx.regress.schedule import seconds
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
@@ -26,9 +28,9 @@ from dopplerfx.words.quantize import NOMINAL_RMS
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("method", METHODS)
-def test_100_000_symbols_at_full_size(tmp_path, method):
-    config, rng = Config(method=method), np.random.default_rng(1)
+@pytest.mark.parametrize(("method", "guard"), [*((x, False) for x in METHODS), ("spectral", True)])
+def test_100_000_symbols_at_full_size(tmp_path, method, guard):
+    config, rng = Config(method=method, guard=guard), np.random.default_rng(1)
 
     def words():
         for seed in range(100):
@@ -56,9 +58,13 @@ def test_a_random_legal_configuration(tmp_path, seed):
     ):
         write_set(tmp_path / stimulus.name, config, stimulus.words, stimulus.source)
         sets.append(VectorSet(tmp_path / stimulus.name))
-    jobs = make_jobs(sets, lambda c: ["core"], seed=seed, golden_only=True)
-    jobs += make_jobs(sets[:1], lambda c: blocks_of(c)[2:-1], seed=seed)
-    failures = [o.failures for o in Runner(tmp_path).run_all(jobs, 1) if o.failures]
+    # The core's bench holds every block to the sets, so the blocks' own run only their other tests.
+    (core,) = make_jobs(sets, lambda c: ["core"], seed=seed, golden_only=True)
+    blocks = make_jobs(sets, lambda c: [x for x in blocks_of(c)[2:-1] if x != "tracker"], seed=seed)
+    quicker = min(("icarus", "verilator"), key=lambda simulator: seconds(core, simulator))
+    outcomes = [Runner(tmp_path, quicker).run(core)]
+    outcomes += Runner(tmp_path).run_all([replace(job, only=[]) for job in blocks], 1)
+    failures = [outcome.failures for outcome in outcomes if outcome.failures]
     assert not failures, config.to_toml()
 
 
@@ -66,7 +72,7 @@ def test_a_random_legal_configuration(tmp_path, seed):
 def test_line_coverage(tmp_path):
     hits = collections.Counter()
     for method in METHODS:
-        for name in ("odd", "cramped"):
+        for name in ("odd", "cramped", *["guarded"] * (method == "spectral")):
             folder = tmp_path / method / name
             jobs = make_jobs(default_plan(method, 1)[name].write(folder), lambda c: ["core"])
             assert not Runner(folder, "verilator", coverage=True).run(jobs[0]).failures

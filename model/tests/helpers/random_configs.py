@@ -9,7 +9,8 @@ from dopplerfx.config import METHODS, ROUNDING_MODES
 from dopplerfx.config.facts import Formats
 from dopplerfx.words.format import Format
 
-SEEDS = range(40)
+FIRST_GUARDED = 40
+SEEDS = range(44)
 
 
 def random_config(seed):
@@ -22,7 +23,7 @@ def random_config(seed):
     pilots = (
         int(rng.choice([8, 9, 11, 15, 17, 31, 33]))
         if seed % 10
-        else (511, 512, 129, 40)[seed // 10]
+        else (511, 512, 129, 40, 70)[seed // 10]
     )
     max_rank = 16 if seed == 11 else min(within(2, 5), 2 + 3 * (pilots < 100))
     pilots = max(pilots, max_rank + 1)
@@ -37,6 +38,7 @@ def random_config(seed):
     config = Config(**plain, tables=tables)
     if "window" not in config.foreign_settings:
         config = config.replace(window=128 if seed % 4 == 3 else 64, decimation=1 + (seed % 3 == 1))
+        config = config.replace(guard=seed >= FIRST_GUARDED)
     signals = [s for s in fields(Formats) if f"formats.{s.name}" not in config.foreign_settings]
     for signal in rng.permutation(signals):
         for _ in range(20):

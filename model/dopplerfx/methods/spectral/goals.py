@@ -158,7 +158,7 @@ GUARDED_DECISIONS = (
         no_fall=(RULE, "max(2 * level[span][span] - sides, 0)"),
         settled=(COUNT, "learned[span] >= 16"),
         least_rise=(THRESHOLD, "rise > least"),
-        usual_rise=(THRESHOLD, "rise > (12 * mean_rise[span]) >> 6"),
+        usual_rise=(THRESHOLD, "rise > (14 * mean_rise[span]) >> 6"),
         learn_least=(RULE, "rise = least"),
         most_learned=(LIMIT, "min(learned[span] + 1, 32)"),
         span_1=(RULE, "for span in 1, 2, 4", "1"),

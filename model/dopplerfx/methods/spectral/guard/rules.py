@@ -7,7 +7,7 @@ RAIL_SHIFT = 6  # a word this near to full scale has clipped, perhaps in a short
 
 SPANS = (1, 2, 4)  # the rows on each side of a jump that are summed
 LEAST_RISE_EIGHTHS = 3  # a jump is a change that is so much above those before and after it,
-USUAL_RISES = 12  # and by so many times as much as a change is on average
+USUAL_RISES = 14  # and by so many times as much as a change is on average
 SETTLED = 16  # the rises that this mean must have had
 MEAN_SHIFT = 6  # it remembers 2**this of them
 

@@ -84,7 +84,7 @@ def estimate(
         config = Config.load(config or "default")
     period = config.symbol_period if symbol_period is None else symbol_period
     period, method, drift = checked_period("symbol_period", period), method or config.method, None
-    config = switched_on(config, method, {"guard": guard}, IN_PYTHON.method)
+    config = switched_on(config, method, IN_PYTHON.method, guard=guard)
     if method == "cp":
         of_pilots = known, tones, axes, antenna, times, stagger
         if remove_drift or any(value is not None for value in of_pilots):

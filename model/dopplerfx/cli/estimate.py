@@ -97,7 +97,7 @@ def _with_own_settings(config: Config, method: str, args: argparse.Namespace) ->
     for key in given:
         if method not in METHODS or key not in keys_of(FACTS[method].settings):
             raise DopplerfxError(f"the method {method} has no --{key}")
-    return switched_on(config, method, chosen_switches(args)).replace(**given)
+    return switched_on(config, method, **chosen_switches(args)).replace(**given)
 
 
 def _check_outputs(args: argparse.Namespace) -> None:

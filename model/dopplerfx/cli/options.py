@@ -29,7 +29,7 @@ def chosen_switches(args: argparse.Namespace) -> dict[str, bool]:
 def overridden(config: Config, args: argparse.Namespace) -> Config:
     """By --method and the switches."""
     method = args.method or config.method
-    return switched_on(config, method, chosen_switches(args)).replace(method=method)
+    return switched_on(config, method, **chosen_switches(args)).replace(method=method)
 
 
 def chosen_config(args: argparse.Namespace) -> Config:

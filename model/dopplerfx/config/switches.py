@@ -1,14 +1,12 @@
 """Settings that are off unless they are set, and that a user can set beside a method."""
 
-from collections.abc import Mapping
-
 from ..errors import DopplerfxError
 from .configuration import SWITCHES, Config, method_with
 from .settings import true_or_false
 
 
 def switched_on(
-    config: Config, method: str, switches: Mapping[str, object], option: str = "--method {}"
+    config: Config, method: str, option: str = "--method {}", /, **switches: object
 ) -> Config:
     """For that method if any is true, and else as it is. `option` is how the user chooses one."""
     wanted = {key: True for key, value in switches.items() if true_or_false(key, value)}

@@ -60,7 +60,7 @@ class Spec:
         target = read_target(table)
         config, _ = read_config(table, folder)
         method = check_choice("method", table.get("method", config.method), METHODS)
-        config = switched_on(config, method, dict.fromkeys(switches, True)).replace(method=method)
+        config = switched_on(config, method, **dict.fromkeys(switches, True)).replace(method=method)
         draws = check_int("draws", table.get("draws", 6), 1, MAX_DRAWS)
         confirm = check_int("confirm_draws", table.get("confirm_draws", 32), 1, MAX_DRAWS)
         candidates = check_int("candidates", table.get("candidates", 400), 10, 100_000)

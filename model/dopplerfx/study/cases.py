@@ -155,4 +155,4 @@ def stress_draws(
 
 def _link(config: Config) -> Config:
     link = Config(max_rank=2, **{key: getattr(config, key) for key in _LINK_KEYS})
-    return switched_on(link, config.method, switches_of(config))  # which may let rows be missing
+    return switched_on(link, config.method, **switches_of(config))  # which may let rows be missing

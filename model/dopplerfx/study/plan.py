@@ -90,7 +90,7 @@ class Study:
         )
         for key in switches:
             method = method_with(key) if method_with(key) in methods else methods[0]
-            config = switched_on(config, method, {key: True})
+            config = switched_on(config, method, **{key: True})
         draws = check_int("draws", table.get("draws", 20), 1, MAX_DRAWS)
         signal_draws = check_int("signal_draws", table.get("signal_draws", min(draws, 8)), 1, draws)
         setup = read_setup(table, folder, config, methods, "Quantization study", draws)

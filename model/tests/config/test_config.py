@@ -59,7 +59,7 @@ def test_a_file_changes_only_what_it_names(tmp_path):
         ("fft_size = 32", "must not exceed fft_size"),
         ('rounding = "nearest"', "half_even, half_up"),
         ('preset = "huge"', "default, small, odd"),
-        ("format_version = 3", "upgrade dopplerfx"),
+        ("format_version = 4", "upgrade dopplerfx"),
         ("formats = 3", "must be a table"),
         ('[formats]\nwrok = "s18/15"', "did you mean 'work'"),
         ("[formats]\nq = 18", "must read like 'fxp-s18/16'"),

@@ -147,7 +147,7 @@ def test_the_guard_adds_its_own_cycles_to_the_cores(tmp_path, changes):
     taken, given = measure(config, "core", tmp_path)
     latency = timing.latency(plain) + page["latency"] - (config.pilots - 1)
     assert given[0][-1] - taken[0][-1] == latency == timing.latency(config)
-    period = max(timing.period(plain), page["period"])
+    period = max(timing.period(plain), page["period"] + 1)
     assert given[-1][-1] - given[-2][-1] == period == timing.period(config)
 
 

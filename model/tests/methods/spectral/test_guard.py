@@ -110,8 +110,9 @@ def test_an_edge_may_turn_by_half_a_cycle_across_a_gap_while_that_is_in_the_wind
 
     def flags(cycles):
         pilots = 0.1 * ray(0, 600) + 0.03 * ray(way * cycles, 600, delay=3)
+        pilots += 0.06 * complex_normal(np.random.default_rng(1), 600, 64)
         pilots[300 : 300 + gap] = 0
-        return run(pilots + 0.06 * complex_normal(np.random.default_rng(1), 600, 64)).flags
+        return run(pilots).flags
 
     limit = 0.5 / (gap + 1)
     assert not flags(limit - BIN)[100:].any()

@@ -23,9 +23,12 @@ class GuardedHardware(SpectralHardware):
         return replace(parts, products=parts.products | products, rams=parts.rams | rams)
 
     def _first_start(self) -> int:
-        """The guard takes its next symbol while the last word of this one waits at its output."""
-        return super()._first_start() + self._front_period() - self.config.pilots + STATE
+        return super()._first_start() + self._own_period() - (self.config.pilots - 1)
 
     def _front_period(self) -> int:
+        """After a stall, LS leaves out a cycle."""
+        return self._own_period() + 1
+
+    def _own_period(self) -> int:
         """TAKE, MAKE and GIVE each pass over the pilots. DECIDE and JUDGE come between them."""
         return 3 * self.config.pilots + STATE + latency_of("BRIDGE") + latency_of("JUMPS")

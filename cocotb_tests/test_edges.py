@@ -99,6 +99,15 @@ async def extreme_spectra(dut):
 
 
 @cocotb.test
+async def a_skirt_that_starts_at_the_first_point(dut):
+    """No point before it is under the lower level. At either end, it is out of range."""
+    middle, first = POINTS == WINDOW, POINTS == 0
+    lines = [16 * middle, 16 * middle + first, 16 * middle + first[::-1]]
+    rounds = [np.tile(each, (COLUMNS, 1)) * (POWER.max // 16) for each in lines]
+    await against_model(dut, wires(rounds, [WINDOW] * len(rounds)))
+
+
+@cocotb.test
 async def a_mode_under_its_own_noise(dut):
     """Its reference is louder than the rest, so its excess is negative and it is left out."""
     inside = np.abs(FREQUENCY) < 0.3

@@ -88,6 +88,14 @@ def test_an_illegal_parameter_stops_elaboration(tmp_path, name, value, message):
     assert re.search(f"dfx_error_\\w*{message}", run.stderr)
 
 
+def test_only_spectral_takes_the_guard(tmp_path):
+    text = wrapper(Config.load("small"), "top").replace(".PILOTS(", ".GUARD(1), .PILOTS(")
+    (tmp_path / "top.v").write_text(text)
+    command = ["iverilog", "-g2005", f"-I{RTL}", "-s", "top", "top.v", *rtl_files()]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "dfx_error_GUARD_must_be_0_or_1_and_needs_SPECTRAL" in run.stderr
+
+
 @pytest.mark.parametrize(
     ("setting", "message"),
     [

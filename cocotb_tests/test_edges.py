@@ -95,7 +95,9 @@ async def extreme_spectra(dut):
     line = (POINTS == WINDOW + 3) * np.ones((COLUMNS, 1))
     box = (np.abs(FREQUENCY) < 0.3) * np.ones((COLUMNS, 1))
     rounds = [line * POWER.max, 0 * box, box * POWER.max, 0 * box + POWER.max, line, box * 1000]
-    await against_model(dut, wires(rounds, [WINDOW] * 4 + [LEAST, LEAST - 1]))
+    # A signal of all ones has a logarithm that rounds up to the next octave.
+    rounds.insert(0, line * POWER.max * (np.arange(COLUMNS) == 0)[:, None])
+    await against_model(dut, wires(rounds, [WINDOW] * 5 + [LEAST, LEAST - 1]))
 
 
 @cocotb.test

@@ -36,6 +36,7 @@ async def close_decisions(dut):
     size, form, count = CONFIG.max_rank, CONFIG.formats.diag, 32
     rank = np.resize(np.arange(size - 1, 0, -1), (count, 1))
     floor = RNG.integers(1, 1 << form.word - 8, (count, 1))
+    floor[1::3] = (1 << form.word - 8) - 1  # its logarithm rounds up to the next octave
 
     def with_step(step):
         diag = np.where(np.arange(size) < rank, step, floor)

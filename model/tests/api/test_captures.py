@@ -60,7 +60,7 @@ def run(test_data):
     ("name", "symbols", "method"),
     [
         pytest.param("itpp_veh_a_400hz_5db", 40, "refined", marks=pytest.mark.ci),
-        ("drm_fading_sync", 40, "refined"),
+        pytest.param("drm_fading_sync", 40, "refined", marks=pytest.mark.ci),
         ("drm_fading_sync", 12, "paper"),
     ],
 )

@@ -15,7 +15,6 @@ from socs import QUICK, STRICT_C, DriverOnMemory, each_method, export, run, succ
 
 from dopplerfx import Config, DopplerfxError
 from dopplerfx.cli import main
-from dopplerfx.config import METHODS
 from dopplerfx.config.formats import Format
 from dopplerfx.config.streams import streams
 from dopplerfx.hdl import soc, tools
@@ -31,7 +30,7 @@ def seed_fault(core, module, right, wrong):
     path.write_text(path.read_text().replace(right, wrong, 1))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", each_method(QUICK.method))
 def test_strict_compilers_take_it_and_its_bench_passes(tmp_path, slang, method):
     config = Config.load("small").replace(method=method)
     write_set(tmp_path / "sets/next", config, suite.pilot_words(config, np.ones((2, 8)) / 4), {})

@@ -77,6 +77,7 @@ def test_the_front_trades_cost_for_error(out):
     assert loads == sorted(set(loads), reverse=True)
 
 
+@pytest.mark.ci
 def test_the_rtl_matches_the_optimized_model(cli, out, tmp_path):
     config, vectors = out / "config.toml", tmp_path / "vectors"
     assert cli("vectors", "--config", config, "--fd", 400, "--out", vectors).status == 0

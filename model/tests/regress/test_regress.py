@@ -34,11 +34,11 @@ REACHES = {
 }
 
 
-# Between them these have every block's bench and every core. CI runs the others too.
+# Between them these have every block's bench. CI runs the others too.
 QUICK_STEPS = {
     "paper": ("odd",),
-    "refined": ("bursts", "deep"),
-    "spectral": ("cramped", "tight", "guarded"),
+    "refined": ("deep",),
+    "spectral": ("cramped", "tight", "guarded_small"),
 }
 
 

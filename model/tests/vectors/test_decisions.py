@@ -107,10 +107,11 @@ def test_the_tie_is_on_the_side_that_the_comparison_says():
     assert len(ties) == len(dict(ties))
 
 
+@pytest.mark.ci
 @pytest.mark.parametrize(
     "config",
-    [SMALL.replace(method="spectral"), pytest.param(BURSTS, marks=pytest.mark.ci)],
-    ids=["even", "lags"],
+    [SMALL.replace(method="spectral"), BURSTS, SMALL.replace(method="spectral", guard=True)],
+    ids=["even", "lags", "guard"],
 )
 def test_the_report_names_just_the_slips_that_no_result_word_shows(config, search_effort):
     """Each slip is run here from the input words, through the whole core."""

@@ -32,6 +32,7 @@ def run_export(folder, sets, change=None):
     return subprocess.run(["make", "-C", folder], capture_output=True, text=True, check=False)
 
 
+@pytest.mark.ci
 def test_the_rtl_passes_the_searched_sets(suite, tmp_path):
     found = [vectors for vectors in open_sets(suite) if vectors.name.startswith("found")]
     run = run_export(tmp_path, found)
@@ -45,7 +46,7 @@ def test_the_rtl_passes_the_searched_sets(suite, tmp_path):
     [
         ("h", "ls", "to_h", True),
         ("z", "weights", "to_z", True),
-        ("rsqrt", "gram_schmidt", "root", False),
+        pytest.param("rsqrt", "gram_schmidt", "root", False, marks=pytest.mark.ci),
     ],
 )
 def test_a_core_that_breaks_one_sites_ties_upward_fails(

@@ -49,9 +49,8 @@ def steps() -> dict[str, Step]:
         "exact": Step(exact, ("tracker", "spectrum", "edges"), 4),
         "tight": Step(tight, ("tracker", "core"), 13),
         "deep": Step(_spectral(DEEP, window=512), ("core",), 2),
-        "guarded": Step(
-            guarded, ("ls", "guard", "core"), 6, ("missing_rows",), guarded.first_valid_symbol
-        ),
+        "guarded": Step(guarded, ("ls", "core"), 6, ("missing_rows",), guarded.first_valid_symbol),
+        "guarded_small": Step(_spectral(Config.load("small"), guard=True), ("guard", "core"), 8),
         "guarded_cramped": Step(
             cramped.replace(guard=True, decimation=2),
             ("ls", "guard", "tracker", "core"),

@@ -13,7 +13,6 @@ from mutation.judges import Benches, ExportedVectors
 from mutation.mutant import Mutant
 from mutation.slips import SLIPS, with_slip
 
-from dopplerfx.config import METHODS
 from dopplerfx.hdl.design import rtl_files
 from dopplerfx.regress.runner import make_jobs
 from dopplerfx.vectors.vector_set import VectorSet
@@ -34,7 +33,7 @@ def test_every_mutant_is_in_some_method_and_a_method_has_its_own():
     def modules(methods, own):
         return {m.module for m in mutate.of_methods(list(MUTANTS.values()), methods, own)}
 
-    assert modules(METHODS, own=False) == {mutant.module for mutant in MUTANTS.values()}
+    assert modules(mutate.CORES, own=False) == {mutant.module for mutant in MUTANTS.values()}
     whole, own = modules(["spectral"], own=False), modules(["spectral"], own=True)
     assert {"dfx_decimate", "dfx_butterfly", "dfx_root"} < own
     assert {"dfx_lane", "dfx_decibels"} < whole - own

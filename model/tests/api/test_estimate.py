@@ -166,7 +166,9 @@ def test_smoothing_steadies_the_estimate():
     assert np.diff(smooth.fd_hz[100:]).std() < np.diff(rough.fd_hz[100:]).std() / 2
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "method", [pytest.param(x, marks=[pytest.mark.ci] * (x != "paper")) for x in METHODS]
+)
 def test_the_rtl_engine_gives_the_models_words(method):
     received, known = LINK.received[:70, :9].copy(), LINK.known[:70, :9]
     received[68] = 0

@@ -109,7 +109,9 @@ def results(folder, rtl, config, doppler_hz=400):
     return run_core(folder, rtl, config, "pipe.v", stdin), expected
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "method", [pytest.param(x, marks=[pytest.mark.ci] * (x != "paper")) for x in METHODS]
+)
 @pytest.mark.parametrize(
     "units",
     [

@@ -38,7 +38,7 @@ REACHES = {
 QUICK_STEPS = {
     "paper": ("odd",),
     "refined": ("deep",),
-    "spectral": ("cramped", "tight", "guarded_small"),
+    "spectral": ("exact", "guarded_small"),
 }
 
 
@@ -68,7 +68,7 @@ def test_the_quick_steps_have_every_bench():
     assert {block for step in steps for block in step.blocks} == set(BLOCKS)
 
 
-@pytest.mark.parametrize("lanes", [1, 5, 16])
+@pytest.mark.parametrize("lanes", [5, *(pytest.param(n, marks=pytest.mark.ci) for n in (1, 16))])
 def test_the_lane_count_changes_no_bit(tmp_path, lanes):
     vectors = VectorSet(ROOT / "vectors/paper_odd_gaps")  # 13 pilots, made with 3 lanes
     config = vectors.config.replace(lanes=lanes)

@@ -41,12 +41,13 @@ def test_the_rtl_passes_the_searched_sets(suite, tmp_path):
     assert re.search(rf"^PASS.* in {len(found)} sets", run.stdout, re.M)
 
 
+@pytest.mark.ci
 @pytest.mark.parametrize(
     ("site", "file", "instance", "is_rare"),
     [
         ("h", "ls", "to_h", True),
         ("z", "weights", "to_z", True),
-        pytest.param("rsqrt", "gram_schmidt", "root", False, marks=pytest.mark.ci),
+        ("rsqrt", "gram_schmidt", "root", False),
     ],
 )
 def test_a_core_that_breaks_one_sites_ties_upward_fails(
@@ -76,6 +77,7 @@ def test_a_core_that_breaks_one_sites_ties_upward_fails(
     assert "wrong result" in run.stdout
 
 
+@pytest.mark.ci
 def test_the_report_names_what_was_reached_and_what_was_not(suite):
     shown, _, missed = (suite / REPORT).read_text().partition("Not reached")
     assert re.search(r"^  h\b.*: ties, round up, top bit, overflow, underflow, flag$", shown, re.M)

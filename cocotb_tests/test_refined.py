@@ -94,7 +94,7 @@ async def a_logarithm_that_rounds_up_to_the_next_octave(dut):
     """The first symbol after a reset sets the power of a pilot, just under a power of two."""
     f, probes = CONFIG.formats, np.zeros((1, MODES, len(LAGS)), complex)
     per_level = CONFIG.pilots << CONFIG.mean_shift  # the sample that adds 1 to that power
-    levels = 2 ** np.arange(1, f.mean.word - per_level.bit_length()) - 1
+    levels = 2 ** np.arange(max(f.mean.word - per_level.bit_length(), 1)) - 1
     powers = per_level * levels * 2.0 ** (2 * f.h.frac - f.mean.frac)
     nothing = np.zeros(1, int)
     fitting = powers[powers < ENERGY.max >> 1][-4:].astype(int)

@@ -24,7 +24,6 @@ module dfx_caution #(
     input wire [POOLED_BITS-1:0] band_energy,
     input wire [`DFX_PLACE_BITS(WINDOW)-1:0] lower,
     input wire [`DFX_PLACE_BITS(WINDOW)-1:0] upper,
-    output wire higher_floor,  // the window still grows
     output wire coloured,  // its bridges have moved the noise towards the middle of the band
     // With `judging`
     output reg too_noisy,
@@ -50,7 +49,6 @@ module dfx_caution #(
   reg [LEAST_BITS-1:0] least_signal;
   wire unused_flags = &flags;
 
-  assign higher_floor = !length[$clog2(WINDOW)];
   assign coloured = gap >= `DFX_COLOURING_GAP;
   assign clipped = updates && flags[`DFX_SATURATED];
   assign spoilt = clipped || (clipped_before && !first_mode);

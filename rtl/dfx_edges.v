@@ -64,7 +64,7 @@ module dfx_edges #(
   wire [`DFX_PLACE_BITS(WINDOW)-1:0] lower, upper;
   wire [`DFX_SNR_BITS-1:0] new_snr;
   wire [31:0] doppler, shift;
-  wire higher_floor, coloured, too_noisy, beyond_gaps, clipped, spoilt;  // all 0 without the guard
+  wire coloured, too_noisy, beyond_gaps, clipped, spoilt;  // all 0 without the guard
   wire unused_last = s_rank_tlast;
 
   wire start = (state == POOL) && showing;
@@ -73,12 +73,11 @@ module dfx_edges #(
 
   dfx_pool #(
       .WINDOW(WINDOW), .ROUNDING(ROUNDING), .POWER_WORD(POWER_WORD), .POOL_WORD(POOL_WORD),
-      .LEVEL_BITS(LEVEL_BITS), .POOLED_BITS(POOLED_BITS)
+      .LEVEL_BITS(LEVEL_BITS), .POOLED_BITS(POOLED_BITS), .GUARD(GUARD)
   ) pool (
       .clk(clk), .rst(rst), .s_axis_tdata(s_power_tdata), .s_axis_tlast(s_power_tlast),
       .s_axis_tvalid(s_power_tvalid), .s_axis_tready(s_power_tready), .showing(showing),
-      .done_with(judging), .higher_floor(higher_floor),
-      .flags(power_flags), .column(column), .length(length),
+      .done_with(judging), .flags(power_flags), .column(column), .length(length),
       .first_level(first_level), .reference_noise(reference_noise), .least_noise(least_noise),
       .last_noise(last_noise), .signal(signal), .plain_total(plain_total), .peak(peak),
       .floor(floor), .scan(scan), .downward(downward), .valid(valid), .pooled(pooled), .plain(plain)
@@ -144,11 +143,11 @@ module dfx_edges #(
           .clk(clk), .rst(rst), .settling((state == SEARCH) || (state == JOIN)), .judging(judging),
           .flags(new_flags), .column(column), .length(length), .signal(signal),
           .least_noise(least_noise), .peak(peak), .band_energy(band_energy), .lower(lower),
-          .upper(upper), .higher_floor(higher_floor), .coloured(coloured), .too_noisy(too_noisy),
+          .upper(upper), .coloured(coloured), .too_noisy(too_noisy),
           .beyond_gaps(beyond_gaps), .clipped(clipped), .spoilt(spoilt)
       );
     end else begin : unguarded
-      assign {higher_floor, coloured, too_noisy, beyond_gaps, clipped, spoilt} = 0;
+      assign {coloured, too_noisy, beyond_gaps, clipped, spoilt} = 0;
       wire unused_energy = &band_energy;
     end
   endgenerate

@@ -13,7 +13,8 @@ module dfx_pool #(
     parameter POWER_WORD = 12,  // bits of a point of a power spectrum
     parameter POOL_WORD = 4,  // fraction bits of a point of `pooled`
     parameter LEVEL_BITS = 19,  // of a level
-    parameter POOLED_BITS = 16  // of a point of `pooled`, and of their sum
+    parameter POOLED_BITS = 16,  // of a point of `pooled`, and of their sum
+    parameter GUARD = 0  // 1 if the noise has a higher floor until the window is full
 ) (
     input wire clk,
     input wire rst,
@@ -24,7 +25,6 @@ module dfx_pool #(
     output wire s_axis_tready,
     output wire showing,
     input wire done_with,
-    input wire higher_floor,  // for the noise of the latest spectrum
     // Of the latest spectrum
     output reg [`DFX_FLAG_BITS-1:0] flags,
     output reg [`DFX_COLUMN_BITS-1:0] column,
@@ -89,6 +89,7 @@ module dfx_pool #(
   wire beat = s_axis_tvalid && s_axis_tready;
   wire adding = state == ADD;
   wire [LEVEL_BITS-1:0] measured = {ends, {ENDS_SHIFT{1'b0}}};
+  wire higher_floor = (GUARD != 0) && !length[POINT_BITS-1];
   wire [LEVEL_BITS-1:0] lowest_noise = higher_floor ? (first_level >> `DFX_GROWING_NOISE_SHIFT)
                                                     : (first_level >> `DFX_LEAST_NOISE_SHIFT);
 

@@ -27,7 +27,7 @@ from dopplerfx.config import METHODS
 from dopplerfx.methods.refined import BURSTS
 
 KINDS = (*lines.FAULTS, *sites.KINDS, limits.KIND, resets.KIND)
-GUARD = "guard"  # its vectors are scored as a method's are, on the lines that it adds
+GUARD = "guard"  # as a --method, it scores that core's vectors on the lines that the guard adds
 CORES = (*METHODS, GUARD)
 BENCH_GOAL, VECTOR_GOAL = 1.0, 0.9  # of the mutants that are not equivalent
 EQUIVALENT = Path(__file__).with_name("equivalent_mutants.txt")
@@ -156,7 +156,7 @@ def _plans(methods: Iterable[str]) -> list[str]:
 
 def main() -> int:
     args = _arguments()
-    passed, every = [], args.method or CORES
+    passed, every = [], args.method or (METHODS if args.vectors else CORES)
     for methods in [[method] for method in every] if args.vectors else [every]:
         with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(args.jobs) as pool:
             judge = (

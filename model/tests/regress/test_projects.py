@@ -71,7 +71,9 @@ def test_a_packaged_project_passes_with_no_wrapper(own, packaged, simulator):
     assert run.status == 0, run.out + run.err
     assert "clock ACLK, reset ARESETN (active low), streams S00_AXIS and M_AXIS" in run.out
     assert "M_AXIS_TDATA: the top 2 bits are padding, not compared" in run.out
-    assert run.warnings == [
+    of_widths = [text for text in run.warnings if text.startswith("%Warning-WIDTH")]
+    assert bool(of_widths) == (simulator == "verilator")
+    assert [text for text in run.warnings if text not in of_widths] == [
         "all.f, line 4: +acc is ignored",
         "not among the sources, but found beside them and used: one.v",
         "nothing drives spare; give a value with --tie spare=0",

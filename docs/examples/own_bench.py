@@ -46,10 +46,8 @@ async def from_parts(dut):
 
 
 def main():
-    one_set = ["vectors", "--config", "small", "--method", "paper", "--fd", "300", "--out", "set"]
-    export = ["export", "--vectors", "set", "--name", "mine", "--out", "mine"]
-    for command in (one_set, export):
-        subprocess.run([sys.executable, "-m", "dopplerfx", *command], check=True)
+    export = ["export", "--config", "small", "--method", "paper", "--name", "mine", "--out", "mine"]
+    subprocess.run([sys.executable, "-m", "dopplerfx", *export], check=True)
     rtl, vectors = Path("mine/rtl"), min(Path("mine/vectors").iterdir()).resolve()
 
     runner = get_runner("icarus")

@@ -71,6 +71,7 @@ def test_the_declared_lower_bounds_work(work):
     run(command, "vectors", "--check", ROOT / "vectors", cwd=work)
     run(command, "vectors", "--config", "small", "--fd", "300", "--out", "set", cwd=work)
     assert run(command, "regress", "--vectors", "set", cwd=work).count("ok   refined") == 7
+    run(command, "demo", cwd=work)
     run(command, "export", "--config", "small", "--vectors", "set", "--out", "core", cwd=work)
     (work / "study.toml").write_text(STUDY)
     run(command, "study", "study.toml", "--out", "study", cwd=work)
@@ -91,8 +92,8 @@ def test_every_job_runs_from_an_install(tmp_path, work):
 
     before, command = installed(), venv / "bin/dopplerfx"
     small = ["--config", "small", "--method", "paper"]
-    run(command, "vectors", *small, "--fd", "300", "--out", "my vectors", cwd=work)
-    said = run(command, "regress", "--vectors", "my vectors", cwd=work)
+    run(command, "vectors", *small, "--out", "my vectors", cwd=work)
+    said = run(command, "regress", "--vectors", "my vectors/gaps", cwd=work)
     assert said.count("ok   paper_p8") == 7
     run(command, "export", "--vectors", "my vectors", "--out", "my core", cwd=work)
     assert "PASS" in run("make", "-C", "my core", cwd=work)

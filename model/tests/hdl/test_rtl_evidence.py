@@ -5,7 +5,6 @@ docs/verification.md gives what it last measured.
 
 import collections
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,6 @@ from dopplerfx.hdl.design import blocks_of
 from dopplerfx.hdl.export import export
 from dopplerfx.regress.plan import default_plan
 from dopplerfx.regress.runner import Runner, make_jobs
-from dopplerfx.regress.schedule import seconds
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
@@ -58,13 +56,10 @@ def test_a_random_legal_configuration(tmp_path, seed):
     ):
         write_set(tmp_path / stimulus.name, config, stimulus.words, stimulus.source)
         sets.append(VectorSet(tmp_path / stimulus.name))
-    # The core's bench holds every block to the sets, so the blocks' own run only their other tests.
-    (core,) = make_jobs(sets, lambda c: ["core"], seed=seed, golden_only=True)
-    blocks = make_jobs(sets, lambda c: [x for x in blocks_of(c)[2:-1] if x != "tracker"], seed=seed)
-    quicker = min(("icarus", "verilator"), key=lambda simulator: seconds(core, simulator))
-    outcomes = [Runner(tmp_path, quicker).run(core)]
-    outcomes += Runner(tmp_path).run_all([replace(job, only=[]) for job in blocks], 1)
-    failures = [outcome.failures for outcome in outcomes if outcome.failures]
+    jobs = make_jobs(sets, lambda c: ["core"], seed=seed, golden_only=True)
+    blocks = [block for block in blocks_of(config) if block not in ("ls", "tracker", "core")]
+    jobs += make_jobs(sets[:1], lambda c: blocks, seed=seed)
+    failures = [o.failures for o in Runner(tmp_path).run_all(jobs, 1) if o.failures]
     assert not failures, config.to_toml()
 
 

@@ -76,7 +76,7 @@ def test_the_cheapest_window_that_meets_the_rmse_is_chosen():
     assert (repaired.config.window, repaired.stage) == (128, 2)
 
 
-@pytest.mark.long
+@pytest.mark.ci
 def test_the_paper_s_link_on_an_ecp5_saves_35_percent_of_multipliers_and_ram_blocks(tmp_path):
     result = run(Spec.from_dict({"target": "ecp5"}))
     winner = Config.from_dict(result["best"]["config"])

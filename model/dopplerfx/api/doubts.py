@@ -78,8 +78,10 @@ def _without_guard(run: Run, last: Readings, spelling: Spelling) -> Iterator[str
 
 def _guards_change(run: Run, lookout: Lookout) -> str | None:
     """What the guard's own rules make of the last window."""
+    if not run.measures_shift:
+        return None
     plain, guarded = run.last_spectrum(), lookout.spectrum()
-    if not run.measures_shift or plain is None or guarded is None or plain.verdict:
+    if plain is None or guarded is None or plain.verdict:
         return None
     if guarded.verdict == Flag.NO_SIGNAL:
         return "there is too much noise to trust the edges of the last symbols' spectrum"

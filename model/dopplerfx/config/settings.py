@@ -55,12 +55,6 @@ def one_of(*numbers: int) -> Check:
     return check
 
 
-def true_or_false(name: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise DopplerfxError(f"{name} must be true or false, not {value!r}")
-    return value
-
-
 def _rounding(name: str, value: object) -> str:
     return check_choice(name, value, ROUNDING_MODES)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..config.pattern import Pattern
 from ..errors import DopplerfxError
-from ..support.checks import check_choice, check_int, check_keys, check_real
+from ..support.checks import check_bool, check_choice, check_int, check_keys, check_real
 from .stagger import DIRECTIONS
 
 MAX_TONES = 32768
@@ -139,9 +139,7 @@ def _checked(name: str, value: object) -> object:
             raise DopplerfxError(f"{name} must be the name of a file, not {value!r}")
         return Path(value)
     if name in ("drop_null_tones", "ignore_times", "remove_drift"):
-        if not isinstance(value, bool):
-            raise DopplerfxError(f"{name} must be true or false, not {value!r}")
-        return value
+        return check_bool(name, value)
     if name == "pilot_columns" and isinstance(value, list | tuple | range):
         value = ",".join(map(str, value))
     if not isinstance(value, str):

@@ -24,6 +24,12 @@ def check_keys(where: str, table: object, known: Collection[str]) -> Mapping[str
     return table
 
 
+def check_bool(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise DopplerfxError(f"{name} must be true or false, not {value!r}")
+    return value
+
+
 def check_choice(name: str, value: object, known: Collection[str]) -> str:
     if not isinstance(value, str) or value not in known:
         raise DopplerfxError(f"{name} must be one of {', '.join(known)}, not {value!r}")

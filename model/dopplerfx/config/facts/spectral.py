@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from ...support.checks import check_bool
 from ...words.format import Format
 from ..blocks import Block
 from ..formats import SharedFormats, signal
-from ..settings import Settings, one_of, setting, true_or_false
+from ..settings import Settings, one_of, setting
 from .base import Facts, Words
 
 MIN_LENGTH = 64  # a shorter window measures its noise too poorly to tell noise from a signal
@@ -52,7 +53,7 @@ class SpectralSettings(Settings):
     )
     guard: bool = setting(
         False,
-        true_or_false,
+        check_bool,
         switch="of spectral: notice jumps, clipping and too much noise, and bridge short gaps",
     )
     formats: SpectralFormats = field(default_factory=SpectralFormats)

@@ -18,7 +18,14 @@ from .knobs import SIGNALS, TABLE_SIZES, narrowed_alone, unused, widened
 from .meanings import SOURCE_MEANINGS
 from .probe import Probe, Stimulus
 from .summary import estimate
-from .trial import SNR_RANGE_DB, Scores, float_readings, scored_symbols, stimulus_of
+from .trial import (
+    SNR_RANGE_DB,
+    Scores,
+    float_readings,
+    outside_restarts,
+    scored_symbols,
+    stimulus_of,
+)
 
 Real = NDArray[np.float64]
 
@@ -69,6 +76,7 @@ class SignalTrial:
         scored = scored_symbols(exact, self.settle)
         if not scored.any():
             return None
+        scored = outside_restarts(scored, config, exact.flags)
         wide = Probe(self.isolation.wide, stimulus, _TRACED_SYMBOLS)
         streams = {name: wide.output(name) for name in ("doppler", "rank", "snr")}
 

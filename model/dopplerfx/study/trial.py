@@ -46,30 +46,32 @@ class Trial:
         if not scored.any():
             return None
         probe = Probe(config, stimulus)
-        fixed_hz = probe.output("doppler")[scored] / self.symbol_period
-        float_hz = exact.doppler[scored] / self.symbol_period
-        flags = probe.output("flags")[scored].astype(int)
-        valid, float_valid = flags & int(INVALID) == 0, exact.valid[scored]
+        facts, is_too_fast = facts_of(config), method_of(config).too_fast
+        flags = probe.output("flags").astype(int)
+        read = outside_restarts(scored, config, exact.flags | flags)
+        fixed_hz = probe.output("doppler")[read] / self.symbol_period
+        float_hz = exact.doppler[read] / self.symbol_period
+        valid, float_valid = flags[scored] & int(INVALID) == 0, exact.valid[scored]
         samples = {
             "scale": float_hz**2,
             "deviation": (fixed_hz - float_hz) ** 2,
-            "same_rank": probe.output("rank")[scored] == exact.rank[scored],
+            "same_rank": probe.output("rank")[read] == exact.rank[read],
             "valid": valid,
             "float_valid": float_valid,
             "same_validity": valid == float_valid,
         }
         if truth is not None:
             samples |= {
-                "scale": truth[scored] ** 2,
-                "bias": fixed_hz - truth[scored],
-                "error": (fixed_hz - truth[scored]) ** 2,
-                "float_bias": float_hz - truth[scored],
-                "float_error": (float_hz - truth[scored]) ** 2,
+                "scale": truth[read] ** 2,
+                "bias": fixed_hz - truth[read],
+                "error": (fixed_hz - truth[read]) ** 2,
+                "float_bias": float_hz - truth[read],
+                "float_error": (float_hz - truth[read]) ** 2,
             }
-        facts, is_too_fast = facts_of(config), method_of(config).too_fast
         if facts.measures_snr:
-            ours, theirs = (np.clip(x, *SNR_RANGE_DB) for x in (probe.output("snr"), exact.snr_db))
-            samples["snr_error"] = (ours - theirs)[scored] ** 2
+            float_snr = np.nan_to_num(exact.snr_db)  # until it is measured, the word holds 0
+            ours, theirs = (np.clip(x, *SNR_RANGE_DB) for x in (probe.output("snr"), float_snr))
+            samples["snr_error"] = (ours - theirs)[read] ** 2
         range_hz = facts.doppler_range and facts.doppler_range / self.symbol_period
         too_fast = is_too_fast(exact)[scored] if is_too_fast else np.zeros(scored.sum(), bool)
         if truth is not None and range_hz:
@@ -81,7 +83,7 @@ class Trial:
             "saturations": {name: count for name, count in probe.saturations.items() if count},
             "peaks": probe.peaks,
             "range_hz": range_hz,
-            "not_valid": count_causes(np.where(float_valid, flags, exact.flags[scored]), too_fast),
+            "not_valid": count_causes(np.where(exact.valid, flags, exact.flags)[scored], too_fast),
         }
 
 
@@ -111,6 +113,19 @@ def saturates(signal: str) -> str:
 def scored_symbols(exact: Readings, settle: int) -> NDArray[np.bool_]:
     """A result that is flagged as not valid is scored all the same, at the value that it has."""
     return (np.arange(len(exact.flags)) >= settle) & (exact.flags & int(Flag.HELD) == 0)
+
+
+def outside_restarts(
+    scored: NDArray[np.bool_], config: Config, flags: NDArray[np.integer]
+) -> NDArray[np.bool_]:
+    """Those that have a value to compare, or all of them if none has.
+
+    A core that has started again, after a gap or a jump, gives no Doppler for a while.
+    """
+    is_starting = flags & int(Flag.HELD | Flag.WARMUP) != 0
+    is_starting[: config.first_valid_symbol] = False
+    read = scored & ~is_starting
+    return read if read.any() else scored
 
 
 def float_readings(draw: Draw, config: Config) -> Readings:

@@ -4,9 +4,12 @@ import csv
 import json
 import shlex
 
+import numpy as np
 import pytest
 
 from dopplerfx import Config
+from dopplerfx.channel import Scenario, draw_pilots
+from dopplerfx.config import METHODS
 from dopplerfx.optimize import Spec
 from dopplerfx.study import Study, Workers, run_study
 from dopplerfx.study.report import write_report
@@ -168,3 +171,29 @@ def test_a_signal_that_spans_octaves_has_a_bar_for_each():
     assert min(map(int, bars["pool"])) < -5 < 0 < max(map(int, bars["pool"]))
     (pool,) = (row for row in result["signals"] if row["signal"] == "pool")
     assert pool["overflow_pct"] == 0
+
+
+def has_no_nan(result):
+    return bool(json.dumps(result, allow_nan=False))
+
+
+def test_the_wait_after_a_jump_lowers_the_valid_share_and_is_no_error():
+    """Of each 300 symbols, the guard leaves about 70 without a band."""
+    jumps = {"fd_hz": 800, "snr_db": 20, "phase_jump": 3, "event_period": 300}
+    result = studied(config=SPECTRAL | {"guard": True}, scenario=[jumps], symbols=670)
+    (row,) = result["rows"]
+    assert has_no_nan(result)
+    assert 70 < row["valid_pct"] < 85
+    assert row["rmse_pct"] < 25  # which would be a wrong result; the waits as 0 Hz would give 48
+
+
+@pytest.mark.parametrize("silent", [[150], range(0, 300, 40)], ids=["once", "too often"])
+@pytest.mark.parametrize("method", METHODS)
+def test_silent_symbols_in_a_recording_leave_every_figure_a_number(tmp_path, method, silent):
+    config = Config.load("small").replace(method=method)
+    rows = draw_pilots(config, Scenario(fd_hz=800), 300, 1)
+    rows[silent] = 0
+    np.save(tmp_path / "rows.npy", rows)
+    recording = {"capture": str(tmp_path / "rows.npy"), "fd_hz": 800}
+    result = studied(config=config.to_dict(), scenario=[recording], symbols=300, draws=1)
+    assert has_no_nan(result)

@@ -3,7 +3,7 @@ import os
 import re
 import subprocess
 import sys
-import tarfile
+import zipfile
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -63,12 +63,19 @@ class Release:
 
     def __init__(self, commit, folder):
         self.commit, self._folder = commit, folder
-        command = ["git", "archive", commit, "model/dopplerfx", "rtl", "cocotb_tests"]
+        command = [
+            "git",
+            "archive",
+            "--format=zip",
+            commit,
+            "model/dopplerfx",
+            "rtl",
+            "cocotb_tests",
+        ]
         archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
         if archive.returncode:
             pytest.skip(f"this copy lacks the history of release {commit}")
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-            tar.extractall(folder, filter="data")
+        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
 
     def run(self, script, *arguments):
         """Run Python text in a process of its own, with this release as `dopplerfx`."""
@@ -101,9 +108,13 @@ def cli(capsys):
 
 @pytest.fixture
 def search_effort(monkeypatch):
-    """Give the search for golden vectors a share of its usual effort: `search_effort(0.01)`."""
+    """Give the search for golden vectors a share of its usual effort: `search_effort(0.01)`.
+
+    It then runs each time, so that two searches can be compared.
+    """
 
     def scale(share):
+        monkeypatch.setattr(search, "kept", lambda question, search: search())
         for name in ("SITE_EFFORT", "DECISION_EFFORT"):
             monkeypatch.setattr(search, name, int(share * getattr(search, name)))
 

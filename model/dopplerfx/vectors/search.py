@@ -9,6 +9,7 @@ from ..methods import DECISIONS
 from .decision_search import DecisionSearch
 from .effort import effort, threads
 from .goals import Goal, SiteGoal, Slip, beside
+from .kept_finds import kept
 from .site_search import SiteSearch
 from .tally import Tally
 from .trial import Trial
@@ -26,6 +27,12 @@ class Find(NamedTuple):
 
 
 def search(tally: Tally, seed: int) -> list[Find]:
+    left = (tally.left, tally.next_rungs)
+    question = (tally.config.to_toml(), left, seed, SITE_EFFORT, DECISION_EFFORT)
+    return kept(question, lambda: _search(tally, seed))
+
+
+def _search(tally: Tally, seed: int) -> list[Find]:
     config, goals = tally.config, tally.left
     coarse = [goal for goal in goals if _needs_coarse_words(config, goal)]
     with effort(config, SITE_EFFORT, (seed, 0), "searching for ties and saturations") as budget:

@@ -132,6 +132,24 @@ def test_two_combs_on_common_tones_read_as_one_comb_does(tones, direction):
     assert np.mean(ratios, axis=0)[1] == pytest.approx(1, abs=0.03)
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("fd_hz", [500, 900])
+def test_on_common_tones_etu_meets_the_target_for_lte(fd_hz):
+    """It prints the figures of docs/receiver.md."""
+    hz = {None: [], "up": []}
+    for seed in range(100):
+        rows, times = crs(seed, fd_hz=fd_hz)
+        for stagger, readings in hz.items():
+            result, _ = estimate(rows, config=LTE, times=times, stagger=stagger)
+            readings.append(result.fd_hz[-1] * result.valid[-1])
+    plain, moved = 100 * (np.array([*hz.values()]) / fd_hz - 1)
+    rmse = np.sqrt(np.mean(moved**2))
+    print(
+        f"\n{fd_hz} Hz: bias {plain.mean():+.1f} %; moved {moved.mean():+.1f} %, RMSE {rmse:.1f} %"
+    )
+    assert rmse <= 9
+
+
 def test_a_row_keeps_its_comb_when_others_are_missing():
     rows, times = crs(1, keep=0.9)
     result, _ = estimate(rows, config=LTE, times=times, stagger="down" if times[0] % 7 else "up")

@@ -81,19 +81,21 @@ def test_yosys_takes_the_full_core_with_no_divider_or_latch(tmp_path, method):
 )
 def test_an_illegal_parameter_stops_elaboration(tmp_path, name, value, message):
     text = re.sub(rf"\.{name}\([^)]*\)", f".{name}({value})", wrapper(Config.load("small"), "top"))
-    (tmp_path / "top.v").write_text(text)
-    command = ["iverilog", "-g2005", f"-I{RTL}", "-s", "top", "top.v", *rtl_files()]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert run.returncode != 0
-    assert re.search(f"dfx_error_\\w*{message}", run.stderr)
+    assert re.search(f"dfx_error_\\w*{message}", refusal(tmp_path, text))
 
 
 def test_only_spectral_takes_the_guard(tmp_path):
     text = wrapper(Config.load("small"), "top").replace(".PILOTS(", ".GUARD(1), .PILOTS(")
-    (tmp_path / "top.v").write_text(text)
+    assert "dfx_error_GUARD_must_be_0_or_1_and_needs_SPECTRAL" in refusal(tmp_path, text)
+
+
+def refusal(folder, top):
+    """What Icarus says when it cannot elaborate this text of a top module."""
+    (folder / "top.v").write_text(top)
     command = ["iverilog", "-g2005", f"-I{RTL}", "-s", "top", "top.v", *rtl_files()]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert "dfx_error_GUARD_must_be_0_or_1_and_needs_SPECTRAL" in run.stderr
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    assert run.returncode != 0
+    return run.stderr
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # For an Icarus that set-up unpacked into the environment
 export PATH := $(PATH):$(abspath $(BIN))
+# For the long runs in Icarus. `make test` uses the simulator as users have it.
+QUICK_VVP := scripts/quick_vvp/run
 
 .PHONY: demo test test-ci test-long lint bench mutation vectors clean set-up
 
@@ -13,7 +15,7 @@ test: $(VENV)/.dev | set-up
 	$(BIN)/pytest -n auto --dist worksteal
 
 test-ci: $(VENV)/.dev | set-up
-	$(BIN)/pytest -n auto --dist worksteal -m ci
+	$(QUICK_VVP) $(BIN)/pytest -n auto --dist worksteal -m ci
 
 test-long: $(VENV)/.dev | set-up
 	$(BIN)/pytest -n auto --dist worksteal -m long
@@ -28,10 +30,13 @@ lint: $(VENV)/.dev
 bench: $(VENV)/.dev | set-up
 	$(BIN)/python scripts/bench/run.py
 
+# Each part takes long, so a part that fails does not keep the next from running.
 mutation: $(VENV)/.dev | set-up
-	$(BIN)/python scripts/seed_slips.py
-	$(BIN)/python scripts/mutate.py --sample 10 --seed 2 --vectors
-	$(BIN)/python scripts/mutate.py --sample 6 --seed 2
+	failed=0; \
+	$(BIN)/python scripts/seed_slips.py || failed=1; \
+	$(QUICK_VVP) $(BIN)/python scripts/mutate.py --sample 10 --seed 2 --vectors || failed=1; \
+	$(QUICK_VVP) $(BIN)/python scripts/mutate.py --sample 6 --seed 2 || failed=1; \
+	exit $$failed
 
 # Only after a deliberate change of the arithmetic, with ARITHMETIC_REVISION raised.
 vectors: $(VENV)/.base

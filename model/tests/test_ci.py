@@ -1,12 +1,17 @@
-"""What keeps CI and `doctor` from passing on a machine that lacks something."""
+"""What keeps CI and `doctor` from passing on a machine that lacks something, or alters it."""
 
 import os
 import subprocess
 import sys
 
+import pytest
 from checkout import ROOT
 
-from dopplerfx.hdl import cocotb_run
+from dopplerfx.hdl import cocotb_run, tools
+from dopplerfx.hdl.design import rtl_files
+from dopplerfx.hdl.export import export
+from dopplerfx.hdl.simulator import Design, build_icarus
+from dopplerfx.vectors.vector_set import VectorSet
 
 
 def test_ci_fails_when_the_tests_on_recordings_skip():
@@ -29,3 +34,22 @@ def test_a_cocotb_that_cannot_run_the_benches_is_named(cli, own, monkeypatch):
     assert "\nghdl " in doctor.out
     assert "need cocotb 2, not 1.9.2" in doctor.out
     assert "need cocotb 2, not 1.9.2" in regress.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the quicker vvp is only built on Linux")
+def test_the_quicker_vvp_gives_every_signal_the_same_wave(tmp_path):
+    vectors, rtl = VectorSet(ROOT / "vectors/paper_small_full_scale"), tmp_path / "rtl"
+    export(tmp_path, vectors.config, "mine", [vectors])
+    design = Design((tmp_path / "tb/mine_tb.v", *rtl_files(rtl)), "mine_tb", (rtl,))
+    program, _ = build_icarus(design, tmp_path, waves=True)
+
+    def waves(*before):
+        command = [*before, "env", "LD_DEBUG=files", "vvp", "-n", program, "-vcd"]
+        said = tools.run(command, tmp_path, "on the bench")
+        assert "\nPASS" in said
+        return "remember_casts" in said, (tmp_path / "waves.fst").read_text().partition("$end")[2]
+
+    (plain, expected), (quick, found) = waves(), waves(ROOT / "scripts/quick_vvp/run")
+    assert (plain, quick) == (False, True)
+    assert expected.count("\n") > 100_000
+    assert found.splitlines() == expected.splitlines()

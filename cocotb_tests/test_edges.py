@@ -240,11 +240,19 @@ if CONFIG.guard:
         run["power"]["flags"][COLUMNS * (len(edges) + 4) - 1] |= Flag.SATURATED
         await against_model(dut, run)
 
+
+if CONFIG.guard and HAS_FINE_STEPS and WINDOW > LEAST:
+
     @cocotb.test
     async def a_growing_window_has_a_higher_floor(dut):
-        weak = steps(line(POWER.max >> 11, -20), line(POWER.max >> 11, 20), floor=0)
-        rounds = [modes(steps(line(POWER.max), floor=0), weak) >> shift for shift in (0, 0)]
-        await against_model(dut, wires(rounds, [WINDOW - 1, WINDOW], least_rank=0))
+        """A weak mode doubles the band, if it is at least twice the floor."""
+        strong = steps(box(POWER.max), floor=0)
+        weak = np.roll(strong, -EIGHTH)
+        rounds = [np.array([strong, weak >> x, *[0 * weak] * (COLUMNS - 2)]) for x in (11, 12, 12)]
+        run = wires(rounds, [WINDOW - 1, WINDOW - 1, WINDOW])
+        doppler = modelled(run)["result"]["doppler"][COLUMNS - 1 :: COLUMNS]
+        assert min(doppler[0], doppler[2]) > 1.5 * doppler[1] > 0
+        await against_model(dut, run)
 
 
 if CONFIG.guard and HAS_FINE_STEPS:

@@ -156,7 +156,7 @@ def _plans(methods: Iterable[str]) -> list[str]:
 
 def main() -> int:
     args = _arguments()
-    passed, every = [], args.method or (METHODS if args.vectors else CORES)
+    passed, every = [], args.method or CORES
     for methods in [[method] for method in every] if args.vectors else [every]:
         with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(args.jobs) as pool:
             judge = (

@@ -55,5 +55,6 @@ $(VENV)/.base: pyproject.toml | set-up
 
 $(VENV)/.dev: pyproject.toml | set-up
 	@echo "Installing dopplerfx and its test tools into $(VENV)"
+	@scripts/set-up "$(PYTHON)" "$(VENV)" g++
 	@$(BIN)/pip install --quiet --editable ".[dev]"
 	@touch $@ $(VENV)/.base

@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from needs import needs_ghdl
 
 from dopplerfx.hdl import simulator
 from dopplerfx.hdl.file_list import Sources
@@ -29,6 +30,7 @@ def test_no_earlier_verdict_outlives_a_run_that_could_not_start(own, options):
     assert not Path("build/regress/results.xml").exists()
 
 
+@needs_ghdl
 @pytest.mark.parametrize("order", [("mine.vhd", "other.vhd"), ("other.vhd", "mine.vhd")])
 def test_the_last_architecture_runs_and_is_named(own, order):
     text = own.write("mine.vhd").read_text()
@@ -43,7 +45,7 @@ def test_the_last_architecture_runs_and_is_named(own, order):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-@pytest.mark.parametrize("name", ["mine.v", "mine.vhd"])
+@pytest.mark.parametrize("name", ["mine.v", pytest.param("mine.vhd", marks=needs_ghdl)])
 def test_a_source_with_a_byte_order_mark_runs_and_stays_as_it_is(own, name, encoding):
     source = own.write(name)
     comment = "// µs" if name == "mine.v" else "-- µs, ≤"

@@ -3,12 +3,10 @@
 from pathlib import Path
 
 import pytest
+from needs import needs_ghdl
 
 from dopplerfx.hdl import tools
 
-needs_ghdl = pytest.mark.skipif(
-    not tools.find("ghdl"), reason=f"VHDL is not tested without GHDL: {tools.INSTALL['ghdl']}"
-)
 BEGIN = "  m_axis_tlast <= '1';"
 
 

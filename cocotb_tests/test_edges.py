@@ -29,7 +29,7 @@ VERDICTS = Flag.NO_SIGNAL | Flag.ETA_RANGE
 FLOOR = 1 << max(POWER.word - 16, 0)  # of each point
 NOISE = FLOOR * len(POINTS)  # of a whole spectrum
 MIDDLE, EIGHTH = WINDOW, len(POINTS) // 8
-DOPPLER_STEPS = 2**CONFIG.formats.doppler.frac / CONFIG.decimation  # in the whole spectrum
+DOPPLER_STEPS = 2**CONFIG.formats.doppler.frac * WINDOW * FACTS.resolution  # in all the points
 HAS_FINE_STEPS = POWER.word >= 32 and CONFIG.formats.pool.word >= 16 and DOPPLER_STEPS >= 2**15
 
 
@@ -60,11 +60,11 @@ def wires(rounds, lengths, interruptions=(), least_rank=0, gaps=0):
         "power": power,
         "length": np.repeat(lengths, COLUMNS),
         "column": np.tile(np.arange(COLUMNS), len(rounds)),
-        "flags": some_flags(len(power), "SATURATED") * (not CONFIG.guard),
+        "flags": some_flags(len(power), "SATURATED") * (not FACTS.guarded),
     }
     ranks = RNG.integers(least_rank, COLUMNS, len(power))
     ranked = {"rank": ranks, "flags": some_flags(len(power), "SATURATED", "WARMUP")}
-    if CONFIG.guard:  # where a saturation costs the round its band
+    if FACTS.guarded:  # where a saturation costs the round its band
         ranked["flags"] &= Flag.WARMUP
         ranked["flags"] |= np.repeat(np.broadcast_to(gaps, len(rounds)), COLUMNS) << GAP_LSB
     for at, flags in sorted(interruptions, reverse=True):
@@ -224,7 +224,7 @@ def either_side(make, low, high):
     return make(low), make(high)
 
 
-if CONFIG.guard:
+if FACTS.guarded:
 
     @cocotb.test
     async def the_guards_notes(dut):
@@ -241,7 +241,7 @@ if CONFIG.guard:
         await against_model(dut, run)
 
 
-if CONFIG.guard and HAS_FINE_STEPS and WINDOW > LEAST:
+if FACTS.guarded and HAS_FINE_STEPS and WINDOW > LEAST:
 
     @cocotb.test
     async def a_growing_window_has_a_higher_floor(dut):
@@ -255,7 +255,17 @@ if CONFIG.guard and HAS_FINE_STEPS and WINDOW > LEAST:
         await against_model(dut, run)
 
 
-if CONFIG.guard and HAS_FINE_STEPS:
+if FACTS.of_powers and HAS_FINE_STEPS:
+
+    @cocotb.test
+    async def an_snr_on_each_side_of_0_db(dut):
+        rounds = either_side(lambda x: modes(steps(box(x))), 8 * FLOOR, 4096 * FLOOR)
+        run = wires(rounds, [WINDOW] * len(rounds), least_rank=1)
+        assert modelled(run)["result"]["snr"][[COLUMNS - 1, -1]].tolist() == [-1, 0]
+        await against_model(dut, run)
+
+
+if FACTS.guarded and HAS_FINE_STEPS and not FACTS.of_powers:
 
     @cocotb.test
     async def guarded_ties(dut):
@@ -264,7 +274,7 @@ if CONFIG.guard and HAS_FINE_STEPS:
 
 
 # A longer window compares alike, and takes longer.
-if WINDOW == MIN_LENGTH and HAS_FINE_STEPS and not CONFIG.guard:
+if WINDOW == MIN_LENGTH and HAS_FINE_STEPS and not FACTS.guarded:
 
     @cocotb.test
     async def ties(dut):

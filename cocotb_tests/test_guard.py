@@ -5,11 +5,21 @@ from dopplerfx import Flag
 from dopplerfx.methods.spectral.guard.rules import LONGEST_GAP, SETTLED, SPANS
 from dopplerfx.methods.spectral.notes import HELD_BACK
 
-from .harness import CONFIG, RNG, against_model, golden, modelled, reset_in_mid_symbol
+from .harness import (
+    CONFIG,
+    FACTS,
+    RNG,
+    STREAMS,
+    against_model,
+    golden,
+    modelled,
+    reset_in_mid_symbol,
+)
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
 H, PILOTS = CONFIG.formats.h, CONFIG.pilots
+TAKEN = STREAMS[FACTS.block("guard").inputs["s_axis"]]
 LEARNING = LONGEST_GAP + 4 * SPANS[-1] + SETTLED  # symbols, after which every span can find a jump
 NOTICING = LONGEST_GAP + 2 * SPANS[-1] + 1  # symbols from a jump to the last chance to notice it
 
@@ -18,7 +28,8 @@ def wires(words, flags=0):
     """`words` is [re/im, symbol, pilot]. As from LS, a symbol of zeros is flagged as silent."""
     words = np.clip(np.rint(words), H.min, H.max).astype(int)
     flags = flags | np.where(words.any(axis=(0, 2)), 0, int(Flag.SILENCE))
-    return {"ls": {"h_re": words[0], "h_im": words[1], "flags": flags}}
+    re, im = (field.name for field in TAKEN.fields[:2])
+    return {TAKEN.name: {re: words[0], im: words[1], "flags": flags}}
 
 
 def any_words(symbols):
@@ -35,7 +46,8 @@ async def gaps_and_restarts(dut):
     extremes = RNG.choice([H.min, H.max], (2, 16, PILOTS))
     extremes[:, [0, 2, 4, 5, 7, 8, 9, 11, 12, 13, 14]] = 0
     words = any_words(150) * (RNG.random((150, 1)) < 0.6)
-    flags = RNG.choice([0, Flag.FRAMING, Flag.SATURATED], 150, p=[0.9, 0.05, 0.05])
+    spoilt = [Flag.FRAMING, Flag.SATURATED, Flag.HELD, Flag.HELD | Flag.NO_SIGNAL]
+    flags = RNG.choice(spoilt, 150) * (RNG.random(150) < 0.12)
     await against_model(dut, wires(extremes), wires(words, flags))
 
 
@@ -87,3 +99,7 @@ async def jumps_on_the_threshold(dut):
         runs += either_side(words, 2 * size)
     assert len(runs) >= 4
     await against_model(dut, *runs, idle=0, stall=0)
+
+
+if FACTS.of_powers:  # among which it seeks no jumps
+    the_largest_change = jumps_on_the_threshold = None

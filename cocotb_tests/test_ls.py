@@ -9,6 +9,7 @@ from dopplerfx.methods import model_of
 
 from .harness import (
     CONFIG,
+    FACTS,
     JOB,
     RNG,
     STREAMS,
@@ -50,7 +51,7 @@ async def wrong_lengths(dut):
     await against_ls(dut, words)
 
 
-if CONFIG.guard:
+if FACTS.longest_gap:
 
     @cocotb.test
     async def words_near_the_rails(dut):

@@ -11,7 +11,7 @@ from .harness import CONFIG, FACTS, RNG, STREAMS, against_model, golden, reset_i
 
 __all__ = ["golden", "reset_in_mid_symbol"]
 
-TAKEN = STREAMS[FACTS.block("tracker").inputs["s_axis"]]  # from LS, or from the guard
+TAKEN = STREAMS[FACTS.block("tracker").inputs["s_axis"]]  # from the block before
 
 
 def wires(words, time=None):

@@ -10,7 +10,8 @@ module dfx_average #(
     parameter DECIMATION = 1,  // symbols for each of those: a power of two
     parameter AVERAGE_SHIFT = 1,  // a new round weighs no less than 2**-AVERAGE_SHIFT
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
-    parameter DOPPLER_FRAC = 8  // fraction bits of fd Ts
+    parameter DOPPLER_FRAC = 8,  // fraction bits of fd Ts
+    parameter ENVELOPE = 0  // 1 for a band of powers, which is twice as wide and lies about 0
 ) (
     input wire clk,
     input wire rst,
@@ -35,6 +36,8 @@ module dfx_average #(
   localparam [SAMPLE_BITS-1:0] ONE_POINT = 1 << `DFX_PLACE_FRAC;
   localparam [SAMPLE_BITS-1:0] ALL_POINTS = 1 << (PLACE_BITS - 1);
   localparam SHIFT_FRAC = (DOPPLER_FRAC < 31) ? DOPPLER_FRAC : 31;
+  localparam TO_DOPPLER = MEAN_FRAC + ENVELOPE - DOPPLER_FRAC;
+  localparam TO_SHIFT = MEAN_FRAC - SHIFT_FRAC;
 
   // The cycle, from `start`, of each step
   localparam SUM = 1, SAMPLE = 2, ERROR = 3, COMPARE = 4, GAIN = 5;
@@ -55,7 +58,7 @@ module dfx_average #(
   assign shift = outputs[1];
   wire again = !full || (|jumps);
   wire [SAMPLE_BITS-1:0] width = span[SAMPLE_BITS-1] ? 0 : span;
-  wire [SAMPLE_BITS-1:0] middle = offset - ONE_POINT;
+  wire [SAMPLE_BITS-1:0] middle = (ENVELOPE != 0) ? 0 : (offset - ONE_POINT);
 
   dfx_bit_length #(.WIDTH(AVERAGE_SHIFT)) find (.x(rounds), .length(rounds_size));
 
@@ -74,7 +77,7 @@ module dfx_average #(
       ) to_leak (.clk(clk), .enable(busy), .x(error), .shift(gain_shift), .y(leak));
       // A band lies inside the noise reference, so the word has room for it.
       dfx_requantize #(
-          .WIDTH(MEAN_BITS), .SHIFT(MEAN_FRAC - ((i == 0) ? DOPPLER_FRAC : SHIFT_FRAC)), .WORD(33),
+          .WIDTH(MEAN_BITS), .SHIFT((i == 0) ? TO_DOPPLER : TO_SHIFT), .WORD(33),
           .ROUNDING(ROUNDING)
       ) to_output (
           .clk(clk), .enable(busy), .x(mean), .y({unused_sign, outputs[i]}),

@@ -7,7 +7,8 @@
 module dfx_bridge #(
     parameter PILOTS = 8,  // in a symbol
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
-    parameter H_WORD = 8  // bits of an LS estimate
+    parameter H_WORD = 8,  // bits of an LS estimate
+    parameter REAL = 0  // 1 if the rows are real: imaginary parts are ignored, and leave as zeros
 ) (
     input wire clk,
     input wire rst,
@@ -49,11 +50,11 @@ module dfx_bridge #(
   wire busy = make || (|valids);
   wire [SLOT_BITS-1:0] target_slot = oldest + gap;
 
-  dfx_ram #(.WIDTH(2 * H_WORD), .DEPTH(1 << (SLOT_BITS + PILOT_BITS))) waiting (
+  dfx_complex_ram #(.WORD(H_WORD), .DEPTH(1 << (SLOT_BITS + PILOT_BITS)), .REAL(REAL)) waiting (
       .clk(clk), .write(take), .write_address({oldest, pilot}), .write_data(h),
       .read(make), .read_address({target_slot, pilot}), .read_data(target_1)
   );
-  dfx_ram #(.WIDTH(2 * H_WORD), .DEPTH(PILOTS)) present (
+  dfx_complex_ram #(.WORD(H_WORD), .DEPTH(PILOTS), .REAL(REAL)) present (
       .clk(clk), .write(made), .write_address(written), .write_data(row),
       .read(make || give), .read_address(pilot), .read_data(given)
   );

@@ -81,7 +81,8 @@ module dfx_core #(
     parameter TIMED = 0,
     parameter [`DFX_TIMED_LAG_BITS*LAG_COUNT-1:0] TIMED_LAGS = 1,  // in symbols, the first lowest
     parameter [`DFX_STEP_FRAC*LAG_COUNT-1:0] STEP_LIMITS = 0,  // each lag's for dfx_lag_step
-    parameter GUARD = 0  // 1 for `spectral` with its guard
+    parameter GUARD = 0,  // 1 for `spectral` with its guard
+    parameter ENVELOPE = 0  // 1 for the method `envelope`; it needs GUARD
 ) (
     input wire clk,
     input wire rst,  // synchronous; one cycle is enough
@@ -112,6 +113,9 @@ module dfx_core #(
     end
     if ((GUARD != 0) && ((GUARD != 1) || (SPECTRAL != 1))) begin : bad_guard
       dfx_error_GUARD_must_be_0_or_1_and_needs_SPECTRAL error ();
+    end
+    if ((ENVELOPE != 0) && ((ENVELOPE != 1) || (GUARD != 1))) begin : bad_envelope
+      dfx_error_ENVELOPE_must_be_0_or_1_and_needs_GUARD error ();
     end
     if ((WINDOW < 64) || (WINDOW > 512) || (WINDOW != (1 << $clog2(WINDOW)))) begin : bad_window
       dfx_error_WINDOW_must_be_64_128_256_or_512 error ();
@@ -190,9 +194,9 @@ module dfx_core #(
                         ? `DFX_REFINED_MODES_BITS(PILOTS, H_WORD, Z_WORD, TIMED * LAG_COUNT)
                         : `DFX_PAPER_MODES_BITS(DIAG_WORD);
 
-  // The benches watch these streams by name. A method leaves those that it lacks at zero, and
-  // without the guard, its stream is that of LS.
-  wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] ls_tdata, guard_tdata;
+  // The benches watch these streams by name. A method leaves those that it lacks at zero, but a
+  // missing block before the tracker passes on what it would take.
+  wire [`DFX_LS_BITS(H_WORD, TIMED)-1:0] ls_tdata, envelope_tdata, guard_tdata;
   wire [`DFX_FLAG_BITS+DIAG_WORD-1:0] diag_tdata;
   wire [MODES_BITS-1:0] modes_tdata;
   wire [`DFX_FLAG_BITS+`DFX_RANK_BITS-1:0] rank_tdata;
@@ -202,6 +206,7 @@ module dfx_core #(
   wire ls_tlast, diag_tlast, modes_tlast, rank_tlast, corr_tlast, eta_tlast, power_tlast;
   wire ls_tvalid, diag_tvalid, modes_tvalid, rank_tvalid, corr_tvalid, eta_tvalid, power_tvalid;
   wire ls_tready, diag_tready, modes_tready, rank_tready, corr_tready, eta_tready, power_tready;
+  wire envelope_tlast, envelope_tvalid, envelope_tready;
   wire guard_tlast, guard_tvalid, guard_tready;
 
   dfx_ls #(
@@ -217,22 +222,39 @@ module dfx_core #(
   );
 
   generate
-    if (GUARD != 0) begin : guarded
-      dfx_guard #(
-          .PILOTS(PILOTS), .WINDOW(WINDOW), .DECIMATION(DECIMATION), .ROUNDING(ROUNDING),
-          .H_WORD(H_WORD)
-      ) guard (
+    if (ENVELOPE != 0) begin : of_powers
+      dfx_envelope #(
+          .PILOTS(PILOTS), .ROUNDING(ROUNDING), .H_WORD(H_WORD), .H_FRAC(H_FRAC)
+      ) envelope (
           .clk(clk), .rst(rst),
           .s_axis_tdata(ls_tdata), .s_axis_tlast(ls_tlast),
           .s_axis_tvalid(ls_tvalid), .s_axis_tready(ls_tready),
+          .m_axis_tdata(envelope_tdata), .m_axis_tlast(envelope_tlast),
+          .m_axis_tvalid(envelope_tvalid), .m_axis_tready(envelope_tready)
+      );
+    end else begin : of_estimates
+      assign envelope_tdata = ls_tdata;
+      assign envelope_tlast = ls_tlast;
+      assign envelope_tvalid = ls_tvalid;
+      assign ls_tready = envelope_tready;
+    end
+
+    if (GUARD != 0) begin : guarded
+      dfx_guard #(
+          .PILOTS(PILOTS), .WINDOW(WINDOW), .DECIMATION(DECIMATION), .ROUNDING(ROUNDING),
+          .H_WORD(H_WORD), .ENVELOPE(ENVELOPE)
+      ) guard (
+          .clk(clk), .rst(rst),
+          .s_axis_tdata(envelope_tdata), .s_axis_tlast(envelope_tlast),
+          .s_axis_tvalid(envelope_tvalid), .s_axis_tready(envelope_tready),
           .m_axis_tdata(guard_tdata), .m_axis_tlast(guard_tlast),
           .m_axis_tvalid(guard_tvalid), .m_axis_tready(guard_tready)
       );
     end else begin : unguarded
-      assign guard_tdata = ls_tdata;
-      assign guard_tlast = ls_tlast;
-      assign guard_tvalid = ls_tvalid;
-      assign ls_tready = guard_tready;
+      assign guard_tdata = envelope_tdata;
+      assign guard_tlast = envelope_tlast;
+      assign guard_tvalid = envelope_tvalid;
+      assign envelope_tready = guard_tready;
     end
   endgenerate
 
@@ -264,7 +286,7 @@ module dfx_core #(
           .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD), .Q_FRAC(Q_FRAC), .DIAG_WORD(DIAG_WORD),
           .DIAG_FRAC(DIAG_FRAC), .RSQRT_INDEX_BITS(RSQRT_INDEX_BITS),
           .RSQRT_STEP_BITS(RSQRT_STEP_BITS), .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS),
-          .RSQRT_TABLE(RSQRT_TABLE)
+          .RSQRT_TABLE(RSQRT_TABLE), .REAL(ENVELOPE)
       ) trackers (
           .clk(clk), .rst(rst),
           .s_axis_tdata(guard_tdata), .s_axis_tlast(guard_tlast),
@@ -290,7 +312,8 @@ module dfx_core #(
           .AVERAGE_SHIFT(AVERAGE_SHIFT), .ROUNDING(ROUNDING), .POWER_WORD(POWER_WORD),
           .POOL_WORD(POOL_WORD), .DOPPLER_FRAC(DOPPLER_FRAC), .LOG_WORD(LOG_WORD),
           .LOG_FRAC(LOG_FRAC), .LOG_INDEX_BITS(LOG_INDEX_BITS), .LOG_STEP_BITS(LOG_STEP_BITS),
-          .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE), .GUARD(GUARD)
+          .LOG_SLOPE_BITS(LOG_SLOPE_BITS), .LOG_TABLE(LOG_TABLE), .GUARD(GUARD),
+          .ENVELOPE(ENVELOPE)
       ) edges (
           .clk(clk), .rst(rst),
           .s_power_tdata(power_tdata), .s_power_tlast(power_tlast),

@@ -8,7 +8,8 @@ module dfx_decimate #(
     parameter PILOTS = 8,  // in a symbol
     parameter DECIMATION = 2,  // symbols in a group: a power of two, at least 2
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
-    parameter H_WORD = 8  // bits of an LS estimate
+    parameter H_WORD = 8,  // bits of an LS estimate
+    parameter REAL = 0  // 1 if the rows are real: imaginary parts are ignored, and leave as zeros
 ) (
     input wire clk,
     input wire rst,
@@ -53,7 +54,7 @@ module dfx_decimate #(
   assign m_axis_tlast = last[LATENCY];
   assign m_axis_tdata = {all_flags[(LATENCY-1)*FLAG_BITS+:FLAG_BITS], mean_im, mean_re};
 
-  dfx_ram #(.WIDTH(2 * SUM_BITS), .DEPTH(PILOTS)) sums (
+  dfx_complex_ram #(.WORD(SUM_BITS), .DEPTH(PILOTS), .REAL(REAL)) sums (
       .clk(clk), .write(valid[2]), .write_address(pilot_2), .write_data({sum_im_2, sum_re_2}),
       .read(beat), .read_address(pilot), .read_data({stored_im_1, stored_re_1})
   );
@@ -75,7 +76,7 @@ module dfx_decimate #(
       first_1 <= grouped == 0;
       pilot_1 <= pilot;
       re_1 <= {{GROUP_BITS{h_re[H_WORD-1]}}, h_re};
-      im_1 <= {{GROUP_BITS{h_im[H_WORD-1]}}, h_im};
+      im_1 <= (REAL != 0) ? 0 : {{GROUP_BITS{h_im[H_WORD-1]}}, h_im};
       pilot_2 <= pilot_1;
       sum_re_2 <= first_1 ? re_1 : (stored_re_1 + re_1);
       sum_im_2 <= first_1 ? im_1 : (stored_im_1 + im_1);

@@ -118,6 +118,12 @@
 `define DFX_SPIKE_LATENCY 5
 // dfx_jumps: the sums of two rows, and those of four
 `define DFX_JUMPS_LATENCY (`DFX_LEVEL_LATENCY + `DFX_SPIKE_LATENCY + 2)
+// dfx_envelope, from a pilot to its power: squares, sum
+`define DFX_POWER_LATENCY (`DFX_REQUANTIZE_LATENCY + 2)
+// dfx_envelope, from a pilot to the sums over the row: difference, size, change
+`define DFX_TOTALS_LATENCY (`DFX_POWER_LATENCY + 2)
+// dfx_watch, from the root: move, pace, stepped, error, leak, mean_pace
+`define DFX_WATCH_LATENCY 6
 
 // Phases of the tracker; dfx_sequencer says what each does
 `define DFX_CLEAR 4'd0
@@ -188,9 +194,17 @@
 `define DFX_SHARE_FRAC 16
 // The guard's notes to dfx_edges are in flags that nothing between them uses. DFX_HELD_BACK stands
 // beside DFX_SILENCE where the guard made a symbol unusable. A usable one has the longest gap.
-`define DFX_HELD_BACK `DFX_NO_SIGNAL
+`define DFX_HELD_BACK `DFX_ETA_RANGE
 `define DFX_GAP_LSB `DFX_NO_SIGNAL
 `define DFX_GAP_BITS 2
+
+// The rules of `envelope`; docs/envelope.md has the reasons.
+`define DFX_LEAST_POWER_SHIFT 3
+`define DFX_FIRST_CREDIT 8
+`define DFX_MOST_CREDIT 63
+`define DFX_PENALTY 2
+`define DFX_LEAST_MOVE_SHIFT 2
+`define DFX_PACE_MEAN_SHIFT 6
 
 // Widths on the streams
 `define DFX_INPUT_BITS(rx_word, pilot_word, timed) \

@@ -20,7 +20,8 @@ module dfx_edges #(
     parameter LOG_STEP_BITS = 2,  // and 2**this steps a row
     parameter LOG_SLOPE_BITS = 4,  // bits of a row's slope
     parameter LOG_TABLE = 0,  // the rows, as dfx_table takes them
-    parameter GUARD = 0  // 1 behind dfx_guard, for the rules of dfx_caution
+    parameter GUARD = 0,  // 1 behind dfx_guard, for the rules of dfx_caution
+    parameter ENVELOPE = 0  // 1 if the rows are powers; it needs GUARD
 ) (
     input wire clk,
     input wire rst,
@@ -83,7 +84,8 @@ module dfx_edges #(
       .floor(floor), .scan(scan), .downward(downward), .valid(valid), .pooled(pooled), .plain(plain)
   );
   dfx_skirt #(
-      .WINDOW(WINDOW), .POOLED_BITS(POOLED_BITS), .PLAIN_BITS(PLAIN_BITS), .GUARD(GUARD)
+      .WINDOW(WINDOW), .POOLED_BITS(POOLED_BITS), .PLAIN_BITS(PLAIN_BITS), .GUARD(GUARD),
+      .ENVELOPE(ENVELOPE)
   ) skirt (
       .clk(clk), .rst(rst), .start(start), .busy(searching), .length(length), .peak(peak),
       .floor(coloured ? (floor << 1) : floor), .scan(scan), .downward(downward), .valid(valid),
@@ -101,7 +103,7 @@ module dfx_edges #(
   );
   dfx_average #(
       .WINDOW(WINDOW), .DECIMATION(DECIMATION), .AVERAGE_SHIFT(AVERAGE_SHIFT), .ROUNDING(ROUNDING),
-      .DOPPLER_FRAC(DOPPLER_FRAC)
+      .DOPPLER_FRAC(DOPPLER_FRAC), .ENVELOPE(ENVELOPE)
   ) average (
       .clk(clk), .rst(rst), .start(judging), .busy(averaging), .update(update), .forget(forget),
       .full(full), .lower(lower), .upper(upper), .doppler(doppler), .shift(shift)
@@ -130,7 +132,8 @@ module dfx_edges #(
   wire [`DFX_FLAG_BITS-1:0] new_flags = rank_flags | power_flags;
   wire unusable = new_flags[`DFX_SILENCE] || new_flags[`DFX_FRAMING];
   wire loud = above_last && material && (new_rank != 0) && !spoilt;
-  wire faint = weak_first || scattered || !found || too_noisy || spoilt;
+  wire under_noise = (ENVELOPE != 0) && new_snr[`DFX_SNR_BITS-1];
+  wire faint = weak_first || scattered || !found || too_noisy || spoilt || under_noise;
   wire too_fast = reaches || beyond_gaps;
   wire has_band = !loud && !faint && !too_fast;
 

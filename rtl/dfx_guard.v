@@ -16,7 +16,8 @@ module dfx_guard #(
     parameter WINDOW = 64,  // the most symbols in a mode: a power of two
     parameter DECIMATION = 1,  // symbols for each of those: a power of two
     parameter ROUNDING = `DFX_HALF_EVEN,  // one of the codes in dfx_defs.vh
-    parameter H_WORD = 8  // bits of an LS estimate
+    parameter H_WORD = 8,  // bits of an LS estimate
+    parameter ENVELOPE = 0  // 1 behind dfx_envelope: the rows are real, and no jumps are sought
 ) (
     input wire clk,
     input wire rst,
@@ -64,23 +65,34 @@ module dfx_guard #(
 
   wire is_silent = new_flags[`DFX_SILENCE];
   wire unusable = is_silent || new_flags[`DFX_FRAMING];
-  wire spoilt = new_flags[`DFX_FRAMING] || new_flags[`DFX_SATURATED];
+  wire spoilt = new_flags[`DFX_FRAMING] || new_flags[`DFX_SATURATED] || new_flags[`DFX_HELD];
   wire restart = spoilt || (is_silent && ((queued == 0) || (&silent)));
   wire full = queued == LONGEST_GAP;
 
   dfx_bridge #(
-      .PILOTS(PILOTS), .ROUNDING(ROUNDING), .H_WORD(H_WORD)
+      .PILOTS(PILOTS), .ROUNDING(ROUNDING), .H_WORD(H_WORD), .REAL(ENVELOPE)
   ) bridge (
       .clk(clk), .rst(rst), .pilot(pilot), .take(beat), .h(s_axis_tdata[2*H_WORD-1:0]),
       .next_symbol(deciding), .make(making), .last(last_pilot), .due(due), .gap(gap), .made(made),
       .made_last(made_last), .row(row), .previous(previous), .give(giving), .given(given)
   );
-  dfx_jumps #(
-      .PILOTS(PILOTS), .H_WORD(H_WORD)
-  ) jumps (
-      .clk(clk), .rst(rst), .start(deciding), .usable(due), .bridged(gap != 0), .valid(made),
-      .last(made_last), .row(row), .previous(previous), .judged(judged), .jumped(jumped)
-  );
+
+  generate
+    if (ENVELOPE != 0) begin : without_jumps
+      reg was_last;  // by then the gap's note is ready
+      always @(posedge clk) was_last <= made_last;
+      assign judged = was_last;
+      assign jumped = 1'b0;
+      wire unused_rows = &{made, row, previous};
+    end else begin : with_jumps
+      dfx_jumps #(
+          .PILOTS(PILOTS), .H_WORD(H_WORD)
+      ) jumps (
+          .clk(clk), .rst(rst), .start(deciding), .usable(due), .bridged(gap != 0), .valid(made),
+          .last(made_last), .row(row), .previous(previous), .judged(judged), .jumped(jumped)
+      );
+    end
+  endgenerate
 
   // For a gap of at least each length, the rows for which the window will still have one
   wire [LONGEST_GAP:1] in_window;

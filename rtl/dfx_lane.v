@@ -21,7 +21,8 @@ module dfx_lane #(
     parameter ROW_BITS = 3,  // of a row's number
     parameter H_DEPTH = 6,  // words of the history
     parameter WORK_DEPTH = 4,  // words of `work`
-    parameter STATE_DEPTH = 8  // words of Q, and of A
+    parameter STATE_DEPTH = 8,  // words of Q, and of A
+    parameter REAL = 0  // 1 if the rows are real: imaginary parts are ignored, and leave as zeros
 ) (
     input wire clk,
     // From dfx_history, at any time
@@ -92,28 +93,28 @@ module dfx_lane #(
   reg [X_BITS-1:0] out_re, out_im;  // each RAM keeps its own width of these
   wire unused_high = &{out_re, out_im};  // when H is the widest
 
-  dfx_ram #(
-      .WIDTH(2 * Q_WORD), .DEPTH(STATE_DEPTH)
+  dfx_complex_ram #(
+      .WORD(Q_WORD), .DEPTH(STATE_DEPTH), .REAL(REAL)
   ) q_ram (
       .clk(clk), .read(read_q), .read_address(state_address), .read_data({q_im, q_re}),
       .write(write_q), .write_address(write_state_address),
       .write_data({out_im[Q_WORD-1:0], out_re[Q_WORD-1:0]})
   );
-  dfx_ram #(
-      .WIDTH(2 * A_WORD), .DEPTH(STATE_DEPTH)
+  dfx_complex_ram #(
+      .WORD(A_WORD), .DEPTH(STATE_DEPTH), .REAL(REAL)
   ) a_ram (
       .clk(clk), .read(read_a), .read_address(state_address), .read_data({a_im, a_re}),
       .write(write_a), .write_address(write_state_address),
       .write_data({out_im[A_WORD-1:0], out_re[A_WORD-1:0]})
   );
-  dfx_ram #(
-      .WIDTH(2 * H_WORD), .DEPTH(H_DEPTH)
+  dfx_complex_ram #(
+      .WORD(H_WORD), .DEPTH(H_DEPTH), .REAL(REAL)
   ) h_ram (
       .clk(clk), .read(read_h), .read_address(h_address), .read_data({h_im, h_re}),
       .write(write_h), .write_address(write_h_address), .write_data(write_h_data)
   );
-  dfx_ram #(
-      .WIDTH(2 * W_BITS), .DEPTH(WORK_DEPTH)
+  dfx_complex_ram #(
+      .WORD(W_BITS), .DEPTH(WORK_DEPTH), .REAL(REAL)
   ) work_ram (
       .clk(clk), .read(read_work), .read_address(work_address), .read_data({w_im, w_re}),
       .write(write_work), .write_address(write_work_address),
@@ -220,6 +221,7 @@ module dfx_lane #(
         acc_im <= $signed(acc_im) + term_im;
       end
     end
+    if (REAL != 0) acc_im <= 0;  // as it is anyway, but synthesis cannot tell
 
     if (spill) begin
       spilled_re[spill_row] <= acc_re;

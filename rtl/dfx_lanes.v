@@ -27,7 +27,8 @@ module dfx_lanes #(
     parameter SLOTS = 3,  // of the history: the longest lag, the present symbol and the next
     parameter ROW_BITS = 3,  // of a row's number
     parameter K_BITS = 2,  // of the sequencer's j and k
-    parameter TREE_LEVELS = 1  // of the adder across the lanes
+    parameter TREE_LEVELS = 1,  // of the adder across the lanes
+    parameter REAL = 0  // 1 if the rows are real: imaginary parts are ignored, and leave as zeros
 ) (
     input wire clk,
     input wire rst,
@@ -140,8 +141,8 @@ module dfx_lanes #(
       .x_source(x_source), .y_source(y_source), .state_bank(state_bank),
       .state_column(state_column), .work_column(work_column), .h_slot(h_slot)
   );
-  dfx_ram #(
-      .WIDTH(2 * Y_BITS), .DEPTH(MAX_RANK + 2)
+  dfx_complex_ram #(
+      .WORD(Y_BITS), .DEPTH(MAX_RANK + 2), .REAL(REAL)
   ) scalars (
       .clk(clk), .write(write_scalar), .write_address(scalar_k[SCALAR_BITS-1:0]),
       .write_data({scalar_im, scalar_re}),
@@ -272,7 +273,7 @@ module dfx_lanes #(
             .Q_WORD(Q_WORD), .Q_FRAC(Q_FRAC), .X_BITS(X_BITS), .Y_BITS(Y_BITS), .SUM_BITS(SUM_BITS),
             .ADDEND_SHIFT(ADDEND_SHIFT), .LEFT(LEFT), .SHIFT_BITS(SHIFT_BITS), .ROW_BITS(ROW_BITS),
             .H_DEPTH(SLOTS << ROW_BITS), .WORK_DEPTH(MAX_RANK << ROW_BITS),
-            .STATE_DEPTH(MAX_RANK << (BANK_BITS + ROW_BITS))
+            .STATE_DEPTH(MAX_RANK << (BANK_BITS + ROW_BITS)), .REAL(REAL)
         ) lane (
             .clk(clk), .write_h(write_h[LANE]), .write_h_address(write_h_address),
             .write_h_data(write_h_data), .conjugate(conjugate), .deflating(deflating),

@@ -17,7 +17,8 @@ module dfx_skirt #(
     parameter WINDOW = 64,  // the most symbols in a mode: a power of two
     parameter POOLED_BITS = 16,  // of a point of `pooled`, and of their sum
     parameter PLAIN_BITS = 16,  // of a point of `plain`
-    parameter GUARD = 0  // 1 to keep a faint cluster; see dfx_anchor
+    parameter GUARD = 0,  // 1 to keep a faint cluster; see dfx_anchor
+    parameter ENVELOPE = 0  // 1 for the softer skirts of a band of powers
 ) (
     input wire clk,
     input wire rst,
@@ -157,9 +158,10 @@ module dfx_skirt #(
   );
 
   // PLACE. The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
-  // The run counts as at most 3/4 of a bin, and an edge is 25/16 or 24/16 inside the foot.
+  // The run counts as at most 3/4 of a bin, or 3/2 for powers. An edge is 25/16 or 24/16 inside the
+  // foot.
   reg [PLACE_BITS-1:0] outer, inner, whole_run, run, foot, place, three_bins, sixteenths;
-  wire [PLACE_BITS-1:0] longest_run = three_bins >> 2;
+  wire [PLACE_BITS-1:0] longest_run = three_bins >> ((ENVELOPE != 0) ? 1 : 2);
 
   always @(posedge clk)
     if (state == PLACE) begin

@@ -37,7 +37,8 @@ module dfx_spectral_tracker #(
     parameter RSQRT_INDEX_BITS = 1,  // the reciprocal root's table has 2**this rows an octave
     parameter RSQRT_STEP_BITS = 2,  // and 2**this steps a row
     parameter RSQRT_SLOPE_BITS = 4,  // bits of a row's slope
-    parameter RSQRT_TABLE = 0  // the rows, as dfx_table takes them
+    parameter RSQRT_TABLE = 0,  // the rows, as dfx_table takes them
+    parameter REAL = 0  // 1 if the rows are real: imaginary parts are ignored, and leave as zeros
 ) (
     input wire clk,
     input wire rst,
@@ -67,7 +68,8 @@ module dfx_spectral_tracker #(
   generate
     if (DECIMATION > 1) begin : grouped
       dfx_decimate #(
-          .PILOTS(PILOTS), .DECIMATION(DECIMATION), .ROUNDING(ROUNDING), .H_WORD(H_WORD)
+          .PILOTS(PILOTS), .DECIMATION(DECIMATION), .ROUNDING(ROUNDING), .H_WORD(H_WORD),
+          .REAL(REAL)
       ) decimate (
           .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
           .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready), .m_axis_tdata(mean_tdata),
@@ -101,7 +103,7 @@ module dfx_spectral_tracker #(
       .WORK_FRAC(WORK_FRAC), .PROJ_WORD(PROJ_WORD), .PROJ_FRAC(PROJ_FRAC), .RSQRT_WORD(RSQRT_WORD),
       .Q_WORD(Q_WORD), .Q_FRAC(Q_FRAC), .DIAG_WORD(DIAG_WORD), .DIAG_FRAC(DIAG_FRAC),
       .RSQRT_INDEX_BITS(RSQRT_INDEX_BITS), .RSQRT_STEP_BITS(RSQRT_STEP_BITS),
-      .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS), .RSQRT_TABLE(RSQRT_TABLE)
+      .RSQRT_SLOPE_BITS(RSQRT_SLOPE_BITS), .RSQRT_TABLE(RSQRT_TABLE), .REAL(REAL)
   ) subspace (
       .clk(clk), .rst(rst), .s_axis_tdata(mean_tdata), .s_axis_tlast(mean_tlast),
       .s_axis_tvalid(mean_tvalid), .s_axis_tready(mean_tready), .m_diag_tdata(m_diag_tdata),

@@ -46,7 +46,8 @@ module dfx_tracker #(
     parameter RSQRT_INDEX_BITS = 1,  // the reciprocal root's table has 2**this rows an octave
     parameter RSQRT_STEP_BITS = 2,  // and 2**this steps a row
     parameter RSQRT_SLOPE_BITS = 4,  // bits of a row's slope
-    parameter RSQRT_TABLE = 0  // the rows, as dfx_table takes them
+    parameter RSQRT_TABLE = 0,  // the rows, as dfx_table takes them
+    parameter REAL = 0  // 1 if the rows are real: imaginary parts are ignored, and leave as zeros
 ) (
     input wire clk,
     input wire rst,
@@ -177,7 +178,7 @@ module dfx_tracker #(
       .ROUNDING(ROUNDING), .H_WORD(H_WORD), .A_WORD(A_WORD), .WORK_WORD(WORK_WORD),
       .WORK_FRAC(WORK_FRAC), .PROJ_FRAC(PROJ_FRAC), .RSQRT_WORD(RSQRT_WORD), .Q_WORD(Q_WORD),
       .Q_FRAC(Q_FRAC), .X_BITS(X_BITS), .Y_BITS(Y_BITS), .SUM_BITS(SUM_BITS), .SLOTS(SLOTS),
-      .ROW_BITS(ROW_BITS), .K_BITS(K_BITS), .TREE_LEVELS(TREE_LEVELS), .WINDOW(WINDOW)
+      .ROW_BITS(ROW_BITS), .K_BITS(K_BITS), .TREE_LEVELS(TREE_LEVELS), .WINDOW(WINDOW), .REAL(REAL)
   ) lanes (
       .clk(clk), .rst(rst), .write_h(write_h), .write_h_address(write_h_address),
       .write_h_data(write_h_data), .head(head), .probe_lags(probe_lags), .held(held),

@@ -29,6 +29,7 @@ from dopplerfx.methods.refined import BURSTS
 KINDS = (*lines.FAULTS, *sites.KINDS, limits.KIND, resets.KIND)
 GUARD = "guard"  # as a --method, it scores that core's vectors on the lines that the guard adds
 CORES = (*METHODS, GUARD)
+ON_SPECTRAL = {GUARD, "envelope"}  # which have its modules too
 BENCH_GOAL, VECTOR_GOAL = 1.0, 0.9  # of the mutants that are not equivalent
 EQUIVALENT = Path(__file__).with_name("equivalent_mutants.txt")
 EQUIVALENT_IN_SMALL = Path(__file__).with_name("equivalent_in_small.txt")
@@ -69,7 +70,7 @@ def of_methods(mutants: Sequence[Mutant], methods: Collection[str], own: bool) -
 
     def is_wanted(module: str) -> bool:
         users = {method for method in CORES if has_module(small(method), "core", module)}
-        others = users - {*methods} - {GUARD}
+        others = users - {*methods} - ON_SPECTRAL
         return bool(users & {*methods}) and not (own and others)
 
     modules = set(filter(is_wanted, {mutant.module for mutant in mutants}))

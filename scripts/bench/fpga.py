@@ -21,6 +21,7 @@ DESIGNS = [
     *(Config(method="refined", lanes=lanes) for lanes in (2, 4, 8)),
     *(Config(method="paper", lanes=lanes) for lanes in (4, 8)),
     *(Config(method="spectral", lanes=8, guard=guard) for guard in (False, True)),
+    Config(method="envelope", lanes=8),
     Config(method="refined", pilots=16, max_rank=4, lanes=1),
     Config(method="refined", pilots=200, max_rank=10, lanes=8),
 ]

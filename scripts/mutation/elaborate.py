@@ -22,7 +22,7 @@ def _modules_in(module: str) -> frozenset[str]:
 
 def has_module(config: Config, block: str, module: str) -> bool:
     parts = [each for each in blocks_of(config) if each != "core"] if block == "core" else [block]
-    tops = (facts_of(config).block(part).module(config.method) for part in parts)
+    tops = (facts_of(config).module(part) for part in parts)
     return any(module in _modules_in(top) for top in tops)
 
 

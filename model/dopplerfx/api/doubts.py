@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..config import METHODS, Config
+from ..config import METHODS, Config, facts_of
+from ..config.facts import WITHOUT_PHASE
 from ..config.pattern import Pattern
+from ..inputs import Capture
 from ..methods import SECOND_OPINION
 from ..methods.spectral.guard.lookout import LONGEST_GAP, Lookout
 from ..methods.spectral.reference import Spectrum
@@ -24,12 +26,31 @@ class Spelling(NamedTuple):
     method: str
     guarded: str
     stagger: str
+    levels: str
 
 
 IN_PYTHON = Spelling(
-    'method="{}"', f'method="{SECOND_OPINION}", guard=True', 'stagger="up" or "down"'
+    'method="{}"', f'method="{SECOND_OPINION}", guard=True', 'stagger="up" or "down"', "level_db"
 )
-IN_A_SHELL = Spelling("--method {}", f"--method {SECOND_OPINION} --guard", "--stagger up or down")
+IN_A_SHELL = Spelling(
+    "--method {}",
+    f"--method {SECOND_OPINION} --guard",
+    "--stagger up or down",
+    "--level-db or --level-name",
+)
+
+
+def input_doubts(capture: Capture, config: Config, method: str, spelling: Spelling) -> list[str]:
+    """The reader's warnings that matter to this method."""
+    if method not in METHODS or facts_of(config).needs_phase:
+        return list(capture.warnings)
+    found = [message for message in capture.warnings if message not in capture.about_phase]
+    if capture.is_levelled:
+        found.append(
+            f"every row has the same power; if a gain control made it so, {method} misreads them "
+            f"unless you give each row's received level with {spelling.levels}"
+        )
+    return found
 
 
 def doubts(run: Run, last: Readings, period: float, spelling: Spelling) -> list[str]:
@@ -65,7 +86,8 @@ def _without_guard(run: Run, last: Readings, spelling: Spelling) -> Iterator[str
         times = "once," if lookout.jumps == 1 else f"{lookout.jumps:,} times, first"
         yield (
             f"the timing, the phase or the gain jumps {times} shortly before symbol "
-            f"{lookout.first_jump:,}; that reads as Doppler, unless you use {spelling.guarded}"
+            f"{lookout.first_jump:,}; that reads as Doppler, unless you use {spelling.guarded} "
+            f"or {spelling.method.format(WITHOUT_PHASE)}"
         )
     elif last.valid[-1] and (change := _guards_change(run, lookout)):
         yield f"{change}; use {spelling.guarded}"
@@ -78,7 +100,7 @@ def _without_guard(run: Run, last: Readings, spelling: Spelling) -> Iterator[str
 
 def _guards_change(run: Run, lookout: Lookout) -> str | None:
     """What the guard's own rules make of the last window."""
-    if not run.measures_shift:
+    if not run.has_window:
         return None
     plain, guarded = run.last_spectrum(), lookout.spectrum()
     if plain is None or guarded is None or plain.verdict:
@@ -94,9 +116,11 @@ def _too_fast(run: Run, period: float) -> str:
     range_hz, _ = run.range_and_resolution(period)
     remedy = "pilots must be closer in time"
     if run.is_guarded and run.lookout and run.lookout.gap:
-        remedy = "a carrier offset counts too, and the gaps between the rows set that limit"
-    elif run.measures_shift:
-        remedy = "a carrier offset counts too; use a lower decimation, or pilots closer in time"
+        remedy = "the gaps between the rows set that limit"
+    elif run.has_window:
+        remedy = "use a lower decimation, or pilots closer in time"
+    if run.measures_shift:
+        remedy = f"a carrier offset counts too; {remedy}"
     return (
         f"the channel is too fast for this pilot spacing: {run.method} ends near "
         f"{range_hz:.3g} Hz here; {remedy}"
@@ -113,7 +137,7 @@ def _about_combs(run: Run, last: Readings, spelling: Spelling) -> Iterator[str]:
 
 
 def _second_opinion(run: Run, last: Readings, period: float, spelling: Spelling) -> Iterator[str]:
-    if run.measures_shift:
+    if run.has_window:
         return
     if run.last_window:
         spectrum, window = run.last_window.spectrum(), run.last_window

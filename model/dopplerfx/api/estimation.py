@@ -17,7 +17,7 @@ from ..support.checks import check_real
 from ..words.quantize import as_numbers
 from ..words.readings import Readings
 from .choices import choose_engine
-from .doubts import IN_PYTHON, doubts
+from .doubts import IN_PYTHON, doubts, input_doubts
 from .run import Run, run_on
 
 
@@ -61,6 +61,7 @@ def estimate(
     times: Any = None,
     guard: bool = False,
     stagger: str | None = None,
+    level_db: Any = None,
 ) -> Estimate:
     """Estimate the maximum Doppler spread from complex LS estimates, `[symbols, pilots]`.
 
@@ -79,6 +80,9 @@ def estimate(
     `guard` sets the configuration's key of that name, for `spectral`. It then takes `times` too,
     and bridges short gaps. `stagger` moves two combs onto common tones: from that of the first row,
     the other lies half a pilot spacing "up" or "down".
+
+    `level_db` is each row's received level, such as its RSSI. Each row is scaled to it, which
+    undoes a gain control that levels every packet.
     """
     if not isinstance(config, Config):
         config = Config.load(config or "default")
@@ -86,20 +90,21 @@ def estimate(
     period, method, drift = checked_period("symbol_period", period), method or config.method, None
     config = switched_on(config, method, IN_PYTHON.method, guard=guard)
     if method == "cp":
-        of_pilots = known, tones, axes, antenna, times, stagger
+        of_pilots = known, tones, axes, antenna, times, stagger, level_db
         if remove_drift or any(value is not None for value in of_pilots):
             raise DopplerfxError(
                 "the method cp takes samples, without known, tones, remove_drift, axes, antenna, "
-                "times or stagger"
+                "times, stagger or level_db"
             )
         run = _run_on_samples(as_numbers("pilots", pilots), config, engine)
     else:
         choose_engine(method, engine)
         capture = capture_from_array(
-            pilots, known, tones, remove_drift, axes, antenna, times, stagger
+            pilots, known, tones, remove_drift, axes, antenna, times, stagger, level_db
         )
         run, drift = run_on(capture, config, method, engine, pool=True), capture.drift
-        for message in (*capture.warnings, *run.spacing.warnings):
+        about_input = input_doubts(capture, run.config, method, IN_PYTHON)
+        for message in (*about_input, *run.spacing.warnings):
             warnings.warn(message, stacklevel=2)
     readings = Readings.join(list(run.readings(smooth)))
     for message in doubts(run, readings, period, IN_PYTHON):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..config import METHODS, Config, facts_of
 from ..inputs import Capture
-from ..methods import method_of
+from ..methods import SECOND_OPINION, guarded_like, method_of
 from ..methods.spectral.guard.lookout import LONGEST_GAP, Lookout
 from ..methods.spectral.last_window import LastWindow
 from ..methods.spectral.reference import Spectrum
@@ -47,6 +47,10 @@ class Run:
         return self.method in METHODS and facts_of(self.config).measures_shift
 
     @property
+    def has_window(self) -> bool:
+        return self.method in METHODS and facts_of(self.config).resolution is not None
+
+    @property
     def is_guarded(self) -> bool:
         return _is_guarded(self.config, self.method)
 
@@ -62,7 +66,9 @@ class Run:
         """Likewise, of the rows that the guard gives or would give."""
         if self.method == "cp" or self.lookout_spacing is None:
             return None
-        return Lookout(self._like, self.antennas * self.config.pilots)
+        config = guarded_like(self._like)
+        front = method_of(config).front
+        return front and Lookout(config, self.antennas * self.config.pilots, front)
 
     @cached_property
     def lookout_spacing(self) -> Spacing | None:
@@ -77,7 +83,7 @@ class Run:
 
     @property
     def _like(self) -> Config:
-        return self.config if self.measures_shift else Config()
+        return self.config if self.has_window else Config(method=SECOND_OPINION)
 
     def last_spectrum(self) -> Spectrum | None:
         if self.is_guarded and self.lookout:
@@ -91,7 +97,7 @@ class Run:
         facts = facts_of(self.config)
         reach, step = facts.doppler_range, facts.resolution
         if reach and self.is_guarded and self.lookout:
-            reach = min(reach, 0.5 / (self.lookout.gap + 1))
+            reach = min(reach, facts.range_across(self.lookout.gap))
         period *= self.spacing.step
         return reach and reach / period, step and step / period
 

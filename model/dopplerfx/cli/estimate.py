@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..api.doubts import IN_A_SHELL, doubts
+    from ..api.doubts import IN_A_SHELL, doubts, input_doubts
     from ..api.estimation import checked_period
     from ..api.run import run_on
 
@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     if period is None:
         raise DopplerfxError(f"{args.file} does not give the symbol period; add --symbol-period S")
     job = run_on(capture, config, method, args.engine, pool=True)
-    warnings = [*capture.warnings, *job.spacing.warnings]
+    warnings = [*input_doubts(capture, job.config, method, IN_A_SHELL), *job.spacing.warnings]
     if method in METHODS and job.spacing.symbols(capture.symbols) <= job.config.first_valid_symbol:
         too_few = (
             f"{args.file} has too few symbols: {capture.symbols}, and {method} needs "
@@ -105,7 +105,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
         check_real("--carrier", args.carrier, 1.0, 1e15)
     if args.plot:
         check_choice("the ending of --plot", args.plot.suffix.lower(), (".png", ".svg", ".pdf"))
-    named = (args.file, args.known, args.tones, args.times, args.config)
+    named = (args.file, args.known, args.tones, args.times, args.level_db, args.config)
     inputs = [Path(name).resolve() for name in named if name]
     for flag, path in (("--csv", args.csv), ("--plot", args.plot)):
         if path and path.resolve() in inputs:
@@ -188,7 +188,7 @@ def _in_words(s: dict[str, Any], capture: "Capture", period: float) -> str:
         "Flags": ", ".join(s["flags"]),
         "Rank": f"{s['rank']}",
         "SNR": "" if s["snr_db"] is None else f"{s['snr_db']:.1f} dB",
-        "eta": f"{s['eta']:.6f} at lag {s['lag']}" if s["valid"] and not has_shift else "",
+        "eta": f"{s['eta']:.6f} at lag {s['lag']}" if s["valid"] and not steps else "",
         "Lags": ", ".join(map(str, s["lags"] or ())),
         "Input": f"{s['symbols']:,} symbols of {s['pilots']} pilots, gain {s['gain']:.4g}",
         "Antennas": f"{s['antennas']}, averaged" if s["antennas"] > 1 else "",

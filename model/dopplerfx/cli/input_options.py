@@ -46,6 +46,8 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=N",
         help="after how many counts a counter in the file starts again, as in slot=20",
     )
+    add("--level-db", metavar="FILE", type=Path, help="each row's received level, such as its RSSI")
+    add("--level-name", metavar="NAME", help="or else the recording's column or variable with it")
     add("--known", metavar="FILE", type=Path, help="the pilots sent: a row a symbol; may repeat")
     add("--known-variable", metavar="NAME", help="their array in that file, or in the recording")
     add("--tones", metavar="FILE", type=Path, help="each pilot's FFT bin")

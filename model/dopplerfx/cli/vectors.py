@@ -82,6 +82,7 @@ def _write_simulated(folder: Path, config: Config, args: argparse.Namespace) -> 
 
 
 def _write_recording(folder: Path, config: Config, args: argparse.Namespace) -> None:
+    from ..api.doubts import IN_A_SHELL, input_doubts
     from ..api.run import run_on
     from ..vectors.suite import pilot_words
     from ..vectors.vector_set import MAX_SYMBOLS
@@ -108,7 +109,8 @@ def _write_recording(folder: Path, config: Config, args: argparse.Namespace) -> 
 
     source = {"file": args.file.name, "gain": job.gain, "drift_removed": capture.drift is not None}
     write_set(folder, job.config, words(), source)
-    for message in (*capture.warnings, *job.spacing.warnings):
+    about_input = input_doubts(capture, job.config, job.method, IN_A_SHELL)
+    for message in (*about_input, *job.spacing.warnings):
         print_warning(message)
 
 

@@ -81,10 +81,11 @@ def cost(config: Config, tile: Tile = (18, 18)) -> Cost:
     f = config.formats
     x_bits = operand_width(config)
     y_bits = max(f.h.word, f.work.word, f.q.word, f.coef.word, f.proj.word, f.rsqrt.word + 1)
+    parts = hardware_of(config).row_parts
     products = [
-        ("lanes", 4 * config.lanes, x_bits, y_bits),
+        ("lanes", parts * parts * config.lanes, x_bits, y_bits),
         ("ls", 4, f.rx.word, f.pilot.word),
-        (ALPHA_PRODUCT, 2, f.alpha.word + 1, f.c.word),
+        (ALPHA_PRODUCT, parts, f.alpha.word + 1, f.c.word),
     ]
     memories = _tracker_memories(config, x_bits, y_bits) + _stream_memories(config)
     products += [(name, 1, a, b) for name, (a, b) in hardware_of(config).parts().products.items()]
@@ -130,13 +131,15 @@ def _tracker_memories(config: Config, x_bits: int, y_bits: int) -> list[Memory]:
     sum_bits = x_bits + y_bits + max(growth, f.work.word - f.work.frac)
     energy_bits = 2 * f.h.word + _clog2(config.pilots)
     weight_bits = max(f.c.word + f.alpha.word, f.z.word + 1, energy_bits + 1)
+    hardware = hardware_of(config)
+    parts = hardware.row_parts
     return [
-        Memory("history", lanes, hardware_of(config).history_slots() * rows, 2 * f.h.word),
-        Memory("q", lanes, banks * rank * rows, 2 * f.q.word),
-        Memory("a", lanes, banks * rank * rows, 2 * f.a.word),
-        Memory("work", lanes, rank * rows, 2 * max(f.work.word, f.q.word)),
-        Memory(SPILLED_SUMS, 2 * lanes, rows, sum_bits),
-        Memory("scalars", 1, rank + 2, 2 * y_bits),
+        Memory("history", lanes, hardware.history_slots() * rows, parts * f.h.word),
+        Memory("q", lanes, banks * rank * rows, parts * f.q.word),
+        Memory("a", lanes, banks * rank * rows, parts * f.a.word),
+        Memory("work", lanes, rank * rows, parts * max(f.work.word, f.q.word)),
+        Memory(SPILLED_SUMS, parts * lanes, rows, sum_bits),
+        Memory("scalars", 1, rank + 2, parts * y_bits),
         Memory("weights", 1, rank + 2, _SCALE_BITS + 2 * weight_bits),
         Memory("exponents", 1, 4 * rank, f.exponent.word),
     ]

@@ -1,4 +1,4 @@
-"""Rounding, saturation and bit counting: `dfx_round`, `dfx_saturate` and `dfx_bit_length`."""
+"""Arithmetic on words: `dfx_round`, `dfx_saturate`, `dfx_bit_length` and `dfx_root`."""
 
 from typing import NamedTuple
 
@@ -85,6 +85,16 @@ def magnitude(x: int) -> int:
 @compiled
 def bit_length(x: int) -> int:
     return 64 - leading_zeros(x)
+
+
+@inlined
+def square_root(x: int) -> int:
+    """floor(sqrt(x))."""
+    root = 0
+    for bit in range(bit_length(x) >> 1, -1, -1):
+        trial = root | (1 << bit)
+        root = trial if trial * trial <= x else root
+    return root
 
 
 @compiled

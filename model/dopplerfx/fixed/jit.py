@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from llvmlite import binding
 
+from ..support.cache import cache_root, digest_of
 from ..support.lock import locked
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -41,10 +41,11 @@ def cache_folder() -> Path | None:
     the machines of a cluster may share a home, but no lock.
     """
     package = Path(__file__).parent.parent
-    sources = sorted(path for layer in COMPILED_LAYERS for path in (package / layer).rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    digest = digest_of(
+        path for layer in COMPILED_LAYERS for path in (package / layer).rglob("*.py")
+    )
     machine = hashlib.sha256(f"{numba.__version__} {processor()}".encode()).hexdigest()
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dopplerfx")
+    root = os.environ.get("NUMBA_CACHE_DIR") or cache_root()
     folder = Path(root, f"numba-{digest[:16]}-{machine[:8]}")
     try:
         folder.mkdir(parents=True, exist_ok=True)

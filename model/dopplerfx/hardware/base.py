@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from ..config import Config, facts_of
 from .cycles import STATE, schedule, update_cycles
@@ -20,6 +21,8 @@ class Parts:
 
 class Hardware(ABC):
     """Its cycle counts depend on the configuration alone, and a bench checks them."""
+
+    row_parts: ClassVar[int] = 2  # that the tracker stores and multiplies: 1 if its rows are real
 
     def __init__(self, config: Config) -> None:
         self.config, self.facts, self.schedule = config, facts_of(config), schedule(config)

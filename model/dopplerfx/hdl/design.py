@@ -74,7 +74,7 @@ def wrapper(config: Config, name: str, block: str = "core", tuser: bool = True) 
     Without `tuser`, those bits stay on top of `tdata`, as the block has them.
     """
     wrapped = facts_of(config).block(block)
-    module = wrapped.module(config.method)
+    module = facts_of(config).module(block)
     source = (RTL / f"{module}.v").read_text(encoding="utf-8")
     values, layout = parameters(config), streams(config)
     declared = re.findall(r"^ +parameter (?:\[.*\] )?(\w+) =", source, re.MULTILINE)

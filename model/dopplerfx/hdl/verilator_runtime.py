@@ -4,13 +4,11 @@ import hashlib
 import os
 import re
 import shutil
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import platformdirs
-
+from ..support.cache import cache_root, whole_file
 from . import tools
 
 _COMPILER_VARIABLES = ("CXX", "CXXFLAGS", "CPPFLAGS", "OPT", "MAKEFLAGS")
@@ -21,18 +19,15 @@ _SETTING = re.compile(r"^(?:VERILATOR_ROOT|VM_\w+) =(?:.*\\\n)*.*", re.MULTILINE
 @contextmanager
 def kept_runtime(obj: Path) -> Iterator[None]:
     """Around the `make` in a folder that Verilator has just written. It works without a cache."""
-    kept = Path(platformdirs.user_cache_dir("dopplerfx"), f"verilator-{_key(obj)}")
+    kept = cache_root() / f"verilator-{_key(obj)}"
     for path in kept.glob("verilated*.o"):
         with suppress(OSError):
             shutil.copyfile(path, obj / path.name)
     yield
     for path in obj.glob("verilated*.o"):
         if not (kept / path.name).exists():
-            with suppress(OSError):
-                kept.mkdir(parents=True, exist_ok=True)
-                partial = kept / f"{uuid.uuid4()}.partial"
+            with suppress(OSError), whole_file(kept / path.name) as partial:
                 shutil.copyfile(path, partial)
-                partial.replace(kept / path.name)
 
 
 def _key(obj: Path) -> str:

@@ -10,6 +10,7 @@ from ..errors import DopplerfxError
 from .drift import Drift, DriftMeter
 from .grid import Grid, unit_symbols
 from .jumps import JumpMeter
+from .levels import LevelMeter, Levels, amplitudes, at_amplitudes
 from .ofdm import Framing
 from .rails import RailMeter
 from .repeats import RepeatMeter, Repeats
@@ -28,6 +29,8 @@ class Capture:
 
     `turned` says what the file would be with its symbols in columns, if that is a likely mistake.
     `repeats` says that most rows only hold or interpolate the others.
+    `about_phase` are those of `warnings` that mean nothing to a method that needs no phase.
+    `is_levelled` says that every row has much the same power, and that no levels were given.
     `rail` is the value at which the recording has clipped, or 0.
     `heard` is false for a symbol that is all zero, and `times` has their numbers, if any are known.
     """
@@ -38,6 +41,8 @@ class Capture:
     rms: float
     peak: float
     warnings: tuple[str, ...] = ()
+    about_phase: tuple[str, ...] = ()
+    is_levelled: bool = False
     drift: Drift | None = None
     turned: str = ""
     repeats: bool = False
@@ -98,16 +103,19 @@ def survey(
     times: np.ndarray | None,
     remove_drift: bool,
     remedy: str,
+    without_phase: str,
     selection: str | None,
     thinning: str,
+    levels: Levels | None = None,
     stagger: str | None = None,
     tone_spacing: float | None = None,
     framing: Framing | None = None,
 ) -> Capture:
     """Check every value, measure the level and look for drift and for columns that are no pilots.
 
-    `remedy` spells `remove_drift`. `selection` says how to leave a column out, or is None if the
-    user has named the pilots. `thinning` says how to keep every {step}-th row from {first} on.
+    `remedy` spells `remove_drift`, and `without_phase` the method that needs no phase. `selection`
+    says how to leave a column out, or is None if the user has named the pilots. `thinning` says how
+    to keep every {step}-th row from {first} on.
     """
     size = min(received.block_rows, len(received.rows))
     known_blocks = unit_symbols(known, len(received.rows)) if known else None
@@ -140,7 +148,7 @@ def survey(
     positions = received.columns if tones is None else tones
     meter = DriftMeter(positions, capture.antennas, times)
     jumps = JumpMeter(positions, capture.antennas)
-    strays, repeats = StrayMeter(capture.pilots), RepeatMeter()
+    strays, repeats, powers = StrayMeter(capture.pilots), RepeatMeter(), LevelMeter()
     for block, symbols in capture.antenna_chunks():
         scaled = _scaled(block, capture.peak)
         block = scaled if symbols is None else scaled * symbols.conj()[:, None]
@@ -148,6 +156,7 @@ def survey(
             jumps.add(block)
             strays.add(scaled)
             repeats.add(block)
+            powers.add(scaled)
         elif not remove_drift:
             break
         meter.add(block)
@@ -159,30 +168,43 @@ def survey(
             tone_spacing=tone_spacing,
             period_in_ffts=framing.period_samples / framing.fft_size if framing else None,
         )
-    found = list(_warnings(capture, jumps.found(), drift, strong, remove_drift, remedy))
+    kept_drift = drift if strong and not remove_drift else None
+    about_phase = tuple(_phase_warnings(jumps.found(), kept_drift, remedy, without_phase))
+    found = [*about_phase, *_drift_warnings(capture, drift, strong, remove_drift)]
     if not framing:
         found += strays.warnings(received, selection)
     # The rows of one burst may well be alike, and time-domain IQ is nobody's estimate.
     made_up = repeats.found() if times is None and not framing else None
     if made_up:
         found.append(_repeat_warning(made_up, received.rows, thinning))
-    capture = replace(capture, warnings=capture.warnings + tuple(found), repeats=bool(made_up))
+    capture = replace(
+        capture,
+        warnings=capture.warnings + tuple(found),
+        about_phase=about_phase,
+        is_levelled=levels is None and powers.found(),
+        repeats=bool(made_up),
+    )
+    if levels is not None:
+        capture = _at_levels(capture, amplitudes(levels, heard, received.rows))
     return _without(drift, capture, positions) if drift and remove_drift else capture
 
 
-def _warnings(
-    capture: Capture, jumps: bool, drift: Drift | None, strong: bool, remove: bool, remedy: str
-) -> Iterator[str]:
+def _phase_warnings(jumps: bool, drift: Drift | None, remedy: str, method: str) -> Iterator[str]:
     if jumps:
         yield (
             "the phase jumps at every symbol, as in WiFi CSI, where each packet is synchronised "
-            f"afresh; that reads as Doppler, and {remedy} cannot undo it"
+            f"afresh; that reads as Doppler, and {remedy} cannot undo it; use {method}"
         )
-    elif drift and strong and not remove:
+    elif drift:
         yield (
             f"the tones turn at different rates, as when the sampling clock drifts "
             f"({drift.describe()}); that reads as Doppler unless {remedy} takes it out"
         )
+
+
+def _drift_warnings(
+    capture: Capture, drift: Drift | None, strong: bool, remove: bool
+) -> Iterator[str]:
     if remove and not drift:
         yield "no drift was removed: successive symbols are too unlike to measure any"
     if drift and strong and capture._framing:
@@ -229,6 +251,21 @@ def _unstaggered(capture: Capture, direction: str, tones: np.ndarray | None) -> 
 
     rms, peak, _ = _level(block for block, _ in chunks())
     return replace(capture, rms=rms, peak=peak, on_common_tones=True, _chunks=chunks)
+
+
+def _at_levels(capture: Capture, wanted: np.ndarray) -> Capture:
+    """Each row now has a rail of its own, so the core can no longer see where it clipped."""
+
+    def chunks() -> Iterator[Chunk]:
+        done = 0
+        for block, known in capture.antenna_chunks():
+            yield at_amplitudes(block, wanted[done : done + len(block)]), known
+            done += len(block)
+
+    rms, peak, _ = _level(block for block, _ in chunks())
+    clipped = "the recording has clipped, which reads as Doppler; with levels, no flag shows where"
+    warnings = capture.warnings + (clipped,) * bool(capture.rail)
+    return replace(capture, rms=rms, peak=peak, rail=0.0, warnings=warnings, _chunks=chunks)
 
 
 def _without(drift: Drift, capture: Capture, positions: np.ndarray) -> Capture:

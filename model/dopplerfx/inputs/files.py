@@ -74,6 +74,7 @@ def read_matrix(
     tones: bool = False,
     axes: Sequence[str] | None = None,
     drop_real: bool = False,
+    level: str | None = None,
 ) -> Matrix:
     """`flag` is how the user chooses `variable`, `layout` is that of `Matrix.paired` and `axes`
     that of `Array.matrix`. `read_text_matrix` explains the rest."""
@@ -85,7 +86,7 @@ def read_matrix(
     if kind == "text":
         if axes:
             raise DopplerfxError(f"{path} is text, so --axes does not apply")
-        return read_text_matrix(path, layout, tones, drop_real)
+        return read_text_matrix(path, layout, tones, drop_real, level)
     if kind == "npy":
         matrix = read_npy(path).matrix(axes)
     else:

@@ -1,12 +1,13 @@
 """What the names above a text table say about its columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from ..errors import DopplerfxError
 from .cells import is_word, number
 from .labels import kind_of, words_of
+from .levels import no_such_levels
 
 _BINS = {"tone", "tones", "bin", "bins", "subcarrier", "subcarriers", "sc", "k"}
 # `--pilot-columns` counts every column of numbers but the labels that start with one of these.
@@ -28,9 +29,21 @@ class Columns:
     ignored: list[str] = field(default_factory=list)
     names: Sequence[str] = ()
     certain: bool = False  # the names say what the values are, so the line is no title
+    level: int | None = None  # among `labels`
 
     def name(self, at: int) -> str:
         return (self.names[at].strip() if at < len(self.names) else "") or f"column {at + 1}"
+
+    def with_level(self, path: object, name: str) -> "Columns":
+        names = [each.strip() for each in self.names]
+        if names.count(name) > 1:
+            raise DopplerfxError(f"{path} has {names.count(name)} columns named {name!r}")
+        parts = self.values + self.imag if self.imag else []
+        if name not in names or names.index(name) in parts:
+            raise no_such_levels(path, name, [x for at, x in enumerate(names) if at not in parts])
+        at = names.index(name)
+        ignored = [each for each in self.ignored if each != name]
+        return replace(self, labels=sorted({*self.labels, at}), ignored=ignored, level=at)
 
 
 def counts_columns(first: Sequence[str], second: Sequence[str]) -> bool:

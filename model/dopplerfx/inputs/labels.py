@@ -7,6 +7,7 @@ import numpy as np
 
 # The kinds of label that count symbols, each within the one before it.
 COUNTERS = ("frame", "packet", "subframe", "slot", "symbol")
+LEVEL = "level"  # the kind of the column that the user has named as each row's level
 MAX_LABEL = 2.0**64  # anything larger is neither a count nor a time
 
 _NAMES = {
@@ -35,7 +36,7 @@ _MOST_FALLS = 1 / 4  # of the changes in a counter; random values fall at half o
 
 @dataclass(frozen=True, eq=False)
 class Label:
-    """One value for each row. `kind` is a key of `_NAMES`, or "other" if its meaning is unknown.
+    """One value for each row. `kind` is a key of `_NAMES`, LEVEL, or "other" if it is unknown.
 
     If it `has_words`, a negative value stands for each of them.
     """

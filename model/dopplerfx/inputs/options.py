@@ -29,7 +29,7 @@ _INT_RANGES = {
     "antenna": (0, MAX_TONES),
 }
 _REAL_RANGES = {"sample_rate": (1.0, 1e11), "tone_spacing": (1e-3, 1e10)}
-_PATHS = ("known", "tones", "times")
+_PATHS = ("known", "tones", "times", "level_db")
 _LENGTH = re.compile(r"\s*(\S.*?)\s*=\s*([1-9][0-9]{0,9})\s*")
 _RANGE = re.compile(r"\s*\d{1,9}\s*|(\s*\d{0,9}\s*:){1,2}\s*\d{0,9}\s*", re.ASCII)
 
@@ -50,6 +50,8 @@ class ReadOptions:
     times: Path | str | None = None  # a file of symbol numbers, or a pattern
     ignore_times: bool = False
     counter_length: str | None = None
+    level_db: Path | None = None  # a file of each row's received level
+    level_name: str | None = None  # or else their column or variable in the recording
     known: Path | None = None
     known_variable: str | None = None
     tones: Path | None = None
@@ -69,6 +71,8 @@ class ReadOptions:
                 object.__setattr__(self, field.name, _checked(field.name, value))
         if self.times and self.ignore_times:
             raise DopplerfxError("times says when each row came, so the times cannot be ignored")
+        if self.level_db and self.level_name is not None:
+            raise DopplerfxError("level_name takes the levels from the recording, not from a file")
 
     @classmethod
     def from_dict(cls, table: object, base_folder: Path) -> "ReadOptions":

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..config import MIN_PILOTS
+from ..config.facts import WITHOUT_PHASE
 from ..errors import DopplerfxError
 from .capture import Capture, survey
 from .files import file_kind, read_matrix
@@ -25,6 +26,7 @@ from .layout import (
     transposition,
     unused_tones,
 )
+from .levels import Levels, levels_of, listed_levels, named_levels
 from .matrix import Array, Matrix
 from .ofdm import Framing
 from .options import MAX_TONES, ReadOptions, flag
@@ -56,6 +58,7 @@ def capture_from_array(
     antenna: int | None = None,
     times: Any = None,
     stagger: str | None = None,
+    level_db: Any = None,
 ) -> Capture:
     """`pilots` is neither changed nor copied, so leave it as it is."""
     options = ReadOptions(axes=axes, antenna=antenna, stagger=stagger)
@@ -82,8 +85,10 @@ def capture_from_array(
         times=None if times is None else times_of_array(times, len(received.rows)),
         remove_drift=remove_drift,
         remedy="remove_drift=True",
+        without_phase=f'method="{WITHOUT_PHASE}"',
         selection="leave it out",
         thinning="pilots[{first}::{step}]",
+        levels=None if level_db is None else levels_of("level_db", level_db, len(received.rows)),
         stagger=stagger,
     )
     return replace(capture, warnings=(*capture.warnings, *notes, *thinning))
@@ -110,6 +115,7 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
     received = _bins(framing, options, tone_list) if framing else _pilots(matrix, options)
     received, doubts = choose_antenna(received, options, flag)
     check_size(matrix.name, len(received.rows), MIN_PILOTS, "")
+    levels, received = _levels(received, options, framing)
     times, spacing = _times(received, options, period, framing)
     notes += doubts + spacing
     if options.drop_null_tones and (live := received.live()).any():
@@ -142,8 +148,10 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
         times=times,
         remove_drift=options.remove_drift,
         remedy="--remove-drift",
+        without_phase=f"--method {WITHOUT_PHASE}",
         selection=None if options.pilot_columns else "name those that are with --pilot-columns",
         thinning="--symbol-step {step} --offset {first}",
+        levels=levels,
         stagger=options.stagger,
         tone_spacing=options.tone_spacing,
         framing=framing,
@@ -151,6 +159,22 @@ def _open(path: Path, options: ReadOptions, period: float | None) -> Capture:
     turned, doubts = transposition(matrix, options, kind)
     warnings = (*capture.warnings, *notes, *thinning, *doubts)
     return replace(capture, warnings=warnings, turned=turned)
+
+
+def _levels(
+    received: Grid, options: ReadOptions, framing: Framing | None
+) -> tuple[Levels | None, Grid]:
+    """Those of the rows that are used, and the recording without their label."""
+    matrix, used = received.matrix, slice(received.rows.start, None, received.rows.step)
+    if framing:
+        _refuse(options, f"{matrix.name} is time-domain IQ", "level_db", "level_name")
+    if options.level_name is not None:
+        levels, received = named_levels(options.level_name, received)
+        return levels[used], received
+    if options.level_db:
+        listed = read_matrix(options.level_db, None, "", tones=True)
+        return listed_levels(listed, matrix.shape[0])[used], received
+    return None, received
 
 
 def _times(
@@ -185,6 +209,7 @@ def _recording(
             options.complex_columns,
             axes=options.axis_names,
             drop_real=options.symbols_in_columns or not options.pilot_columns,
+            level=options.level_name,
         )
         _check_complex(matrix)
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import DopplerfxError
 from .cells import Delimiter, number, split, time_of_day
 from .header import Columns
-from .labels import MAX_LABEL, Label, kind_of
+from .labels import LEVEL, MAX_LABEL, Label, kind_of
 from .matrix import check_loadable
 
 _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
@@ -45,7 +45,7 @@ class _LabelColumn:
         values, is_word = np.array(self._values), np.array(self._is_word, bool)
         if kind in ("tone", "antenna"):
             return Label(name, kind, values, has_words=bool(is_word.any()))
-        if is_word.all():
+        if is_word.all() and kind != LEVEL:
             return Label(name, "other", values)
         return Label(name, kind, np.where(is_word, np.nan, values))
 
@@ -134,7 +134,8 @@ class Rows:
         return np.frombuffer(self._values, np.complex128).reshape(-1, len(self._used))
 
     def labels(self) -> list[Label]:
-        return [
-            column.label(self._columns.name(at), kind_of(self._columns.names[at]) or "other")
-            for at, column in self._labels.items()
-        ]
+        columns, labels = self._columns, []
+        for at, column in self._labels.items():
+            kind = LEVEL if at == columns.level else kind_of(columns.names[at]) or "other"
+            labels.append(column.label(columns.name(at), kind))
+        return labels

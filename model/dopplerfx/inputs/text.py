@@ -1,6 +1,6 @@
 """CSV and other text tables, read whole."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -11,7 +11,7 @@ from ..errors import DopplerfxError
 from ..support.textfile import text_encoding
 from .cells import Delimiter, find_delimiter, is_data, number, split, uncomment
 from .header import Columns, counts_columns, read_header
-from .labels import Label, left_out, words_of
+from .labels import LEVEL, Label, left_out, words_of
 from .lists import ListTable
 from .matrix import Array, Matrix, join
 from .options import AXES
@@ -23,14 +23,17 @@ MAX_LINE = 1 << 22
 MAX_PREAMBLE = 200  # lines; the delimiter is found from as many
 
 
-def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: bool) -> Matrix:
+def read_text_matrix(
+    path: Path, layout: str | None, tones: bool, drop_real: bool, level: str | None = None
+) -> Matrix:
     """`layout` pairs real columns up, unless the header does. `tones` expects one list.
 
-    `drop_real` leaves out the columns that are written as real numbers among complex ones.
+    `drop_real` leaves out the columns that are written as real numbers among complex ones. `level`
+    names the column with each row's level, which becomes a label.
     """
     lines = _lines(path)
     head = list(islice(lines, MAX_PREAMBLE))
-    columns, table = _read_rows(path, head, lines, layout, tones)
+    columns, table = _read_rows(path, head, lines, layout, tones, level)
     values = table.finish()
 
     labels, ignored, kept = table.labels(), list(columns.ignored), list(range(len(columns.values)))
@@ -63,19 +66,22 @@ def read_text_matrix(path: Path, layout: str | None, tones: bool, drop_real: boo
 
 
 def _read_rows(
-    path: Path, head: list[Line], rest: Iterator[Line], layout: str | None, tones: bool
-) -> tuple[Columns, Rows]:
+    path: Path, head: list[Line], rest: Iterator[Line], layout: str | None, tones: bool,
+    level: str | None,
+) -> tuple[Columns, Rows]:  # fmt: skip
     lines: Iterator[Line]
+    delimiter: Delimiter
     if listed := ListTable.found_in(head):
         start, columns = listed.begin(path, head, layout)
-        table = Rows(path, columns, listed.delimiter, headed=True)
+        delimiter, headed = listed.delimiter, True
         lines = map(listed.unpacked, chain(head[start:], rest))
     else:
         texts = [line.text for line in head if line.text.strip()]
         delimiter = find_delimiter([text[:20000] for text in texts[:6] + texts[6:][-6:]])
         start, columns, headed = _begin(path, head, delimiter, tones)
-        table = Rows(path, columns, delimiter, headed)
         lines = chain(head[start:], rest)
+    columns = columns if level is None else columns.with_level(path, level)
+    table = Rows(path, columns, delimiter, headed)
     for line in lines:
         table.add(line)
     return columns, table
@@ -89,6 +95,8 @@ def _arranged(
     def where(line: int) -> str:
         return f"{path}, line {line_numbers[line]}"
 
+    levels = [label for label in labels if label.kind == LEVEL]
+    labels = [label for label in labels if label.kind != LEVEL]
     lines, labels, doubts = split_antennas(labels, len(values), where)
     run = lines_a_symbol(labels, lines[0], where) if values.shape[1] == 1 else 1
     lines = lines.reshape(len(lines), -1, run).swapaxes(0, 1)
@@ -100,9 +108,23 @@ def _arranged(
         Array.of(str(path), values[lines].reshape(*lines.shape[:2], -1)).matrix(AXES),
         place=lambda row, column: f" (line {line_numbers[lines[row, 0, column % run]]})",
         warnings=tuple(f"{path} has {doubt}" for doubt in doubts),
-        row_labels=tuple(x.at(slice(None, None, run)) for x in labels if x not in tones),
+        row_labels=(
+            *(x.at(slice(None, None, run)) for x in labels if x not in tones),
+            *(_of_symbols(x, lines.reshape(len(lines), -1), where) for x in levels),
+        ),
         column_labels=tuple(x.at(slice(run)) for x in tones[-1:]),
     )
+
+
+def _of_symbols(level: Label, lines: np.ndarray, where: Callable[[int], str]) -> Label:
+    """`lines` has those of each symbol, which must agree."""
+    values = np.nan_to_num(level.values, nan=np.inf)[lines]
+    if (differs := values != values[:, :1]).any():
+        raise DopplerfxError(
+            f"{where(lines[differs][0])}: {level.name!r} changes within a symbol, which has only "
+            "one level; give those with --level-db FILE"
+        )
+    return level.at(lines[:, 0])
 
 
 def _lines(path: Path) -> Iterator[Line]:

@@ -36,3 +36,5 @@ class Method:
     regression: Callable[[], dict[str, Step]]  # what a bare `dopplerfx regress` runs
     # Whether each result says that there is a signal, but beyond the method's range
     too_fast: Callable[[Readings], NDArray[np.bool_]] | None = None
+    # Its front blocks in floating point, for so many pilots. `estimate` asks them what they saw.
+    front: Callable[[int], Any] | None = None

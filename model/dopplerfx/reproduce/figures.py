@@ -30,9 +30,15 @@ _STYLES: dict[str, dict[str, Any]] = {
         "label": "spectral (fixed point)",
         "linewidth": 2,
     },
+    "envelope": {
+        "color": "#882255",
+        "marker": "P",
+        "label": "envelope (fixed point)",
+        "linewidth": 2,
+    },
     "ml": {"color": "0.5", "marker": "*", "label": "ml"},
 }
-_OTHER_METHOD: dict[str, Any] = {"color": "black", "marker": "P", "linewidth": 2}
+_OTHER_METHOD: dict[str, Any] = {"color": "black", "marker": "X", "linewidth": 2}
 _REFERENCE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1, "zorder": 3}
 _PERCENT_TICKS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000)
 _LEGEND_COLUMNS = 5

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import platformdirs
 import scipy
 
 from ..errors import DopplerfxError, WriteError
 from ..fixed import ARITHMETIC_REVISION
+from ..support.cache import cache_root
 from ..version import __version__
 
 FORMAT_VERSION = 1
@@ -42,7 +42,7 @@ class Journal:
     """A line for each trial, only ever appended, so that a kill can spoil just the last one."""
 
     def __init__(self, plan: object, folder: Path | None = None) -> None:
-        folder = folder or Path(platformdirs.user_cache_dir("dopplerfx"), "journals")
+        folder = folder or cache_root() / "journals"
         self.path = folder / f"{key_of(plan)}{_SUFFIX}"
         self.results: dict[str, Any] = {}
         try:

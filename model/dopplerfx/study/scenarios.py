@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..api.doubts import IN_A_SHELL, input_doubts
 from ..api.estimation import checked_period
 from ..api.run import gain_for
 from ..api.spacing import choose_spacing
@@ -189,6 +190,6 @@ def _recorded(
     description = {
         "capture": table["capture"], "fd_hz": fd_hz, "level_db": level_db, "gain": gain,
         "symbol_period": period, "symbols": length, "settle": settle,
-        "warnings": [*capture.warnings, *spacing.warnings],
+        "warnings": [*input_doubts(capture, config, config.method, IN_A_SHELL), *spacing.warnings],
     }  # fmt: skip
     return Case(name, period, settle, description, excerpts, stride_of(times))

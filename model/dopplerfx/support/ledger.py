@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import platformdirs
+from .cache import cache_root
 
 LEDGER = ".dopplerfx"
 FORMAT_VERSION = 2
@@ -75,7 +75,7 @@ def _first_version(folder: Path, names: list[str]) -> dict[str, Entry]:
 
 def _record_of(path: Path) -> Path:
     key = hashlib.sha256(bytes(path)).hexdigest()[:32]
-    return Path(platformdirs.user_cache_dir("dopplerfx"), "written", key)
+    return cache_root() / "written" / key
 
 
 def remember(path: Path) -> None:

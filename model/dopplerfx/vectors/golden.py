@@ -7,7 +7,7 @@ from ..config import Config, facts_of
 from ..config.streams import streams
 from ..cost.run_time import LONG_S, simulation_seconds
 from ..fixed.framer import frame, input_words
-from . import suite, upsets
+from . import powers, suite, upsets
 from .goals import Slip
 from .long_sets import SETTLED, long_sets
 from .reach import Reach, describe
@@ -46,6 +46,8 @@ def golden_suite(
     if facts_of(config).longest_gap:
         plain += [corner(config, symbols, seed) for corner in upsets.CORNERS]
         others.append(upsets.fast_gaps(config, seed))
+    if not facts_of(config).needs_phase:
+        plain += [corner(config, symbols, seed) for corner in powers.CORNERS]
     for stimulus in (*plain, *others):
         tally.add(frame(stream, stimulus.words))
 

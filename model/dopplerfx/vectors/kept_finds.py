@@ -3,8 +3,6 @@
 Each is kept with the goals that it was found for. The expected words are always made afresh.
 """
 
-import hashlib
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -12,8 +10,9 @@ from typing import TypeVar
 
 import joblib
 import numpy as np
-import platformdirs
 import scipy
+
+from ..support.cache import cache_root, digest_of, whole_file
 
 Finds = TypeVar("Finds")
 
@@ -24,9 +23,9 @@ _SHIPPED = _PACKAGE / "shipped"  # a wheel's copy of the benches
 
 def kept(question: object, search: Callable[[], Finds]) -> Finds:
     """What `search` returns. `question` is all that it depends on, besides our sources."""
-    folder = Path(platformdirs.user_cache_dir("dopplerfx"), "searches")
-    key = joblib.hash((repr(question), _sources(), np.__version__, scipy.__version__))
-    path = folder / f"{key}.pickle.gz"
+    sources = digest_of(path for path in _PACKAGE.rglob("*.py") if _SHIPPED not in path.parents)
+    key = joblib.hash((repr(question), sources, np.__version__, scipy.__version__))
+    path = cache_root() / "searches" / f"{key}.pickle.gz"
     with suppress(Exception):  # a file that is missing or damaged costs only time
         return joblib.load(path)
     finds = search()
@@ -35,16 +34,9 @@ def kept(question: object, search: Callable[[], Finds]) -> Finds:
     return finds
 
 
-def _sources() -> str:
-    paths = sorted(path for path in _PACKAGE.rglob("*.py") if _SHIPPED not in path.parents)
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
-
-
 def _keep(finds: object, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f"{uuid.uuid4()}.partial")
-    joblib.dump(finds, partial, compress="gzip")
-    partial.replace(path)
+    with whole_file(path) as partial:
+        joblib.dump(finds, partial, compress="gzip")
     newest_first = sorted(path.parent.iterdir(), key=lambda each: -each.stat().st_mtime)
     for old in newest_first[MOST_KEPT:]:
         old.unlink()

@@ -42,7 +42,9 @@ SPECTRAL = {
     "drm_fading_sync": (0.15, 0.4),
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore:the tones turn", "ignore:.* but the spectrum of")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:the tones turn", "ignore:.* but the spectrum of", "ignore:every row has the same power"
+)
 
 
 @pytest.fixture

@@ -44,8 +44,8 @@ def evaluate(config, page, **more):
     """The names that the lines under a page's "Timing" define. A line may end in "for METHOD"."""
     names = settings(config) | more
     formulas = re.search(r"## Timing\n.*?```text\n(.*?)```", page, re.DOTALL)[1]
-    for formula, method in re.findall(r"^(.+?)(?: +for (\w+))?$", formulas, re.MULTILINE):
-        if method in ("", config.method):
+    for formula, methods in re.findall(r"^(.+?)(?: +for ([\w ]+))?$", formulas, re.MULTILINE):
+        if not methods or config.method in methods.split():
             exec(formula, names)
     return names
 
@@ -104,6 +104,7 @@ def measure(config, block, folder):
         ("paper", "eta"),
         *((method, block) for method in CORRELATING for block in ("tracker", method, "inverse_j0")),
         *(("spectral", block) for block in ("guard", "tracker", "spectrum", "edges")),
+        ("envelope", "envelope"),
     ],
 )
 def test_a_pages_formulas_give_the_cycles_of_the_rtl(tmp_path, preset, method, block):
@@ -148,6 +149,18 @@ def test_the_guard_adds_its_own_cycles_to_the_cores(tmp_path, changes):
     latency = timing.latency(plain) + page["latency"] - (config.pilots - 1)
     assert given[0][-1] - taken[0][-1] == latency == timing.latency(config)
     period = max(timing.period(plain), page["period"] + 1)
+    assert given[-1][-1] - given[-2][-1] == period == timing.period(config)
+
+
+@pytest.mark.parametrize("changes", [{}, {"pilots": 512, "fft_size": 512, "lanes": 64}], ids=str)
+def test_envelope_adds_two_blocks_to_the_cycles_of_spectral(tmp_path, changes):
+    config = Config.load("small").replace(method="envelope", **changes)
+    page, plain = evaluate(config, PAGES["envelope"]), config.replace(method="spectral")
+    guard = eval(re.search(r"its latency are `(.*?)`", PAGES["envelope"])[1], settings(config))
+    taken, given = measure(config, "core", tmp_path)
+    latency = timing.latency(plain) + page["latency"] + guard - 2 * (config.pilots - 1)
+    assert given[0][-1] - taken[0][-1] == latency == timing.latency(config)
+    period = max(timing.period(plain), guard)
     assert given[-1][-1] - given[-2][-1] == period == timing.period(config)
 
 
@@ -224,7 +237,7 @@ def test_the_trackers_schedule_adds_up_to_its_period(preset, method):
     )
     update -= cycles("DEFLATE", columns - 1)
     probes = cycles("CHANGE") + cycles("PROBE") + columns - 1
-    besides = {"paper": update, "refined": probes, "spectral": cycles("WINDOW")}[method]
+    besides = {"paper": update, "refined": probes}.get(method, cycles("WINDOW"))
     assert cycles("IDLE") + update + besides == names["period"]
 
 

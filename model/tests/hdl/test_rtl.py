@@ -126,7 +126,7 @@ def test_no_parameter_is_left_at_its_default_by_every_method():
     declared, given = set(), set()
     for config in configs:
         for block in blocks_of(config):
-            module = facts_of(config).block(block).module(config.method)
+            module = facts_of(config).module(block)
             names = re.findall(r"\bparameter .*?(\w+) = ", (RTL / f"{module}.v").read_text())
             declared |= {(module, name) for name in names}
             names = re.findall(r"\.([A-Z]\w+)\(", wrapper(config, "top", block))

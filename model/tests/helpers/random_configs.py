@@ -9,8 +9,8 @@ from dopplerfx.config import METHODS, ROUNDING_MODES
 from dopplerfx.config.facts import Formats
 from dopplerfx.words.format import Format
 
-FIRST_GUARDED = 40
-SEEDS = range(44)
+FIRST_GUARDED, FIRST_ENVELOPE = 40, 44
+SEEDS = range(49)
 
 
 def random_config(seed):
@@ -28,7 +28,7 @@ def random_config(seed):
     max_rank = 16 if seed == 11 else min(within(2, 5), 2 + 3 * (pilots < 100))
     pilots = max(pilots, max_rank + 1)
     plain = {
-        "method": METHODS[seed % 2 if seed < 30 else 2],
+        "method": METHODS[seed % 2 if seed < 30 else 2 + (seed >= FIRST_ENVELOPE)],
         "rounding": ROUNDING_MODES[seed % 5], "beta": 1 + seed % 3,
         "pilots": pilots, "max_rank": max_rank, "lanes": within(1, 9), "warmup": within(0, 5),
         "alpha": float(rng.choice([0.5, 0.9, 0.995, 0.9999])), "loading_shift": within(4, 40),
@@ -38,7 +38,7 @@ def random_config(seed):
     config = Config(**plain, tables=tables)
     if "window" not in config.foreign_settings:
         config = config.replace(window=128 if seed % 4 == 3 else 64, decimation=1 + (seed % 3 == 1))
-        config = config.replace(guard=seed >= FIRST_GUARDED)
+        config = config.replace(guard=FIRST_GUARDED <= seed < FIRST_ENVELOPE)
     signals = [s for s in fields(Formats) if f"formats.{s.name}" not in config.foreign_settings]
     for signal in rng.permutation(signals):
         for _ in range(20):

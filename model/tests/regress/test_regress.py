@@ -39,6 +39,7 @@ QUICK_STEPS = {
     "paper": ("odd",),
     "refined": ("deep",),
     "spectral": ("exact", "guarded_small"),
+    "envelope": ("exact",),
 }
 
 
@@ -58,7 +59,8 @@ def test_the_default_regression(tmp_path, method, name):
     if method == "paper":
         assert reached >= {*REACHES.get(name, ()), *["saturation:q"] * (name == "cramped")}
     elif name == "cramped":
-        assert {"refined": "saturation:mean", "spectral": "saturation:power"}[method] in reached
+        own = {"refined": "mean", "spectral": "power", "envelope": "h"}
+        assert f"saturation:{own[method]}" in reached
     if (method, name) == ("spectral", "exact"):  # the only step whose words are fine enough
         assert "ties" in [verdict.test for outcome in outcomes for verdict in outcome.verdicts]
 

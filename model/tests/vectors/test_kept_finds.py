@@ -10,7 +10,7 @@ from dopplerfx.vectors.kept_finds import MOST_KEPT, kept
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(kept_finds.platformdirs, "user_cache_dir", lambda name: tmp_path / name)
+    monkeypatch.setattr(kept_finds, "cache_root", lambda: tmp_path / "dopplerfx")
     return tmp_path / "dopplerfx/searches"
 
 

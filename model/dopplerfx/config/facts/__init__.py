@@ -8,16 +8,27 @@ from dataclasses import dataclass, field
 
 from ..blocks import CORE
 from .base import Facts, keys_of
+from .envelope import EnvelopeFacts
 from .paper import PaperFacts
 from .refined import RefinedFacts
 from .spectral import GuardedFacts, SpectralFacts, SpectralFormats, SpectralSettings
 
-__all__ = ["BLOCKS", "DEFAULT_METHOD", "FACTS", "AllSettings", "Facts", "Formats", "keys_of"]
+__all__ = [
+    "BLOCKS",
+    "DEFAULT_METHOD",
+    "FACTS",
+    "WITHOUT_PHASE",
+    "AllSettings",
+    "Facts",
+    "Formats",
+    "keys_of",
+]
 
 FACTS: dict[str, type[Facts]] = {
-    facts.name: facts for facts in (PaperFacts, RefinedFacts, SpectralFacts)
+    facts.name: facts for facts in (PaperFacts, RefinedFacts, SpectralFacts, EnvelopeFacts)
 }
 DEFAULT_METHOD = RefinedFacts.name
+WITHOUT_PHASE = next(name for name, facts in FACTS.items() if not facts.needs_phase)
 
 # With those to which a setting gives more blocks
 _CORES: tuple[type[Facts], ...] = (*FACTS.values(), GuardedFacts)

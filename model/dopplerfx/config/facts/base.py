@@ -26,11 +26,13 @@ class Facts(ABC):
 
     name: ClassVar[str]
     own_blocks: ClassVar[tuple[Block, ...]]  # those after MDL, in the order of the data flow
-    front_block: ClassVar[Block | None] = None  # between LS and the tracker
+    front_blocks: ClassVar[tuple[Block, ...]] = ()  # likewise, those between LS and the tracker
     tables: ClassVar[tuple[str, ...]]  # the piecewise-linear ones that it looks up
+    tracker_from: ClassVar[str] = ""  # the method whose tracker module it uses, if it has none
     trackers: ClassVar[int] = 1
     measures_snr: ClassVar[bool] = False
     measures_shift: ClassVar[bool] = False
+    needs_phase: ClassVar[bool] = True  # and timing, to be steady from one symbol to the next
     chooses_lag: ClassVar[bool] = False  # so the J0 table is for lag 1, and its result is divided
     takes_times: ClassVar[bool] = False  # each symbol's number, so they may be unevenly spaced
     longest_gap: ClassVar[int] = 0  # silent symbols in a row that it takes for missing, and bridges
@@ -48,10 +50,10 @@ class Facts(ABC):
     @classmethod
     def chain(cls) -> tuple[Block, ...]:
         """Its blocks in the order of the data flow."""
-        if cls.front_block is None:
-            return LS, TRACKER, MDL, *cls.own_blocks
-        tracker = replace(TRACKER, inputs={"s_axis": cls.front_block.outputs["m_axis"]})
-        return LS, cls.front_block, tracker, MDL, *cls.own_blocks
+        chain = [LS]
+        for block in (*cls.front_blocks, TRACKER):
+            chain.append(replace(block, inputs={"s_axis": chain[-1].outputs["m_axis"]}))
+        return *chain, MDL, *cls.own_blocks
 
     @property
     def blocks(self) -> tuple[str, ...]:
@@ -61,6 +63,10 @@ class Facts(ABC):
         """One of them, or the whole core."""
         blocks = {block.name: block for block in (*self.chain(), CORE)}
         return blocks[check_choice("block", name, blocks)]
+
+    def module(self, block: str) -> str:
+        """The RTL of one of them, or of the whole core."""
+        return self.block(block).module(self.tracker_from or self.name)
 
     @property
     @abstractmethod
@@ -127,8 +133,12 @@ class Facts(ABC):
         """How far from 0 a Doppler shift may be, in cycles a symbol, if the method can tell."""
         return None
 
+    def range_across(self, gap: int) -> float:
+        """Likewise, the most that rows can show if so many between them are missing."""
+        return 0.5 / (gap + 1)
+
     def front_streams(self, flags: Format) -> dict[str, Words]:
-        """What its front block gives."""
+        """What its front blocks give."""
         return {}
 
     @abstractmethod

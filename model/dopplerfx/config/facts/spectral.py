@@ -1,6 +1,7 @@
 """What `spectral` is. `methods/spectral` implements it."""
 
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from ...support.checks import check_bool
 from ...words.format import Format
@@ -37,32 +38,36 @@ class SpectralFormats(SharedFormats):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SpectralSettings(Settings):
+class WindowSettings(Settings):
     window: int = setting(
         256,
         one_of(64, 128, 256, 512),
         tunes=True,
         shape="Symbols in the Fourier transform",
-        option="of spectral: more symbols resolve slower fading",
+        option="of spectral and envelope: more symbols resolve slower fading",
     )
     decimation: int = setting(
         1,
         one_of(1, 2, 4, 8, 16, 32, 64),
         tunes=True,
-        option="of spectral: finer still, over less range",
+        option="of spectral and envelope: finer still, over less range",
     )
+    formats: SpectralFormats = field(default_factory=SpectralFormats)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SpectralSettings(WindowSettings):
     guard: bool = setting(
         False,
         check_bool,
         switch="of spectral: notice jumps, clipping and too much noise, and bridge short gaps",
     )
-    formats: SpectralFormats = field(default_factory=SpectralFormats)
 
 
 class SpectralFacts(Facts):
     """It starts at once, with a window that grows."""
 
-    config: SpectralSettings
+    config: WindowSettings
 
     name = "spectral"
     own_blocks = (
@@ -72,9 +77,12 @@ class SpectralFacts(Facts):
     tables = ("rsqrt", "log")
     measures_snr = True
     measures_shift = True
-    settings = SpectralSettings
+    settings: ClassVar[type[Settings]] = SpectralSettings
     format_version = 2
     unused_settings = ("formats.mean", "formats.corr", "formats.eta", "beta")
+
+    guarded: ClassVar[bool] = False  # the guard's rules apply to its band
+    of_powers: ClassVar[bool] = False  # its rows are real, and hold each pilot's power
 
     @classmethod
     def of(cls, config: Settings) -> Facts:
@@ -121,13 +129,21 @@ class SpectralFacts(Facts):
         return self.config.decimation
 
     @property
+    def widening(self) -> int:
+        """The band of its rows is so many times as wide as that of the channel."""
+        return 2 if self.of_powers else 1
+
+    @property
     def resolution(self) -> float:
         """One bin of the full window, in cycles a symbol."""
-        return 1 / (self.config.window * self.config.decimation)
+        return 1 / (self.config.window * self.config.decimation * self.widening)
 
     @property
     def doppler_range(self) -> float:
-        return (0.5 - 0.5**REFERENCE_SHIFT) / self.config.decimation
+        return (0.5 - 0.5**REFERENCE_SHIFT) / (self.config.decimation * self.widening)
+
+    def range_across(self, gap: int) -> float:
+        return super().range_across(gap) / self.widening
 
     @property
     def average_shift(self) -> int:
@@ -171,7 +187,10 @@ class SpectralFacts(Facts):
 class GuardedFacts(SpectralFacts):
     """With `guard`, each row waits for as many symbols as the longest gap has."""
 
-    front_block = Block("guard", {"s_axis": "ls"}, {"m_axis": "guard"})
+    front_blocks: ClassVar[tuple[Block, ...]] = (
+        Block("guard", {"s_axis": "ls"}, {"m_axis": "guard"}),
+    )
+    guarded = True
     longest_gap = 3
     format_version = 3
 

@@ -9,6 +9,7 @@ from ...config.facts.spectral import GuardedFacts, SpectralFacts
 from ...words.flags import Flag
 from ...words.readings import Readings
 from ..method import Method, Output, StudyAdvice, Values
+from .guard.front import Guard
 from .guard.hardware import GuardedHardware
 from .guard.model import GuardedCore
 from .guard.reference import GuardedSpectral
@@ -55,4 +56,5 @@ GUARDED = replace(
     model=GuardedCore,
     reference=GuardedSpectral,
     hardware=GuardedHardware,
+    front=Guard,
 )

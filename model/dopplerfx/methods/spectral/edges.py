@@ -20,10 +20,12 @@ from .rules import (
     GROWING_NOISE_SHIFT,
     LEAST_NOISE_SHIFT,
     LINE_SHIFT,
+    LONGEST_RUN_QUARTERS,
     LOUD_SHIFT,
     MATERIAL_SHIFT,
     OCCUPIED_SHIFT,
     PLACE_FRAC,
+    POWERS_RUN_QUARTERS,
     SIDE_LOBE_SHIFT,
     SIGNAL_RATIO,
     TRUST_SHIFT,
@@ -56,6 +58,7 @@ class Edges(NamedTuple):
     shift_frac: int
     least_length: int
     guarded: bool
+    of_powers: bool
     band: Band
 
 
@@ -73,7 +76,7 @@ def new_edges(facts: SpectralFacts) -> Edges:
     config, (_, shift) = facts.config, facts.second_result()
     band = new_record(Band, verdict=Flag.WARMUP)
     sizes = config.max_rank, config.decimation, facts.average_shift, shift.frac, facts.least_length
-    return Edges(*sizes, config.guard, band)
+    return Edges(*sizes, facts.guarded, facts.of_powers, band)
 
 
 @compiled
@@ -177,9 +180,11 @@ def _end_round(params: Parameters, pool: Pool, e: Edges, length: int, sites: Sit
     width = ((points - 1) << PLACE_FRAC) - lower - upper
     if obeyed(slips, DECISION.least_width):
         width = max(width, 0)
-    _average(e, width, lower - upper - (1 << PLACE_FRAC), 2 * length == points, slips, sites)
+    middle = 0 if e.of_powers else lower - upper - (1 << PLACE_FRAC)
+    _average(e, width, middle, 2 * length == points, slips, sites)
     frac, site = FINE_BITS + PLACE_FRAC + bit_length(points * e.decimation), sites[SITE.band]
-    band.doppler = round_at(band.mean_width, frac - params.formats.doppler.frac, site)
+    width_frac = frac + int(e.of_powers)  # their band is twice as wide as that of the channel
+    band.doppler = round_at(band.mean_width, width_frac - params.formats.doppler.frac, site)
     band.shift = round_at(band.mean_middle, frac - e.shift_frac, site)
 
 
@@ -209,6 +214,8 @@ def _search(pool: Pool, e: Edges, length: int, slips: Slips) -> tuple[int, int, 
         too_low |= lower < bound(nearest, slips, DECISION.lower_gaps)
         too_high |= upper < bound(nearest, slips, DECISION.upper_gaps)
         faint |= _is_too_noisy(pool, survey, slips)
+    if e.of_powers:
+        faint |= e.band.snr < bound(0, slips, DECISION.least_snr)
     if loud and (obeyed(slips, DECISION.loud_first) or not faint):
         return Flag.ETA_RANGE.value, 0, 0
     if faint and (obeyed(slips, DECISION.faint_first) or not (too_low or too_high)):
@@ -250,9 +257,9 @@ def _survey(pool: Pool, e: Edges, length: int, slips: Slips) -> Survey:
         if pool.pooled[point] > occupied:
             energy += pool.pooled[point] - threshold
             power += pool.plain[point]
-    return Survey(
-        peak, floor, threshold, energy, power, (points << PLACE_FRAC) // length, e.guarded
-    )
+    bin_size = (points << PLACE_FRAC) // length
+    run_quarters = POWERS_RUN_QUARTERS if e.of_powers else LONGEST_RUN_QUARTERS
+    return Survey(peak, floor, threshold, energy, power, bin_size, e.guarded, run_quarters)
 
 
 @inlined

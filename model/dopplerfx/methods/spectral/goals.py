@@ -123,10 +123,28 @@ _ALWAYS = (
 )
 DECISIONS = SHARED_DECISIONS | _ALWAYS | DECIMATING
 
-_RESTART = "flags have framing or saturated"
+_RESTART = "flags have framing, saturated or held"
 _CLUSTER = "occupied >= 2 * reach and energy > band_energy >> 7"
 _BEYOND_GAPS = "min(lower, upper) < nearest"
 GROWING = in_block("edges", growing_noise=(RULE, "12 if length < window"))
+JUMPS = in_block(
+    "guard",
+    unusable_runs=(RULE, "run[span] = 0 for every span", "after a symbol without a row"),
+    jump_runs=(RULE, "run[span] = 0 for every span", "after a jump"),
+    bridged_run=(RULE, "0 if span == 1 and steps > 1"),
+    least_run=(COUNT, "run[span] >= 4 * span"),
+    change_mag=(RULE, "mag(change.re) + mag(change.im)", "not abs"),
+    least_level=(LIMIT, "2 * pilots * span"),
+    no_fall=(RULE, "max(2 * level[span][span] - sides, 0)"),
+    settled=(COUNT, "learned[span] >= 16"),
+    least_rise=(THRESHOLD, "rise > least"),
+    usual_rise=(THRESHOLD, "rise > (14 * mean_rise[span]) >> 6"),
+    learn_least=(RULE, "rise = least"),
+    most_learned=(LIMIT, "min(learned[span] + 1, 32)"),
+    span_1=(RULE, "for span in 1, 2, 4", "1"),
+    span_2=(RULE, "for span in 1, 2, 4", "2"),
+    span_4=(RULE, "for span in 1, 2, 4", "4"),
+)
 GUARDED_SITES = SITES | {"bridge": About(None, saturates=False)}
 GUARDED_DECISIONS = (
     DECISIONS
@@ -138,7 +156,6 @@ GUARDED_DECISIONS = (
     )
     | in_block(
         "guard",
-        # The bridge
         misframed=(RULE, _RESTART, "framing"),
         clipped=(RULE, _RESTART, "saturated"),
         nothing_before=(RULE, "queued == 0 or missing >= 3", "queued"),
@@ -148,23 +165,8 @@ GUARDED_DECISIONS = (
             LIMIT | COUNT,
             "window * decimation if steps > gap, else max(left[gap] - 1, 0)",
         ),
-        # The jumps
-        unusable_runs=(RULE, "run[span] = 0 for every span", "after a symbol without a row"),
-        jump_runs=(RULE, "run[span] = 0 for every span", "after a jump"),
-        bridged_run=(RULE, "0 if span == 1 and steps > 1"),
-        least_run=(COUNT, "run[span] >= 4 * span"),
-        change_mag=(RULE, "mag(change.re) + mag(change.im)", "not abs"),
-        least_level=(LIMIT, "2 * pilots * span"),
-        no_fall=(RULE, "max(2 * level[span][span] - sides, 0)"),
-        settled=(COUNT, "learned[span] >= 16"),
-        least_rise=(THRESHOLD, "rise > least"),
-        usual_rise=(THRESHOLD, "rise > (14 * mean_rise[span]) >> 6"),
-        learn_least=(RULE, "rise = least"),
-        most_learned=(LIMIT, "min(learned[span] + 1, 32)"),
-        span_1=(RULE, "for span in 1, 2, 4", "1"),
-        span_2=(RULE, "for span in 1, 2, 4", "2"),
-        span_4=(RULE, "for span in 1, 2, 4", "4"),
     )
+    | JUMPS
     | in_block(
         "edges",
         coloured=(COUNT, "floor << 1 if longest >= 2"),
@@ -181,5 +183,7 @@ GUARDED_DECISIONS = (
     )
     | GROWING
 )
+# With the one rule that `edges` has for powers alone
+POWER_DECISIONS = GUARDED_DECISIONS | in_block("edges", least_snr=(TIE, "snr < 0"))
 
-SITE, DECISION = rows_of(GUARDED_SITES), rows_of(GUARDED_DECISIONS)
+SITE, DECISION = rows_of(GUARDED_SITES), rows_of(POWER_DECISIONS)

@@ -48,7 +48,8 @@ class SpectralHardware(Hardware):
             "pools": (points, plain_bits + self._pooled_bits),
         }
         if config.decimation > 1:
-            rams["groups"] = config.pilots, 2 * (f.h.word + config.decimation.bit_length() - 1)
+            sum_bits = f.h.word + config.decimation.bit_length() - 1
+            rams["groups"] = config.pilots, self.row_parts * sum_bits
         in_flight = latency_of("SPECTRUM_PASS") + 2
         return Parts(
             products={f"butterfly {part}": (x_bits, y_bits) for part in ("rr", "ii", "ri", "ir")},

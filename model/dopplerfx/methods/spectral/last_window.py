@@ -4,10 +4,12 @@ It has the weights and the edges of `spectral`. One eigendecomposition stands in
 so the cost is a few milliseconds whatever the recording's length, and nothing is compiled.
 """
 
+from typing import cast
+
 import numpy as np
 from scipy import fft, linalg
 
-from ...config import Config
+from ...config import Config, facts_of
 from ...config.facts.spectral import MIN_LENGTH, SpectralFacts
 from ...reference.tracker import Complex, mdl
 from .reference import Spectrum, find_band
@@ -20,12 +22,13 @@ class LastWindow:
     """Keeps the last `window` means of `decimation` symbols, back to the last silent symbol."""
 
     def __init__(self, like: Config, pilots: int) -> None:
+        """`like` gives the method, which has a window, and that method's own settings."""
         self._stride = -(-pilots // _MOST_PILOTS)
         kept = len(range(0, pilots, self._stride))
         self._config = Config(
             window=like.window,
             decimation=like.decimation,
-            method=SpectralFacts.name,
+            method=like.method,
             guard=like.guard,
             pilots=kept,
             max_rank=min(Config.max_rank, kept - 1),
@@ -62,4 +65,5 @@ class LastWindow:
         modes = (H @ basis[:, ::-1]).T
         lines = fft.fft(modes * np.kaiser(len(H), KAISER_BETA), 2 * config.window)
         powers = np.abs(fft.fftshift(lines, axes=1)) ** 2
-        return find_band(config, powers, len(H), mdl(energies[::-1], len(H)), gap)
+        facts = cast(SpectralFacts, facts_of(config))
+        return find_band(facts, powers, len(H), mdl(energies[::-1], len(H)), gap)

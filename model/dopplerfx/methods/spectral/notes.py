@@ -4,7 +4,7 @@ from ...fixed.jit import inlined
 from ...words.flags import Flag
 
 # On a symbol that the guard holds back, so that the window starts again as after a silent one
-HELD_BACK = int(Flag.SILENCE | Flag.NO_SIGNAL)
+HELD_BACK = int(Flag.SILENCE | Flag.ETA_RANGE)
 # On any other, the lower of two bits with the longest gap in the window
 GAP_LSB = int(Flag.NO_SIGNAL).bit_length() - 1
 _GAP_MASK = 3
@@ -18,4 +18,4 @@ def gap_of(flags: int) -> int:
 @inlined
 def without_note(flags: int) -> int:
     """Of an unusable symbol, which was not silent at the input if the guard held it back."""
-    return flags & ~HELD_BACK if flags & Flag.NO_SIGNAL.value else flags
+    return flags & ~HELD_BACK if flags & Flag.ETA_RANGE.value else flags

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 from scipy import fft
 
-from ...config import Config
+from ...config import Config, facts_of
 from ...config.facts.spectral import REFERENCE_SHIFT, SpectralFacts
 from ...reference.tracker import Complex, Real, Tracker, mdl
 from ...words.flags import Flag
@@ -20,7 +20,7 @@ _TINY = float(np.finfo(float).tiny)
 
 @dataclass(frozen=True)
 class Spectrum:
-    """What one round of modes showed. Frequencies are in cycles a symbol."""
+    """What one round of modes showed. Frequencies are Doppler shifts, in cycles a symbol."""
 
     frequencies: Real
     pooled: Real  # the weighted sum of the modes' power spectra
@@ -39,7 +39,7 @@ class Spectral:
     """
 
     def __init__(self, config: Config) -> None:
-        self.config, self.facts = config, cast(SpectralFacts, SpectralFacts.of(config))
+        self.config, self.facts = config, cast(SpectralFacts, facts_of(config))
         self.tracker = Tracker(config)
         self.ring = np.zeros((2 * config.window, config.pilots), complex)  # each symbol twice
         self.powers = np.zeros((config.max_rank, 2 * config.window))
@@ -67,10 +67,10 @@ class Spectral:
                 out.flags[i] = Flag.HELD | Flag.SILENCE
         return out
 
-    @staticmethod
-    def _empty(symbols: int) -> Readings:
+    def _empty(self, symbols: int) -> Readings:
         out = Readings.zeros(symbols)
-        out.shift[:] = 0
+        if self.facts.measures_shift:
+            out.shift[:] = 0
         return out
 
     def _take(self, H: Complex, out: Readings, i: int) -> None:
@@ -79,7 +79,9 @@ class Spectral:
             self._update(sum(self.group[1:], self.group[0]) / len(self.group))
             self.group.clear()
         out.rank[i] = self.rank
-        out.doppler[i], out.shift[i] = self.band
+        out.doppler[i] = self.band[0]
+        if self.facts.measures_shift:
+            out.shift[i] = self.band[1]
         out.flags[i] = self.spectrum.verdict if self.spectrum else Flag.WARMUP
         out.snr_db[i] = self.spectrum.snr_db if self.spectrum else math.nan
         if self.updates <= self.facts.warmup:
@@ -98,7 +100,7 @@ class Spectral:
         self.powers[column] = fft.fftshift(line.real**2 + line.imag**2)
         self.rank = mdl(self.tracker.update(H, H), min(self.updates, config.memory))
         if column == config.max_rank - 1 and self.length >= self.facts.least_length:
-            self.spectrum = find_band(config, self.powers, self.length, self.rank, self.gap)
+            self.spectrum = find_band(self.facts, self.powers, self.length, self.rank, self.gap)
             self._average(self.spectrum)
 
     def _average(self, spectrum: Spectrum) -> None:
@@ -131,12 +133,13 @@ def _weights(level: Real, noise: Real) -> Real:
     return np.where(used, 0.5 ** (np.frexp(scale)[1] + halvings), 0)
 
 
-def find_band(config: Config, powers: Real, length: int, rank: int, gap: int = 0) -> Spectrum:
+def find_band(facts: SpectralFacts, powers: Real, length: int, rank: int, gap: int = 0) -> Spectrum:
     """From the power spectra of one round, `[column, point]`, lowest frequency first."""
-    points = powers.shape[1]
-    frequencies = (np.arange(points) / points - 0.5) / config.decimation
+    config, points = facts.config, powers.shape[1]
+    scale = config.decimation * facts.widening
+    frequencies = (np.arange(points) / points - 0.5) / scale
     level, measured = powers.mean(axis=1), _reference(powers)
-    is_growing = config.guard and length < config.window
+    is_growing = facts.guarded and length < config.window
     noise_shift = rule.GROWING_NOISE_SHIFT if is_growing else rule.LEAST_NOISE_SHIFT
     noise = np.maximum(measured, level[0] / 2**noise_shift)
     weights = _weights(level, noise)
@@ -158,10 +161,12 @@ def find_band(config: Config, powers: Real, length: int, rank: int, gap: int = 0
     if level[0] <= rule.SIGNAL_RATIO * reference or 2 * in_band.sum() <= plain.sum():
         return without_edges(Flag.NO_SIGNAL)
     is_line = excess.sum() < pooled.max() * 2**rule.LINE_SHIFT
-    if config.guard and signal <= least * 2 ** (rule.TRUST_SHIFT + is_line):
+    if facts.guarded and signal <= least * 2 ** (rule.TRUST_SHIFT + is_line):
+        return without_edges(Flag.NO_SIGNAL)
+    if facts.of_powers and snr_db < 0:
         return without_edges(Flag.NO_SIGNAL)
     skirts = [
-        _skirt(pooled[::way], excess[::way], in_band[::way], floor, points / length, config.guard)
+        _skirt(pooled[::way], excess[::way], in_band[::way], floor, points / length, facts)
         for way in (1, -1)
     ]
     if skirts[0] is None or skirts[1] is None:
@@ -169,8 +174,8 @@ def find_band(config: Config, powers: Real, length: int, rank: int, gap: int = 0
     (lower_start, lower), (upper_start, upper) = skirts[0], skirts[1]
     if min(lower_start, upper_start) <= points >> REFERENCE_SHIFT:
         return without_edges(Flag.ETA_RANGE)
-    lower, upper = ((x / points - 0.5) / config.decimation for x in (lower, points - 1 - upper))
-    if max(-lower, upper) * (gap + 1) > 0.5:
+    lower, upper = ((x / points - 0.5) / scale for x in (lower, points - 1 - upper))
+    if max(-lower, upper) > facts.range_across(gap):
         return without_edges(Flag.ETA_RANGE)
     return Spectrum(frequencies, pooled, floor, 0, lower, upper, snr_db)
 
@@ -191,11 +196,11 @@ def _past_spurs(excess: Real, in_band: Real, reach: int, keeps_clusters: bool) -
 
 
 def _skirt(
-    pooled: Real, excess: Real, in_band: Real, floor: float, bin_points: float, keeps_clusters: bool
+    pooled: Real, excess: Real, in_band: Real, floor: float, bin_points: float, facts: SpectralFacts
 ) -> tuple[int, float] | None:
     """From the start of the arrays inwards: the first point of the skirt, and the edge."""
     reach = int(rule.REACH_BINS * bin_points)
-    past_spurs = _past_spurs(excess, in_band, reach, keeps_clusters)
+    past_spurs = _past_spurs(excess, in_band, reach, facts.guarded)
     trimmed = np.cumsum(excess[past_spurs:]) > excess.sum() / 2**rule.TRIM_SHIFT
     anchor = past_spurs + int(trimmed.argmax())
     top = pooled[anchor : anchor + reach + 1].max()
@@ -211,7 +216,8 @@ def _skirt(
     outer = _crossing(pooled, start, low)
     inner = _crossing(pooled, start + int(np.argmax(pooled[start:] > high)), high)
     # The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
-    foot = inner - 2 * min(inner - outer, rule.LONGEST_RUN_QUARTERS / 4 * bin_points)
+    quarters = rule.POWERS_RUN_QUARTERS if facts.of_powers else rule.LONGEST_RUN_QUARTERS
+    foot = inner - 2 * min(inner - outer, quarters / 4 * bin_points)
     sixteenths = rule.FOOT_SIXTEENTHS if low > clear else rule.NOISY_FOOT_SIXTEENTHS
     return start, foot + sixteenths / 16 * bin_points
 

@@ -40,6 +40,9 @@ CLUSTER_SHIFT = 7  # if it has more than this share of the pooled energy
 TRUST_SHIFT = 4  # the signal must be this far above the noise of a mode,
 LINE_SHIFT = 2  # and twice that if the pooled energy is not this far above the peak
 
+# For `envelope`
+POWERS_RUN_QUARTERS = 6  # in the place of LONGEST_RUN_QUARTERS: their spectrum has softer skirts
+
 # Of the bit-true model alone
 PHASE_BITS = 20  # of a place along the taper
 PLACE_FRAC = 8  # fraction bits of a place in the spectrum, which counts points

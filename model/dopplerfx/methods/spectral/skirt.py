@@ -6,7 +6,7 @@ PLACE_FRAC fraction bits.
 
 from typing import NamedTuple
 
-from ...fixed.arith import Wide, bit_length
+from ...fixed.arith import Wide, square_root
 from ...fixed.decisions import Slips, bound, obeyed
 from ...fixed.jit import inlined
 from .goals import DECISION
@@ -18,7 +18,6 @@ from .rules import (
     FOOT_SIXTEENTHS,
     HIGH_SHIFT,
     LEAST_CLEAR_SHIFT,
-    LONGEST_RUN_QUARTERS,
     NOISY_FOOT_SIXTEENTHS,
     PLACE_FRAC,
     REACH_BINS,
@@ -40,6 +39,7 @@ class Survey(NamedTuple):
     power: int  # the sum of the plain spectrum over them
     bin_size: int  # as a place
     keeps_clusters: bool
+    run_quarters: int  # of a bin, between the two levels of a skirt at most
 
 
 @inlined
@@ -60,7 +60,7 @@ def skirt(pooled: Wide, plain: Wide, survey: Survey, slips: Slips) -> tuple[bool
     steep = _first_above(pooled, first, bound(high, slips, DECISION.steep))
     outer, inner = _crossing(pooled, first, low), _crossing(pooled, steep, high)
     # The amplitude halves from `inner` to `outer`, so a straight skirt ends as far again.
-    longest_run = (LONGEST_RUN_QUARTERS * survey.bin_size) >> 2
+    longest_run = (survey.run_quarters * survey.bin_size) >> 2
     run = min(inner - outer, bound(longest_run, slips, DECISION.longest_run))
     clean = deep > bound(clear, slips, DECISION.clean_foot)
     sixteenths = FOOT_SIXTEENTHS if clean else NOISY_FOOT_SIXTEENTHS
@@ -123,15 +123,6 @@ def _first_above(pooled: Wide, point: int, level: int) -> int:
 @inlined
 def _crossing(pooled: Wide, point: int, level: int) -> int:
     """The place where the amplitude rises through that of `level`, just before `point`."""
-    below, above = _root(pooled[point - 1] if point else 0), _root(pooled[point])
-    return (point << PLACE_FRAC) - ((above - _root(level)) << PLACE_FRAC) // (above - below + 1)
-
-
-@inlined
-def _root(x: int) -> int:
-    """floor(sqrt(x))."""
-    root = 0
-    for bit in range(bit_length(x) >> 1, -1, -1):
-        trial = root | (1 << bit)
-        root = trial if trial * trial <= x else root
-    return root
+    below, above = square_root(pooled[point - 1] if point else 0), square_root(pooled[point])
+    beyond = (above - square_root(level)) << PLACE_FRAC
+    return (point << PLACE_FRAC) - beyond // (above - below + 1)

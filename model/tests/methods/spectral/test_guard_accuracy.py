@@ -1,21 +1,13 @@
 """`spectral` with its guard, in fixed point. `-m long -s` prints the tables of docs/guard.md."""
 
-from typing import NamedTuple
-
-import numpy as np
 import pytest
+from shares import APART, DRAWS, GAPS, beyond, cases, shares_of
 
 from dopplerfx import Config
-from dopplerfx.api.engines import fixed_engine
-from dopplerfx.channel import Scenario, draw_pilots
-from dopplerfx.words.quantize import NOMINAL_RMS
 
 GUARDED = Config(method="spectral", guard=True)
 SLOTS = GUARDED.replace(pilot_period=0.5e-3)
-SYMBOLS, FIRST = 1000, 400
-DRAWS, QUICK_DRAWS = 100, 6
 
-APART = {"event_period": 285, "event_jitter": 115}  # 170 to 400 symbols
 CLOSEST = {"event_period": 170}
 NEARLY_FLAT, DIRECT_PATH = {"profile": "pedestrian_a"}, {"rice_factor": 10}
 EVENTS = {
@@ -25,11 +17,6 @@ EVENTS = {
     "3 rad": {"phase_jump": 3},
     "3 dB": {"gain_step_db": 3},
     "6 dB": {"gain_step_db": 6},
-}
-GAPS = {
-    "4 of 5": {"pattern": "0,1,2,3/5"},
-    "8 of 10": {"pattern": "0,1,2,3,4,5,6,7/10"},
-    "chance 0.9": {"keep": 0.9},
 }
 SEVEN_OF_TEN = {"pattern": "0,1,2,3,4,5,6/10"}
 # The cells of docs/spectral-accuracy.md, each with its target for the RMSE at symbol 1000
@@ -62,39 +49,8 @@ QUIET = [
 ]
 
 
-class Shares(NamedTuple):
-    """In percent. The first two are of all the results, and the RMSE is of the valid ones."""
-
-    wrong: float
-    valid: float
-    rmse: float
-
-    def __str__(self):
-        return f"{self.wrong:.2f} % wrong, {self.valid:.1f} % valid, RMSE {self.rmse:.2f} %"
-
-
-def measure(draws, fd_hz, snr_db, config=GUARDED, level_db=0, **keys):
-    scenario = Scenario(fd_hz=fd_hz, snr_db=snr_db, **keys)
-    gain = NOMINAL_RMS * 10 ** (level_db / 20) / np.sqrt(1 + scenario.noise_power)
-    errors = []
-    for draw in range(draws):
-        pilots = gain * draw_pilots(config, scenario, SYMBOLS, [fd_hz, abs(snr_db), draw])
-        readings = fixed_engine(config)(pilots, None)
-        error = readings.doppler / config.symbol_period - fd_hz
-        errors.extend(error[FIRST:][readings.valid[FIRST:]])
-    errors, results = np.abs(errors), draws * (SYMBOLS - FIRST)
-    wrong = np.count_nonzero(errors > max(0.25 * fd_hz, 20))
-    rmse = np.sqrt(np.sum(errors**2) / max(len(errors), 1)) / fd_hz
-    shares = Shares(100 * wrong / results, 100 * len(errors) / results, 100 * rmse)
-    unguarded = "" if config.guard else ", without the guard"
-    print(f"\n{fd_hz} Hz, {snr_db} dB, level {level_db} dB, {keys}{unguarded}: {shares}", end="")
-    return shares
-
-
-def cases(every, quick):
-    """All of them with every draw among the long tests, and a few with few draws."""
-    long = [pytest.param(*case, DRAWS, marks=pytest.mark.long) for case in every]
-    return long + [(*case, QUICK_DRAWS) for case in quick]
+def measure(draws, fd_hz, snr_db, config=GUARDED, **keys):
+    return shares_of(draws, fd_hz, snr_db, config, **keys)
 
 
 @pytest.mark.parametrize(
@@ -118,10 +74,6 @@ def test_jumps(event, fd_hz, snr_db, draws):
     shares = measure(draws, fd_hz, snr_db, **EVENTS[event], **APART)
     assert shares.wrong <= 2
     assert shares.valid >= 40
-
-
-def beyond(*cell):
-    return pytest.param(*cell, marks=pytest.mark.xfail(reason="docs/guard.md gives it as a limit"))
 
 
 @pytest.mark.long

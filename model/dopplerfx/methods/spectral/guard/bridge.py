@@ -72,6 +72,8 @@ def _must_restart(queue: Queue, flags: int, slips: Slips) -> bool:
         return True
     if flags & Flag.SATURATED.value and obeyed(slips, DECISION.clipped):
         return True
+    if flags & Flag.HELD.value:
+        return True
     is_first = queue.queued == 0 and obeyed(slips, DECISION.nothing_before)
     is_too_late = queue.missing >= bound(LONGEST_GAP, slips, DECISION.most_missing)
     return flags & Flag.SILENCE.value != 0 and (is_first or is_too_late)

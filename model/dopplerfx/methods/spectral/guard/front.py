@@ -1,7 +1,7 @@
 """The block `guard` in floating point. docs/guard.md explains each step."""
 
 from collections import deque
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from ....reference.tracker import Complex, Real
 from ....words.flags import Flag
 from . import rules as rule
+
+Flags = NDArray[np.int64]
 
 _DEPTH = 2 * rule.SPANS[-1]  # the rows in the longest change
 _LEAST_CHANGE = 2.0**-15  # of each part of a row: one LSB of the default format
@@ -18,21 +20,61 @@ class Guarded(NamedTuple):
     """An entry for each symbol."""
 
     rows: Complex  # zeros where the window must start again
-    flags: NDArray[np.int64]  # of the result there, and 0 elsewhere
+    flags: Flags  # of the result there, and 0 elsewhere
     gaps: NDArray[np.int64]  # for a missing row, how many are missing from it on
 
 
-class Front:
-    """It keeps its state between calls."""
+class Front(Protocol):
+    """All that comes between LS and a guarded tracker. It keeps its state between calls."""
+
+    def process(self, pilots: Complex) -> Guarded: ...
+
+
+def input_flags(pilots: Complex) -> Flags:
+    """As LS gives them."""
+    peaks = np.abs(pilots.view(float)).max(axis=1, initial=0)
+    has_clipped = peaks >= 1 - 0.5**rule.RAIL_SHIFT
+    return has_clipped * int(Flag.SATURATED) | (peaks == 0) * int(Flag.SILENCE)
+
+
+class Bridge:
+    """Draws straight lines across silent rows. Any other flag makes the window start again."""
 
     def __init__(self, pilots: int) -> None:
         self._waiting: deque[Complex | None] = deque()  # None for a missing row
         self._row = np.zeros(pilots, complex)
+
+    def process(self, rows: Complex, flags: Flags) -> Guarded:
+        out = Guarded(np.zeros_like(rows), *np.zeros((2, len(rows)), np.int64))
+        waiting = self._waiting
+        for n, its_flags in enumerate(flags.tolist()):
+            is_bridged = its_flags == Flag.SILENCE and any(row is not None for row in waiting)
+            if its_flags and not is_bridged:
+                out.flags[n] = Flag.HELD | its_flags
+                waiting.clear()
+                continue
+            waiting.append(None if is_bridged else rows[n])
+            if len(waiting) <= rule.LONGEST_GAP:
+                out.flags[n] = Flag.HELD | Flag.WARMUP
+                continue
+            gap, target = next((i, row) for i, row in enumerate(waiting) if row is not None)
+            self._row = self._row + (target - self._row) / (gap + 1) if gap else target
+            out.rows[n], out.gaps[n] = self._row, gap
+            waiting.popleft()
+        return out
+
+
+class Guard:
+    """The bridge, and then the search for jumps."""
+
+    def __init__(self, pilots: int) -> None:
+        self._bridge = Bridge(pilots)
         self._past = np.zeros((_DEPTH, pilots), complex)
         self._spikes = [_Spikes(span) for span in rule.SPANS]
 
     def process(self, pilots: Complex) -> Guarded:
-        out = self._bridged(np.array(pilots, complex))
+        rows = np.array(pilots, complex, order="C")
+        out = self._bridge.process(rows, input_flags(rows))
         levels = self._levels(out.rows)
         for n, (flags, gap) in enumerate(zip(out.flags.tolist(), out.gaps.tolist(), strict=True)):
             if not flags:
@@ -44,27 +86,6 @@ class Front:
                 out.rows[n], out.flags[n] = 0, Flag.HELD
             for spikes in self._spikes:
                 spikes.levels.clear()
-        return out
-
-    def _bridged(self, pilots: Complex) -> Guarded:
-        out = Guarded(np.zeros_like(pilots), *np.zeros((2, len(pilots)), np.int64))
-        peaks, waiting = np.abs(pilots.view(float)).max(axis=1, initial=0).tolist(), self._waiting
-        for n, peak in enumerate(peaks):
-            if peak >= 1 - 0.5**rule.RAIL_SHIFT:
-                out.flags[n] = Flag.HELD | Flag.SATURATED
-                waiting.clear()
-            elif peak == 0 and all(row is None for row in waiting):
-                out.flags[n] = Flag.HELD | Flag.SILENCE
-                waiting.clear()
-            else:
-                waiting.append(pilots[n] if peak else None)
-                if len(waiting) <= rule.LONGEST_GAP:
-                    out.flags[n] = Flag.HELD | Flag.WARMUP
-                    continue
-                gap, target = next((i, row) for i, row in enumerate(waiting) if row is not None)
-                self._row = self._row + (target - self._row) / (gap + 1) if gap else target
-                out.rows[n], out.gaps[n] = self._row, gap
-                waiting.popleft()
         return out
 
     def _levels(self, rows: Complex) -> list[list[float]]:

@@ -1,11 +1,11 @@
 """What the guard does, or would do, to a recording. It runs in floating point, beside any core."""
 
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
 from ....config import Config
-from ....config.facts.spectral import SpectralFacts
 from ....reference.tracker import Complex
 from ....words.flags import Flag
 from ..last_window import LastWindow
@@ -19,12 +19,11 @@ __all__ = ["LONGEST_GAP", "Lookout"]
 class Lookout:
     """It counts in the symbols that it is given, the silent ones among them."""
 
-    def __init__(self, like: Config, pilots: int) -> None:
-        config = like.replace(method=SpectralFacts.name, guard=True)
+    def __init__(self, config: Config, pilots: int, front: Callable[[int], Front]) -> None:
         self.window = LastWindow(config, pilots)  # of the rows that the guard gives
         self.symbols = self.jumps = self.bridged = self.restarts = 0
         self.first_jump: int | None = None  # where it was noticed
-        self._front = Front(pilots)
+        self._front = front(pilots)
         self._gaps: deque[int] = deque(maxlen=config.window * config.decimation)
 
     def add(self, received: Complex, known: Complex | None) -> None:

@@ -36,9 +36,14 @@ class GuardedCore(SpectralCore):
         return wires
 
     def guard(self, wires: Wires) -> Wires:
-        rows, flags = super().rows(wires)
-        _guard(self.bridge, self.jumps, rows, flags, self.params.slips, self.sites)
+        rows, flags = self.unguarded_rows(wires)
+        state = self.bridge, self.jumps, not self.facts.of_powers
+        _guard(*state, rows, flags, self.params.slips, self.sites)
         return {"guard": {"row_re": rows[:, 0], "row_im": rows[:, 1], "flags": flags}}
+
+    def unguarded_rows(self, wires: Wires) -> tuple[Words, Wide]:
+        """What the guard takes, and a copy of its flags."""
+        return super().rows(wires)
 
     def rows(self, wires: Wires) -> tuple[Words, Wide]:
         return complex_words(wires["guard"], "row"), copy(wires["guard"]["flags"])
@@ -62,8 +67,10 @@ def _flag_rails(rx: Words, rail: int, flags: Wide, slips: Slips) -> None:
 
 
 @compiled
-def _guard(b: Bridge, j: Jumps, rows: Words, flags: Wide, slips: Slips, sites: Sites) -> None:
-    """`rows` and `flags` come as those of `ls`, and leave as those of `guard`."""
+def _guard(
+    b: Bridge, j: Jumps, seeks_jumps: bool, rows: Words, flags: Wide, slips: Slips, sites: Sites
+) -> None:
+    """`rows` and `flags` come as the block takes them, and leave as it gives them."""
     for n in range(len(rows)):
         flags[n] = take(b, rows[n], flags[n], slips)
         if flags[n]:
@@ -73,7 +80,7 @@ def _guard(b: Bridge, j: Jumps, rows: Words, flags: Wide, slips: Slips, sites: S
         else:
             steps = step(b, sites[SITE.bridge])
             flags[n] = longest_gap(b, steps, slips) << GAP_LSB
-            if has_jumped(j, b.row, steps > 1, slips):
+            if seeks_jumps and has_jumped(j, b.row, steps > 1, slips):
                 flags[n] = HELD_BACK
                 if obeyed(slips, DECISION.jump_runs):
                     start_again(j)

@@ -1,18 +1,19 @@
 """`spectral` with its guard, in floating point."""
 
 from collections import deque
+from collections.abc import Callable
 
 from ....config import Config
 from ....reference.tracker import Complex
 from ....words.readings import Readings
 from ..reference import Spectral
-from .front import Front
+from .front import Front, Guard
 
 
 class GuardedSpectral(Spectral):
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, front: Callable[[int], Front] = Guard) -> None:
         super().__init__(config)
-        self.front = Front(config.pilots)
+        self.front = front(config.pilots)
         self._gaps: deque[int] = deque(maxlen=config.window * config.decimation)
 
     def process(self, pilots: Complex) -> Readings:

@@ -138,7 +138,7 @@ def _tracker_memories(config: Config, x_bits: int, y_bits: int) -> list[Memory]:
         Memory("q", lanes, banks * rank * rows, parts * f.q.word),
         Memory("a", lanes, banks * rank * rows, parts * f.a.word),
         Memory("work", lanes, rank * rows, parts * max(f.work.word, f.q.word)),
-        Memory(SPILLED_SUMS, parts * lanes, rows, sum_bits),
+        Memory(SPILLED_SUMS, 2 * lanes, rows, sum_bits),
         Memory("scalars", 1, rank + 2, parts * y_bits),
         Memory("weights", 1, rank + 2, _SCALE_BITS + 2 * weight_bits),
         Memory("exponents", 1, 4 * rank, f.exponent.word),

@@ -41,9 +41,8 @@ def cache_folder() -> Path | None:
     the machines of a cluster may share a home, but no lock.
     """
     package = Path(__file__).parent.parent
-    digest = digest_of(
-        path for layer in COMPILED_LAYERS for path in (package / layer).rglob("*.py")
-    )
+    layers = (package / layer for layer in COMPILED_LAYERS)
+    digest = digest_of(path for layer in layers for path in layer.rglob("*.py"))
     machine = hashlib.sha256(f"{numba.__version__} {processor()}".encode()).hexdigest()
     root = os.environ.get("NUMBA_CACHE_DIR") or cache_root()
     folder = Path(root, f"numba-{digest[:16]}-{machine[:8]}")

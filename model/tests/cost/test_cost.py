@@ -57,6 +57,8 @@ def test_tiles_of_the_default_core():
     assert cost(Config()).tiles == 43
     # `spectral` has a second logarithm in place of inverse J0, and a complex multiplier.
     assert cost(Config(method="spectral")).tiles == 45
+    # Real rows need one multiplier in a lane and one for alpha C. The squares and the bridge add 3.
+    assert cost(Config(method="envelope")).tiles == 45 - 8 * 3 - 1 + 3
 
 
 def test_a_wide_a_is_free_only_on_a_tile_with_a_wide_port():

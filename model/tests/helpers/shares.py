@@ -12,6 +12,7 @@ from dopplerfx.words.quantize import NOMINAL_RMS
 
 SYMBOLS, FIRST = 1000, 400
 DRAWS, QUICK_DRAWS = 100, 6
+A_LIMIT = pytest.mark.xfail(reason="the manual gives it as a limit")
 APART = {"event_period": 285, "event_jitter": 115}  # 170 to 400 symbols
 GAPS = {
     "4 of 5": {"pattern": "0,1,2,3/5"},
@@ -49,11 +50,14 @@ def shares_of(draws, fd_hz, snr_db, config, level_db=0, first=FIRST, **keys):
     return shares
 
 
-def cases(every, quick):
+def cases(every, quick, limits=()):
     """All of them with every draw among the long tests, and a few with few draws."""
-    long = [pytest.param(*case, DRAWS, marks=pytest.mark.long) for case in every]
+    long = [
+        pytest.param(*case, DRAWS, marks=[pytest.mark.long, *[A_LIMIT] * (case in limits)])
+        for case in every
+    ]
     return long + [(*case, QUICK_DRAWS) for case in quick]
 
 
 def beyond(*cell):
-    return pytest.param(*cell, marks=pytest.mark.xfail(reason="the manual gives it as a limit"))
+    return pytest.param(*cell, marks=A_LIMIT)

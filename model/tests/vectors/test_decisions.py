@@ -110,8 +110,13 @@ def test_the_tie_is_on_the_side_that_the_comparison_says():
 @pytest.mark.ci
 @pytest.mark.parametrize(
     "config",
-    [SMALL.replace(method="spectral"), BURSTS, SMALL.replace(method="spectral", guard=True)],
-    ids=["even", "lags", "guard"],
+    [
+        SMALL.replace(method="spectral"),
+        BURSTS,
+        SMALL.replace(method="spectral", guard=True),
+        SMALL.replace(method="envelope"),
+    ],
+    ids=["even", "lags", "guard", "envelope"],
 )
 def test_the_report_names_just_the_slips_that_no_result_word_shows(config, search_effort):
     """Each slip is run here from the input words, through the whole core."""

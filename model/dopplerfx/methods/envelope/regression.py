@@ -19,14 +19,14 @@ def steps() -> dict[str, Step]:
         pilots=33,
         formats={
             "fft": "fxp-s28/27", "twiddle": "fxp-s20/18", "power": "fxp-u46/44",
-            "pool": "fxp-u23/23",
+            "pool": "fxp-u23/23", "mean": "fxp-s44/32",
         },
     )  # fmt: skip
     return {
         "full": Step(_envelope(Config()), ("core",), 6),
         "odd": Step(odd, ("envelope", "core"), odd.first_valid_symbol + 2),
         "cramped": Step(
-            cramped, ("envelope", "guard", "tracker", "core"), 12, ("missing_rows", "rails"), 1
+            cramped, ("envelope", "guard", "tracker", "core"), 12, ("missing_rows", "full_scale"), 2
         ),
         "exact": Step(exact, ("envelope", "edges"), 4),
     }

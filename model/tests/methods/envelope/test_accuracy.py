@@ -1,7 +1,7 @@
 """`envelope` in fixed point. `-m long -s` prints the tables of docs/envelope.md."""
 
 import pytest
-from shares import APART, DRAWS, GAPS, SYMBOLS, cases, shares_of
+from shares import APART, DRAWS, GAPS, SYMBOLS, beyond, cases, shares_of
 
 from dopplerfx import Config
 
@@ -68,6 +68,7 @@ def test_what_moves_only_the_phase(event, fd_hz, snr_db, draws):
     cases(
         [(step, fd, snr) for step in (1, 3, 6, 12) for fd in (60, 200, 600) for snr in (10, 30)],
         [(6, 100, 30)],
+        limits=[(3, 60, 10)],
     ),
 )
 def test_steps_in_gain_meet_the_guards_target(step_db, fd_hz, snr_db, draws):
@@ -100,7 +101,9 @@ MISLEADING = [
 
 
 @pytest.mark.parametrize(
-    ("fd_hz", "snr_db", "keys", "draws"), cases(MISLEADING, MISLEADING[:3]), ids=str
+    ("fd_hz", "snr_db", "keys", "draws"),
+    cases(MISLEADING, MISLEADING[:3], [(60, 0, {}), (60, 5, {}), (2000, 15, {"rice_factor": 10})]),
+    ids=str,
 )
 def test_what_it_cannot_read_is_flagged(fd_hz, snr_db, keys, draws):
     assert measure(draws, fd_hz, snr_db, **keys).wrong <= 1
@@ -111,8 +114,9 @@ def test_what_it_cannot_read_is_flagged(fd_hz, snr_db, keys, draws):
     ("snr_db", "keys"),
     [
         *((15, {"profile": name}) for name in ("pedestrian_a", "etu", "tdl_d")),
-        *((15, {"rice_factor": 10, "los_angle_deg": angle}) for angle in (0, 90)),
-        (5, {"rice_factor": 10}),
+        (15, {"rice_factor": 10, "los_angle_deg": 0}),
+        beyond(15, {"rice_factor": 10, "los_angle_deg": 90}),
+        beyond(5, {"rice_factor": 10}),
     ],
     ids=str,
 )

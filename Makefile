@@ -29,6 +29,7 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.dev | set-up
 	$(BIN)/python scripts/bench/run.py
+	$(BIN)/python scripts/bench/c_speed.py
 
 # Each part takes long, so a part that fails does not keep the next from running.
 mutation: $(VENV)/.dev | set-up

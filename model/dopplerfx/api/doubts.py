@@ -74,6 +74,8 @@ def _with_guard(run: Run, last: Readings) -> Iterator[str]:
             f"the guard bridges up to {LONGEST_GAP} missing rows, and the window starts again "
             "after a longer gap; for pilots in bursts, use the method refined"
         )
+    elif lookout.jumps:
+        yield f"the rows jump {_times(lookout)}; the window starts again after each jump"
 
 
 def _without_guard(run: Run, last: Readings, spelling: Spelling) -> Iterator[str]:
@@ -83,11 +85,9 @@ def _without_guard(run: Run, last: Readings, spelling: Spelling) -> Iterator[str
     if lookout is None or run.repeats:
         return
     if lookout.jumps > lookout.symbols // _SYMBOLS_A_FALSE_JUMP:
-        times = "once," if lookout.jumps == 1 else f"{lookout.jumps:,} times, first"
         yield (
-            f"the timing, the phase or the gain jumps {times} shortly before symbol "
-            f"{lookout.first_jump:,}; that reads as Doppler, unless you use {spelling.guarded} "
-            f"or {spelling.method.format(WITHOUT_PHASE)}"
+            f"the timing, the phase or the gain jumps {_times(lookout)}; that reads as Doppler, "
+            f"unless you use {spelling.guarded} or {spelling.method.format(WITHOUT_PHASE)}"
         )
     elif last.valid[-1] and (change := _guards_change(run, lookout)):
         yield f"{change}; use {spelling.guarded}"
@@ -96,6 +96,11 @@ def _without_guard(run: Run, last: Readings, spelling: Spelling) -> Iterator[str
             f"{run.method} starts again after each silent symbol; {spelling.guarded} would bridge "
             f"{lookout.bridged:,} of them"
         )
+
+
+def _times(lookout: Lookout) -> str:
+    times = "once," if lookout.jumps == 1 else f"{lookout.jumps:,} times, first"
+    return f"{times} shortly before symbol {lookout.first_jump:,}"
 
 
 def _guards_change(run: Run, lookout: Lookout) -> str | None:

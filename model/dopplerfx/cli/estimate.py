@@ -181,6 +181,7 @@ def _in_words(s: dict[str, Any], capture: "Capture", period: float) -> str:
     has_shift, steps = s["shift_hz"] is not None, s["resolution_hz"]
     has_range = s["range_hz"] and (s["valid"] or s["too_fast"])
     resolution = f", with a resolution of {steps:.3g} Hz" if steps else ""
+    has_switch = s["guarded"] and not FACTS[s["method"]].longest_gap
     rows = {
         "Doppler": doppler if s["valid"] else f"{no_doppler} at the last symbol",
         "Shift": f"{s['shift_hz']:+.4g} Hz" if s["valid"] and has_shift else "",
@@ -193,6 +194,6 @@ def _in_words(s: dict[str, Any], capture: "Capture", period: float) -> str:
         "Input": f"{s['symbols']:,} symbols of {s['pilots']} pilots, gain {s['gain']:.4g}",
         "Antennas": f"{s['antennas']}, averaged" if s["antennas"] > 1 else "",
         "Drift": f"{capture.drift.describe(period)}, removed" if capture.drift else "",
-        "Method": f"{s['method']}{' with its guard' * s['guarded']}, {s['engine']} engine",
+        "Method": f"{s['method']}{' with its guard' * has_switch}, {s['engine']} engine",
     }
     return "\n".join(f"{name:8} {text}" for name, text in rows.items() if text)

@@ -88,6 +88,11 @@ class Settings:
         return self.pilot_period or (self.fft_size + self.cp_length) / self.sample_rate
 
     @property
+    def symbol_rate_millihertz(self) -> int:
+        """For firmware without floating point."""
+        return max(round(1000 / self.symbol_period), 1)
+
+    @property
     def shortest_step(self) -> float:
         """Seconds between the closest two symbols whose change the core measures."""
         return self.symbol_period * (self.lags[0] if self.lags else 1)

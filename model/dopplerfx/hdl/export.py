@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from ..c_model import bench_files, c_files, state_bytes
 from ..config import Config
 from ..config.streams import streams
 from ..cost.timing import longest_wait
@@ -38,7 +39,7 @@ def export(
     folder: Path, config: Config, name: str, sets: Sequence[VectorSet], axi: bool = False
 ) -> str:
     """Every module and macro gets `name` as its prefix. Returns the top module's name."""
-    files = _core_files(config, name)
+    files = _core_files(config, name) | _c_model_files(config, name)
     bench, readme = "export_tb.v", "export.md"
     sets = sorted(sets, key=lambda vectors: vectors.is_long)
     symbols = _copy_sets(folder, config, sets)
@@ -49,11 +50,13 @@ def export(
         "config": config,
         "input": streams(config)["input"],
         "result": streams(config)["result"],
+        "streams": list(streams(config))[1:],
         "flags": flag_names(2**FLAG_BITS - 1),
         "sets": symbols,
         "long_sets": list(symbols)[len(quick_sets(sets)) :],
         "words_before_reset": _words_before_reset(sets[0]),
         "quiet": longest_wait(config),
+        "state_bytes": state_bytes(config),
     }
     if axi:
         soc = AxiWrapper(config, name)
@@ -75,7 +78,7 @@ def export(
     ):
         files[path] = templates("dopplerfx.hdl").get_template(template).render(values)
     for path, text in files.items():
-        (folder / path).parent.mkdir(exist_ok=True)
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text, encoding="utf-8")
     return str(values["top"])
 
@@ -88,6 +91,12 @@ def _core_files(config: Config, name: str) -> dict[str, str]:
     files = {f"rtl/{renamed(file, name)}": renamed(text, name) for file, text in texts.items()}
     files[f"rtl/{name}.v"] = renamed(top, name).replace("module NAME ", f"module {name} ")
     return files
+
+
+def _c_model_files(config: Config, name: str) -> dict[str, str]:
+    files = {renamed(path, name): renamed(text, name) for path, text in c_files(config).items()}
+    files |= bench_files(config, name, longest_wait(config))
+    return {f"c/{path}": text for path, text in files.items()}
 
 
 def _copy_sets(folder: Path, config: Config, sets: Sequence[VectorSet]) -> dict[str, int]:

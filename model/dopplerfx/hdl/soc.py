@@ -56,7 +56,7 @@ def _values(config: Config) -> dict[str, Any]:
         "arithmetic_revision": ARITHMETIC_REVISION,
         "checksum": config_digest(config.to_dict())[:8],
         "method_tag": config.method[:4].ljust(4),
-        "symbol_rate_millihertz": max(round(1000 / config.symbol_period), 1),
+        "symbol_rate_millihertz": config.symbol_rate_millihertz,
         "formats": formats,
         "doppler": formats["doppler"],
         "input": streams(config)["input"],

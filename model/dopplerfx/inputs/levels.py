@@ -15,8 +15,7 @@ from .matrix import Matrix
 Levels = NDArray[np.float64]  # in dB, from any reference
 
 MIN_ROWS = 16
-# Of a row's power. A WiFi card's gain control leaves 0.5 dB, and fading over nine paths has 1.5.
-MAX_LEVELLED_SCATTER_DB = 0.75
+MAX_LEVELLED_SCATTER_DB = 1.0  # of a row's power; a WiFi card's gain control leaves up to 0.8
 MAX_SPAN_DB = 200  # more is a stand-in for a missing value, or no dB at all
 
 

@@ -1,6 +1,6 @@
 """The parts that make up a method. docs/architecture.md has the recipe for a new one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -27,11 +27,25 @@ class StudyAdvice(NamedTuple):
 
 
 @dataclass(frozen=True)
+class CParts:
+    """What a method adds to the shared files and constants of the C model."""
+
+    files: tuple[str, ...]  # in c_model/library
+    numbers: dict[str, int]  # among them a 1 for each name that the library asks for with #ifdef
+    lists: dict[str, Sequence[int]]
+
+    def __or__(self, other: "CParts") -> "CParts":
+        files = self.files + other.files
+        return CParts(files, self.numbers | other.numbers, self.lists | other.lists)
+
+
+@dataclass(frozen=True)
 class Method:
     facts: type[Facts]
     model: type[Core]  # the bit-true one
     reference: Callable[[Config], Any]  # its `process` takes LS estimates and gives Readings
     hardware: type[Hardware]
+    c_parts: Callable[[Config], CParts]
     study: StudyAdvice
     regression: Callable[[], dict[str, Step]]  # what a bare `dopplerfx regress` runs
     # Whether each result says that there is a signal, but beyond the method's range

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...config.facts.envelope import EnvelopeFacts
 from ..spectral import GUARDED
+from .c_parts import envelope_parts
 from .hardware import EnvelopeHardware
 from .model import EnvelopeCore
 from .reference import Powers, reference
@@ -15,6 +16,7 @@ ENVELOPE = replace(
     model=EnvelopeCore,
     reference=reference,
     hardware=EnvelopeHardware,
+    c_parts=envelope_parts,
     regression=steps,
     front=Powers,
 )

@@ -7,6 +7,7 @@ import numpy as np
 from ...config.facts.paper import PaperFacts
 from ..correlating.regression import steps
 from ..method import Method, Output, StudyAdvice, Values
+from .c_parts import paper_parts
 from .hardware import PaperHardware
 from .model import PaperCore
 from .reference import Paper
@@ -23,6 +24,7 @@ PAPER = Method(
     model=PaperCore,
     reference=Paper,
     hardware=PaperHardware,
+    c_parts=paper_parts,
     study=StudyAdvice(
         # Any rounding sends the lag-beta tracker down another path, as good as floating point's
         # but not close to it. So the method is held to its error, not to floating point's result.

@@ -16,6 +16,7 @@ from ...words.readings import Readings
 from ..correlating.regression import steps
 from ..method import Method, Output, StudyAdvice, Values
 from ..regression import Step
+from .c_parts import refined_parts, timed_parts
 from .hardware import RefinedHardware, TimedHardware
 from .model import RefinedCore
 from .reference import Refined
@@ -52,8 +53,16 @@ REFINED = Method(
     model=RefinedCore,
     reference=Refined,
     hardware=RefinedHardware,
+    c_parts=refined_parts,
     study=StudyAdvice(doppler_limit={"deviation_pct": 1.0}, unrounded=_unrounded),
     regression=_regression,
     too_fast=_too_fast,
 )
-TIMED = replace(REFINED, facts=TimedFacts, model=TimedCore, reference=Timed, hardware=TimedHardware)
+TIMED = replace(
+    REFINED,
+    facts=TimedFacts,
+    model=TimedCore,
+    reference=Timed,
+    hardware=TimedHardware,
+    c_parts=timed_parts,
+)

@@ -9,6 +9,7 @@ from ...config.facts.spectral import GuardedFacts, SpectralFacts
 from ...words.flags import Flag
 from ...words.readings import Readings
 from ..method import Method, Output, StudyAdvice, Values
+from .c_parts import guarded_parts, spectral_parts
 from .guard.front import Guard
 from .guard.hardware import GuardedHardware
 from .guard.model import GuardedCore
@@ -38,6 +39,7 @@ SPECTRAL = Method(
     model=SpectralCore,
     reference=Spectral,
     hardware=SpectralHardware,
+    c_parts=spectral_parts,
     study=StudyAdvice(
         doppler_limit={"deviation_pct": 1.0},
         unrounded=_unrounded,
@@ -56,5 +58,6 @@ GUARDED = replace(
     model=GuardedCore,
     reference=GuardedSpectral,
     hardware=GuardedHardware,
+    c_parts=guarded_parts,
     front=Guard,
 )

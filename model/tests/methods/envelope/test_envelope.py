@@ -121,6 +121,13 @@ def test_no_window_spans_a_step_in_gain(engine, gain, gap):
     assert np.flatnonzero(~result.valid[FIRST:]).tolist() == list(range(300 - FIRST, 301))
 
 
+def test_estimate_says_why_a_step_leaves_no_last_result():
+    pilots = fading(100)
+    pilots[450:] /= 2
+    with pytest.warns(UserWarning, match="the rows jump once, shortly before symbol 450"):
+        assert not dopplerfx.estimate(pilots, method="envelope").valid[-1]
+
+
 @ENGINES
 def test_three_missing_rows_are_bridged_and_four_are_not(engine):
     pilots = fading(100)

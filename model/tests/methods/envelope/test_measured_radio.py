@@ -12,6 +12,8 @@ from dopplerfx.vectors import suite
 from dopplerfx.vectors.vector_set import VectorSet
 from dopplerfx.vectors.writer import write_set
 
+pytestmark = pytest.mark.filterwarnings("ignore:the rows jump")
+
 FIRST_ROW = 300
 PARTS = MOVING, STANDING = "", "_static"
 
@@ -59,7 +61,7 @@ def test_the_standing_robot(links):
 def test_without_the_levels_each_link_gets_a_warning_that_it_needs(links):
     with pytest.warns(UserWarning, match="every row has the same power") as warned:
         assert errors_percent(links, with_levels=False) > 8
-    assert len(warned) == len(links)
+    assert sum("same power" in str(each.message) for each in warned) == len(links)
 
 
 @pytest.mark.filterwarnings("ignore:every row has the same power")
@@ -72,7 +74,7 @@ def test_a_drifting_clock_needs_no_removal(test_data):
 
 
 def test_the_command_takes_the_levels_by_their_name(cli, test_data):
-    path = test_data / "captures/wifi/wifi_los_a_1b.npz"
+    path = test_data / "captures/wifi/wifi_los_a_1c.npz"
     arguments = ["estimate", path, "--variable", "H", "--symbol-period", 8.2e-3]
     assert any("use --method envelope" in text for text in cli(*arguments).warnings)
     run = cli(*arguments, "--method", "envelope", "--level-name", "rssi_db")

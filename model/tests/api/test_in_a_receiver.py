@@ -74,10 +74,14 @@ def test_any_method_without_the_guard_warns_of_jumps(method):
     assert NAMED in said
 
 
-def test_with_the_guard_jumps_need_no_warning():
-    result, said = estimate(fading(timing_step=1), **GUARD)
-    assert said == ""
+def test_with_the_guard_jumps_are_named_only_if_they_cost_the_last_result():
+    rows = fading(timing_step=1)
+    result, said = estimate(rows[:500], **GUARD)
+    assert (result.valid[-1], said) == (True, "")
     assert np.median(result.fd_hz[result.valid]) == pytest.approx(100, abs=25)
+    result, said = estimate(rows, **GUARD)
+    assert not result.valid[-1]
+    assert "the window starts again after each jump" in said
 
 
 def test_it_names_the_guard_for_gaps_and_for_a_line_of_sight_on_tdd():

@@ -48,10 +48,13 @@ def test_every_module_has_the_benchs_timescale():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_yosys_takes_the_full_core_with_no_divider_or_latch(tmp_path, method):
+    # Each of the 8 lanes has four. With real rows two feed nothing, and synthesis finds a third.
+    multipliers = 16 if method == "envelope" else 32
     script = (
         "hierarchy -check -top top; proc; opt_expr; opt_clean; check -assert; "
         "select -assert-none t:$div t:$mod t:$divfloor t:$modfloor t:$pow t:$dlatch; "
-        "flatten; memory_collect; select -assert-count 32 t:$mul c:*.lane.* %i; "
+        "flatten; memory_collect; "
+        f"select -assert-count {multipliers} t:$mul c:*.lane.* %i; "
         "select -assert-min 32 t:$mem_v2 c:*_ram.* %i"
     )
     assert "Warning" not in yosys(Config(method=method), tmp_path, script)

@@ -64,6 +64,7 @@ def test_the_shared_blocks_find_their_sites_and_decisions_in_the_same_rows(metho
         assert own.items() <= every.items()  # so no other method means something else by a name
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")  # a pure tone is no channel for any of them
 @pytest.mark.parametrize("method", METHODS)
 def test_what_a_method_says_is_what_its_models_do(method):
     config = Config.load("small").replace(method=method)
@@ -73,7 +74,8 @@ def test_what_a_method_says_is_what_its_models_do(method):
     for engine in ("fixed", "float"):
         result = dopplerfx.estimate(pilots, config=config, engine=engine)
         held, early = (result.flags & flag != 0 for flag in (dopplerfx.Flag.HELD, 1))
-        assert (held.sum(), early.sum()) == (facts.refill, facts.refill + facts.warmup)
+        assert held.sum() == facts.refill + facts.longest_gap
+        assert early.sum() == facts.first_valid_symbol
         assert result.lag[-1] in facts.lags
         assert np.isfinite(result.snr_db[-1]) == facts.measures_snr
     assert Model(config, trace=True).process(0.1 * pilots[:1]).words("q").shape[1] == facts.trackers

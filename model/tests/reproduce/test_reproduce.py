@@ -50,7 +50,7 @@ def test_the_methods_against_snr(report):
     def bias(method, snr_db):
         return report.values("fig1_snr", "bias_percent", method=method, snr_db=snr_db)
 
-    assert len(report.rows("fig1_snr")) == 3 * 7 * 7
+    assert len(report.rows("fig1_snr")) == 3 * 7 * 8
     assert (bias("cp", 10) > 50).all()
     assert (abs(bias("cp", 30)) < 30).all()
     assert (bias("frobenius", 0) > bias("evd", 0)).all()

@@ -32,7 +32,9 @@ TAKEN_BOTH_WAYS_BY_ANY_SET = (
     "the point is occupied", "max(top, pooled[point])", "max(reference_noise, noise)",
     "min(least_noise, measured)", "if refill > 0", "the greatest reach[k]", "if grouped",
     "if queued < 3", "there is a jump", "rise = least", "least = (3 * sides)",
+    "least = max(root(total)",
 )  # fmt: skip
+ANOTHER_CONSTANT_IN_A_DECISION = ("min(inner - outer, (3 * bin) >> 1)",)
 PART_OF_A_SITE = ("- corr.word, 0)", "root * root * den")
 ONLY_OUT_OF_RANGE = ("if point > 0",)
 
@@ -49,7 +51,7 @@ def test_every_decision_quotes_its_page():
 def test_every_line_that_decides_is_a_decision():
     known = [decision.quote for decision in DECISIONS.values()]
     known += [*FIXED_BY_THE_CONFIGURATION, *TAKEN_BOTH_WAYS_BY_ANY_SET]
-    known += [*PART_OF_A_SITE, *ONLY_OUT_OF_RANGE]
+    known += [*ANOTHER_CONSTANT_IN_A_DECISION, *PART_OF_A_SITE, *ONLY_OUT_OF_RANGE]
     equations = (re.split("## (?:Timing|Structure)", page)[0] for page in PAGES)
     blocks = [x for page in equations for x in re.findall(r"```text\n(.*?)```", page, re.DOTALL)]
     lines = [squeezed(x) for block in blocks for x in block.splitlines() if CHOOSES.search(x)]

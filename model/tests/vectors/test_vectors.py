@@ -42,7 +42,7 @@ def rewrite(folder, stream, change):
 def test_the_committed_sets_have_not_drifted(cli):
     run = cli("vectors", "--check", COMMITTED)
     assert run.status == 0, run.out
-    assert run.out.count(": ok") == 9
+    assert run.out.count(": ok") == 10
 
 
 def test_the_suite_is_seeded_and_covers_the_corners(cli, tmp_path, search_effort):

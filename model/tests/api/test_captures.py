@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from c_exports import needs_other_builds, require_pass_everywhere
 from shortcuts import verilate_bench
 
 import dopplerfx
@@ -101,9 +102,10 @@ def test_spectral_reads_every_capture(run, name):
 
 
 @pytest.mark.ci
+@needs_other_builds
 @pytest.mark.parametrize("pilots", [33, 64, 150, 200])
 @pytest.mark.parametrize(("method", "guard"), [*((x, False) for x in METHODS), ("spectral", True)])
-def test_the_rtl_gives_the_same_words_on_every_capture(
+def test_the_rtl_and_the_c_model_give_the_same_words_on_every_capture(
     run, test_data, tmp_path, method, guard, pilots
 ):
     """Whole, so in Verilator: one core for all the captures that have this many pilots."""
@@ -121,6 +123,7 @@ def test_the_rtl_gives_the_same_words_on_every_capture(
     export(tmp_path / "core", sets[0].config, "whole", sets)
     symbols = sum(each.symbols for each in sets)
     assert verilate_bench(tmp_path / "core", "whole")().startswith(f"PASS: {symbols} results")
+    require_pass_everywhere(tmp_path / "core")
 
 
 def last_hz(result):

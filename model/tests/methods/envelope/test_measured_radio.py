@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from c_exports import needs_other_builds, require_pass_everywhere
 from shortcuts import verilate_bench
 
 import dopplerfx
@@ -84,7 +85,8 @@ def test_the_command_takes_the_levels_by_their_name(cli, test_data):
 
 
 @pytest.mark.ci
-def test_the_rtl_gives_the_same_words_on_every_link(links, tmp_path):
+@needs_other_builds
+def test_the_rtl_and_the_c_model_give_the_same_words_on_every_link(links, tmp_path):
     sets = []
     for name, link in links.items():
         for part in PARTS:
@@ -97,3 +99,4 @@ def test_the_rtl_gives_the_same_words_on_every_link(links, tmp_path):
     export(tmp_path / "core", sets[0].config, "wifi", sets)
     symbols = sum(each.symbols for each in sets)
     assert verilate_bench(tmp_path / "core", "wifi")().startswith(f"PASS: {symbols} results")
+    require_pass_everywhere(tmp_path / "core")

@@ -1,3 +1,5 @@
+from bisect import bisect_left
+
 import cocotb
 import numpy as np
 
@@ -259,10 +261,14 @@ if FACTS.of_powers and HAS_FINE_STEPS:
 
     @cocotb.test
     async def an_snr_on_each_side_of_0_db(dut):
-        rounds = either_side(lambda x: modes(steps(box(x))), 8 * FLOOR, 4096 * FLOOR)
-        run = wires(rounds, [WINDOW] * len(rounds), least_rank=1)
-        assert modelled(run)["result"]["snr"][[COLUMNS - 1, -1]].tolist() == [-1, 0]
-        await against_model(dut, run)
+        def run(*heights):
+            rounds = [modes(steps(box(x))) for x in heights]
+            return wires(rounds, [WINDOW] * len(rounds), least_rank=1)
+
+        heights = range(8 * FLOOR, 4096 * FLOOR)
+        first = bisect_left(heights, 0, key=lambda x: modelled(run(x))["result"]["snr"][-1])
+        assert 0 < first < len(heights)
+        await against_model(dut, run(heights[first - 1], heights[first]))
 
 
 if FACTS.guarded and HAS_FINE_STEPS and not FACTS.of_powers:

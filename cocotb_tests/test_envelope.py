@@ -12,6 +12,8 @@ __all__ = ["golden", "reset_in_mid_symbol"]
 
 H, PILOTS = CONFIG.formats.h, CONFIG.pilots
 LOUDEST = min(H.max, int(np.sqrt(H.max << H.frac)))  # of one part, if the power is not to saturate
+# Coarser words cannot be put on every threshold. They are still compared, wherever they fall.
+HAS_FINE_STEPS = (LOUDEST // 4) ** 2 >> H.frac >= 64
 SQUELCHED = Flag.HELD | Flag.NO_SIGNAL
 DRAINING = FIRST_CREDIT // PENALTY + 1  # rows that use up the first credit, if no two are alike
 
@@ -43,7 +45,7 @@ def flickering(symbols):
 def either_side(make, low, high):
     """The two runs, 1 apart in x, at which the flags stop being those of `low`."""
     at_low = flags_of(make(low))
-    assert flags_of(make(high)) != at_low
+    assert flags_of(make(high)) != at_low or not HAS_FINE_STEPS
     while high - low > 1:
         x = (low + high) // 2
         low, high = (x, high) if flags_of(make(x)) == at_low else (low, x)
@@ -79,7 +81,8 @@ async def the_credit_runs_out_and_comes_back(dut):
     unlike = MOST_CREDIT // PENALTY + 2
     parts = [flickering(DRAINING + 1), steady(MOST_CREDIT + 4), flickering(unlike + 1)]
     rows = np.concatenate([*parts, steady(4), flickering(4), steady(5), flickering(5)])
-    assert flags_of(real(rows))[DRAINING - 2 : DRAINING] == [0, SQUELCHED]
+    if HAS_FINE_STEPS:
+        assert flags_of(real(rows))[DRAINING - 2 : DRAINING] == [0, SQUELCHED]
     await against_model(dut, real(rows), idle=0, stall=0)
 
 
@@ -112,5 +115,6 @@ async def steps_on_the_threshold(dut):
         before[: symbols // 3] *= RNG.choice([0.6, 1]) if symbols > 40 else 1
         runs += either_side(partial(dropping, before, gap), 0, 3 * LOUDEST * PILOTS // 4)
     rise = np.concatenate([steady(8) // 2, 0 * steady(NO_ROW), steady(1), 2 * steady(1)])
-    assert flags_of(real(rise))[-2:] == [0, Flag.HELD]
+    if HAS_FINE_STEPS:
+        assert flags_of(real(rise))[-2:] == [0, Flag.HELD]
     await against_model(dut, *runs, real(rise), idle=0, stall=0)

@@ -170,13 +170,14 @@ def test_smoothing_steadies_the_estimate():
     "method", [pytest.param(x, marks=[pytest.mark.ci] * (x != "paper")) for x in METHODS]
 )
 def test_the_rtl_engine_gives_the_models_words(method):
-    received, known = LINK.received[:70, :9].copy(), LINK.known[:70, :9]
-    received[68] = 0
+    first_valid = max(dopplerfx.Config.load("small").replace(method=method).first_valid_symbol, 67)
+    received, known = (x[: first_valid + 3, :9].copy() for x in (LINK.received, LINK.known))
+    received[first_valid + 1] = 0
     fixed, rtl = (
         dopplerfx.estimate(received, known=known, config="small", method=method, engine=engine)
         for engine in ("fixed", "rtl")
     )
-    assert fixed.valid[67]
+    assert fixed.valid[first_valid]
     for field in ("fd_hz", "eta", "rank", "flags", "lag", "snr_db", "shift_hz"):
         np.testing.assert_array_equal(getattr(rtl, field), getattr(fixed, field))
 

@@ -8,7 +8,7 @@ import pytest
 
 from dopplerfx import Config
 from dopplerfx.cli import main
-from dopplerfx.config import METHODS
+from dopplerfx.config import METHODS, facts_of
 from dopplerfx.hdl import soc
 from dopplerfx.vectors import suite
 from dopplerfx.vectors.writer import write_set
@@ -34,7 +34,8 @@ def export(folder, config, name="mine", valid_symbols=14):
     """With one set: a Doppler that rises and falls, then two clipped symbols and a short one."""
     received = np.exp(2j * np.pi * np.random.default_rng(1).random(config.pilots)) / 4
     symbols = config.first_valid_symbol + valid_symbols
-    words = suite.fading(config, suite.paper_scenario(config, 600, 10), symbols, 1).words
+    snr_db = 10 if facts_of(config).needs_phase else 30  # the powers of 8 pilots need more
+    words = suite.fading(config, suite.paper_scenario(config, 600, snr_db), symbols, 1).words
     words += suite.pilot_words(config, np.array([4 * received] * 2), -2 - 2j)
     write_set(folder / "sets/mixed", config, [*words, words[-1]], {})
     options = ["--vectors", folder / "sets", "--name", name, "--out", folder / "core"]

@@ -19,6 +19,15 @@ def draw_pilots(config: Config, scenario: Scenario, symbols: int, seed: Seed) ->
 
     ICI and ISI are white Gaussian noise with the power that the link has in that symbol.
     """
+    return _draw(config, scenario, symbols, seed, is_noisy=True)
+
+
+def draw_channel(config: Config, scenario: Scenario, symbols: int, seed: Seed) -> Complex:
+    """What `draw_pilots` estimates: the same draw without its noise, ICI and ISI."""
+    return _draw(config, scenario, symbols, seed, is_noisy=False)
+
+
+def _draw(config: Config, scenario: Scenario, symbols: int, seed: Seed, is_noisy: bool) -> Complex:
     symbols = check_symbols(symbols, config.pilots)
     fading_rng, noise_rng, _ = generators(seed)
     times, tones = draw_times(config, scenario, symbols, seed), pilot_tones(config)
@@ -36,7 +45,7 @@ def draw_pilots(config: Config, scenario: Scenario, symbols: int, seed: Seed) ->
         share, response = window_share(config, delays), steering(config, tones, delays)
         interference = (variance + (1 - share**2) * np.abs(mean) ** 2).sum(axis=1)
         noise = complex_normal(noise_rng, len(index), config.pilots)
-        noise *= np.sqrt(scenario.noise_power + interference)[:, None]
+        noise *= np.sqrt(scenario.noise_power + interference)[:, None] if is_noisy else 0
         if receiver.combs is not None:
             mean = mean * np.exp(
                 -2j * np.pi / config.fft_size * delays * receiver.combs[block, None]

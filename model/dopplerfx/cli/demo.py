@@ -1,6 +1,8 @@
-"""Make vectors at the paper's size and run the Verilog core against them."""
+"""Run the Verilog core at the paper's size, and every method's model on the same draw."""
 
 import argparse
+from collections.abc import Sequence
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from ..config import METHODS, Config
@@ -34,9 +36,31 @@ def run(args: argparse.Namespace) -> int:
         vectors = VectorSet(folder)
         print(f"Running the Verilog core on {SYMBOLS} symbols under cocotb.", flush=True)
         jobs = make_jobs([vectors], lambda config: ["core"], golden_only=True)
-        [outcome] = run_and_report(Runner(folder), jobs, 1)
+        with ThreadPool(1) as beside:  # the models compile while Icarus runs
+            comparison = beside.apply_async(_in_each_model, [stimulus.words])
+            [outcome] = run_and_report(Runner(folder), jobs, 1)
+            print(f"Each method's model on the same draw:{comparison.get()}")
         if not outcome.failures:  # so the RTL gave this very word
             word = vectors.streams["result"].unpack(vectors.words("result")[-1])["doppler"]
             fd_hz = word / 2**config.formats.doppler.frac / config.symbol_period
             print(f"True Doppler {FD_HZ:.1f} Hz, estimate {fd_hz:.1f} Hz at {SNR_DB:g} dB SNR")
     return conclude([outcome], None)
+
+
+def _in_each_model(words: Sequence[int]) -> str:
+    from ..api.model import Model
+    from ..config.streams import streams
+    from ..fixed.framer import frame
+    from ..words.flags import INVALID
+
+    readings = []
+    for method in METHODS:
+        config = Config(method=method)
+        symbols = frame(streams(config)["input"], words)
+        stages = Model(config).process_words(
+            symbols.rx.swapaxes(1, 2), symbols.pilot.swapaxes(1, 2)
+        )
+        fd_hz = stages.values("doppler")[-1] / config.symbol_period
+        reading = "not valid" if stages.words("flags")[-1] & INVALID else f"{fd_hz:.1f} Hz"
+        readings.append(f"\n  {method:10}{reading}")
+    return "".join(readings)

@@ -1,7 +1,8 @@
 """Redo the paper's table and figures, and compare every method with the bound.
 
-Writes Table I, the paper's three figures, and the RMSE of each method on Clarke fading and on other
-channels, as PNG and CSV. The default run takes several minutes of CPU time.
+Writes Table I, the paper's three figures, the RMSE of each method on Clarke fading and on other
+channels, and what a channel filter gains from the estimate, as PNG and CSV. The default run takes
+several minutes of CPU time.
 """
 
 import argparse

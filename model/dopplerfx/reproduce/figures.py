@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..config import METHODS
-from . import studies
+from . import filters, studies
 from .tables import Table, column, where
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; markers for print.
@@ -42,6 +42,12 @@ _OTHER_METHOD: dict[str, Any] = {"color": "black", "marker": "X", "linewidth": 2
 _REFERENCE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1, "zorder": 3}
 _PERCENT_TICKS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000)
 _LEGEND_COLUMNS = 5
+_FILTER_STYLES: tuple[dict[str, Any], ...] = (
+    {"color": "#E69F00", "marker": "v"},
+    {"color": "#0072B2", "marker": "^"},
+    {"color": "#009E73", "marker": "D", "linewidth": 3},
+    _REFERENCE,
+)
 _DOPPLER_COLOURS = ("#0072B2", "#D55E00", "#009E73")
 
 
@@ -50,7 +56,8 @@ def _panels(
 ) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(10, 4.2), layout="constrained")
     figure.suptitle(title)
-    panels = list(figure.subplots(1, len(names), sharey=sharey, gridspec_kw={"wspace": 0.05}))
+    gaps = {"wspace": 0.05}
+    panels = list(figure.subplots(1, len(names), sharey=sharey, squeeze=False, gridspec_kw=gaps)[0])
     for axes, name in zip(panels, names, strict=True):
         axes.set_title(name, fontsize="medium")
         axes.set_xlabel(x)
@@ -193,4 +200,17 @@ def channels(table: Table, path: Path) -> None:
         axes.set_xlim(errors.min() / 1.5, errors.max() * 1.5)
         axes.minorticks_off()
     panels[0].invert_yaxis()
+    _save(figure, path)
+
+
+def filter_errors(table: Table, path: Path) -> None:
+    title = f"A channel filter of {filters.TAPS} taps at {filters.SNR_DB} dB, Vehicular A"
+    figure, (axes,) = _panels(title, [""], "True Doppler (Hz)", "Error of the channel (dB)")
+    for made_for, style in zip(filters.MADE_FOR, _FILTER_STYLES, strict=True):
+        rows = where(table, made_for=made_for)
+        axes.plot(column(rows, "fd_hz"), column(rows, "error_db"), label=made_for, **style)
+    axes.axhline(-filters.SNR_DB, color="0.5", linestyle=":", label="no filter")
+    axes.set_xscale("log")
+    axes.set_xticks(filters.DOPPLERS_HZ, [f"{fd_hz}" for fd_hz in filters.DOPPLERS_HZ])
+    axes.minorticks_off()
     _save(figure, path)

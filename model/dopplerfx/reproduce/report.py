@@ -11,10 +11,11 @@ from ..reference.tracker import Real
 from ..support.csvfile import write_csv
 from ..support.progress import progress_bar
 from ..version import __version__
-from . import figures, tables
+from . import figures, filters, tables
 from .studies import CONFIG, CONVERGENCE, CORE, LOW_SNR, NOT_CLARKE, SNR, STUDIES
 
 FORMAT_VERSION = 1
+_EXPERIMENTS = (*STUDIES, filters.FILTERS)  # the place of each is part of its seed
 
 
 def write_report(folder: Path, draws: int, seed: int, jobs: int) -> dict[str, tables.Table]:
@@ -25,10 +26,8 @@ def write_report(folder: Path, draws: int, seed: int, jobs: int) -> dict[str, ta
         for result in Parallel(jobs, return_as="generator", batch_size=1)(work):
             results.append(result)
             bar.update()
-    measured = {
-        study.name: tables.summary(study, np.array([result[study.name] for result in results]))
-        for study in STUDIES
-    }
+    drawn = {name: np.array([result[name] for result in results]) for name in results[0]}
+    measured = {study.name: tables.summary(study, drawn[study.name]) for study in STUDIES}
     parts = {
         "table1": (tables.table_one_beside_the_papers(), figures.table_one),
         "worked_example": (tables.worked_example(), None),
@@ -38,6 +37,7 @@ def write_report(folder: Path, draws: int, seed: int, jobs: int) -> dict[str, ta
         "rmse": (tables.against_bound(measured[SNR.name]), figures.rmse),
         "core_rmse": (measured[CORE.name], figures.core_rmse),
         "channels": (measured[NOT_CLARKE.name], figures.channels),
+        "filter": (filters.summary(drawn[filters.FILTERS.name]), figures.filter_errors),
     }
     for stem, (table, draw) in parts.items():
         write_csv(folder / f"{stem}.csv", table)
@@ -56,4 +56,4 @@ def write_report(folder: Path, draws: int, seed: int, jobs: int) -> dict[str, ta
 
 
 def _draw_all(seed: int, index: int) -> dict[str, Real]:
-    return {study.name: study.draw([seed, i, index]) for i, study in enumerate(STUDIES)}
+    return {each.name: each.draw([seed, i, index]) for i, each in enumerate(_EXPERIMENTS)}

@@ -55,7 +55,7 @@ CHANNEL_SNR_DB = 15
 class Experiment:
     name: str
     axes: dict[str, Sequence[float | str]]  # of the array that `draw` returns
-    draw: Callable[[list[int]], Real]  # from a seed: Hz, or NaN where the result is not valid
+    draw: Callable[[list[int]], Real]  # from a seed; a Doppler is in Hz, or NaN if it is not valid
 
 
 def _hz(track: Readings) -> Real:
@@ -66,6 +66,10 @@ def _bit_true(method: str, pilots: Complex, snr_db: float) -> Readings:
     """At the nominal level on average over draws, as behind a slow AGC."""
     gain = NOMINAL_RMS / math.sqrt(1 + 10 ** (-snr_db / 10))
     return fixed_engine(CONFIG.replace(method=method))(gain * pilots, None)
+
+
+def last_hz(method: str, pilots: Complex, snr_db: float) -> float:
+    return float(_hz(_bit_true(method, pilots, snr_db))[-1])
 
 
 def _after(frames: Sequence[int], method: str, block: Complex, snr_db: float) -> list[float]:
@@ -116,7 +120,7 @@ def _converging(seed: list[int]) -> Real:
 
 def _of_each_core(scenario: Scenario, seed: list[int]) -> list[float]:
     pilots = draw_pilots(CONFIG, scenario, CORE_SYMBOLS, seed)
-    return [_hz(_bit_true(method, pilots, scenario.snr_db))[-1] for method in METHODS]
+    return [last_hz(method, pilots, scenario.snr_db) for method in METHODS]
 
 
 def _core_methods(seed: list[int]) -> Real:
@@ -166,4 +170,4 @@ NOT_CLARKE = Experiment(
     {"fd_hz": CHANNEL_DOPPLERS_HZ, "channel": tuple(CHANNELS), "method": METHODS},
     _other_channels,
 )
-STUDIES = (SNR, LOW_SNR, CONVERGENCE, CORE, NOT_CLARKE)  # a study's place is part of its seed
+STUDIES = (SNR, LOW_SNR, CONVERGENCE, CORE, NOT_CLARKE)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import iv, j0
 
-from dopplerfx.channel import Scenario, draw_link, draw_pilots
+from dopplerfx.channel import Scenario, draw_channel, draw_link, draw_pilots
 from dopplerfx.channel.arrivals import von_mises, wave_cosines
 from dopplerfx.channel.fading import Fading, complex_normal
 from dopplerfx.channel.paths import Paths, pilot_tones
@@ -94,6 +94,13 @@ def test_a_long_run_has_the_correlation_of_the_closed_form():
     for lag in (1, 3, 6, 9, 40):
         measured = np.mean(h[lag:] * h[:-lag].conj()) / power(h)
         assert measured == pytest.approx(xi(SMALL, 600, lag), abs=0.03)
+
+
+def test_the_pilots_are_the_true_channel_and_noise():
+    draw = Config(), Scenario(fd_hz=10, snr_db=10), 1000, 1
+    channel = draw_channel(*draw)
+    assert np.mean(np.abs(draw_pilots(*draw) - channel) ** 2) == pytest.approx(0.1, rel=0.02)
+    assert np.linalg.matrix_rank(channel) == 6  # the taps of Vehicular A
 
 
 def test_low_doppler_moves_the_channel_by_the_right_amount():

@@ -163,4 +163,8 @@ def test_the_demo_prints_the_truth_the_estimate_and_the_words(cli, monkeypatch):
     estimate = re.search(r"True Doppler 400.0 Hz, estimate ([\d.]+) Hz", run.out)
     assert run.status == 0
     assert 300 < float(estimate[1]) < 500
+    in_the_model = dict(re.findall(r"^  (\w+) +(.*)", run.out, re.MULTILINE))
+    assert (*in_the_model,) == METHODS
+    assert in_the_model["refined"] == f"{estimate[1]} Hz"
+    assert run.out.splitlines()[-3].startswith("True Doppler")
     assert f"{128 * (8 + 2 + 14 + 4):,} words compared" in run.out

@@ -11,10 +11,11 @@ from matplotlib.image import imread
 
 from dopplerfx.cli import main
 from dopplerfx.config import METHODS
-from dopplerfx.reproduce import studies, tables
+from dopplerfx.reproduce import filters, studies, tables
 
 PICTURES = (
     "table1", "fig1_snr", "fig2_low_snr", "fig3_convergence", "rmse", "core_rmse", "channels",
+    "filter",
 )  # fmt: skip
 
 
@@ -117,6 +118,18 @@ def test_only_spectral_reads_every_channel_that_is_not_clarkes(report):
     for method in ("paper", "refined"):
         strong_path = {"method": method, "channel": "line of sight, K 10"}
         assert (report.values("channels", "bias_percent", **strong_path) < -20).all()
+
+
+def test_the_filter_of_the_cores_reading_is_as_good_as_that_of_the_truth(report):
+    def db(fd_hz, made_for):
+        return report.values("filter", "error_db", fd_hz=fd_hz, made_for=made_for).item()
+
+    for fd_hz in filters.DOPPLERS_HZ:
+        assert db(fd_hz, filters.READING) == pytest.approx(db(fd_hz, filters.TRUTH), abs=0.5)
+        assert db(fd_hz, filters.READING) < -filters.SNR_DB
+    # A filter passes the noise of its own band, and 1000 Hz is 0.23 of the whole.
+    assert db(30, "always 1000 Hz") == pytest.approx(10 * np.log10(0.1 * 0.23), abs=0.5)
+    assert db(1000, "always 100 Hz") > -3  # it passes a small part of the channel
 
 
 def test_the_pictures_have_ink_and_the_run_is_recorded(report):

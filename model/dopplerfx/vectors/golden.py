@@ -59,6 +59,7 @@ def golden_suite(
             if isinstance(goal, Slip):
                 tally.note(goal)
         tally.add(found)
+    tally.retry_unshown()
 
     longest_plain = max(len(stimulus.words) for stimulus in plain)
 

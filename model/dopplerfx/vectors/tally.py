@@ -26,6 +26,12 @@ class Tally:
             self.next_rungs[ladder] = climb.rung + 1
         self.trials.append(trial)
 
+    def retry_unshown(self) -> None:
+        """`add` tries the ladders together, and one may hide another. This tries each alone."""
+        for ladder in [ladder for ladder, rung in self.next_rungs.items() if rung == 0]:
+            climbs = (climb for trial in self.trials for climb in trial.climb({ladder: 0}).values())
+            self.next_rungs[ladder] = max((climb.rung + 1 for climb in climbs), default=0)
+
     def note(self, slip: Slip) -> None:
         """A rung that is known to be shown. `add` may miss it if a lower one is not."""
         for ladder, rung in self.unfinished.items():

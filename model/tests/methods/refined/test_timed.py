@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
+from c_exports import needs_other_builds, require_pass_everywhere
 
 import dopplerfx
 from dopplerfx import Config, DopplerfxError, Flag, Model
@@ -379,9 +380,12 @@ def test_the_export_takes_the_times_on_tuser(tmp_path, cli, slang, bus):
 
 
 @pytest.mark.ci
+@needs_other_builds
 @pytest.mark.parametrize("preset", ["lte", "nr_trs"])
-def test_the_rtl_passes_a_presets_whole_suite(tmp_path, cli, preset):
+def test_the_rtl_and_the_c_model_pass_a_presets_whole_suite(tmp_path, cli, preset):
     run = cli(
         "regress", "--config", preset, "--sim", "verilator", "--block", "core", "--out", tmp_path
     )
     assert run.status == 0, run.out
+    assert cli("export", "--config", preset, "--out", tmp_path / "core").status == 0
+    require_pass_everywhere(tmp_path / "core")

@@ -24,6 +24,8 @@ class StudyAdvice(NamedTuple):
     unrounded: Callable[[Any, Output], Values]
     lowest_doppler: float = 0.0  # fd Ts; slower default scenarios are left out
     sweeps: tuple[dict[str, list[int]], ...] = ()  # added to the default study
+    rank_agreement_pct: float = 95.0  # unless the study gives its own
+    faint_db: float = 30.0  # how far under the nominal level the tracker must stay stable
 
 
 @dataclass(frozen=True)

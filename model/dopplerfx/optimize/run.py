@@ -39,6 +39,7 @@ def optimize(spec: Spec, workers: Workers) -> dict[str, Any]:
         best, cut_short = Candidate(start, 0, examiner.searched[start], ()), False
         if best.exam.verdict.load <= 1:
             best, uniform, cut_short = _search(examiner, start)
+            best = _or_the_base(examiner, best)
             marginal = _marginal_uniform(examiner, start, uniform.config) if uniform else None
         outcome = _outcome(best, spec.target)
         base = _base(examiner, best.stage)
@@ -87,6 +88,16 @@ def _search(examiner: Examiner, start: Config) -> tuple[Candidate, Candidate | N
     if uniform and _rank(uniform, target) < _rank(best, target):
         best = uniform
     return best, uniform, any(search.cut_short for search in searches)
+
+
+def _or_the_base(examiner: Examiner, best: Candidate) -> Candidate:
+    """Failed confirmations may have widened the winner beyond a base that passes the same draws."""
+    spec, base = examiner.spec, examiner.spec.setup.config
+    is_allowed = any(changed(base, dict(shape)) == base for shape in spec.shapes)
+    if not (best.confirmed and is_allowed) or examiner.search(base).faults:
+        return best
+    as_it_is = Candidate(base, best.stage, examiner.confirm(base, best.stage), best.rejections)
+    return min(best, as_it_is, key=lambda design: _rank(design, spec.target))
 
 
 def _rank(design: Candidate, target: Target) -> tuple[bool, tuple[int, ...]]:

@@ -12,6 +12,7 @@ from ..channel import Scenario, draw_pilots, draw_times
 from ..channel.schedule import Times
 from ..config import Config
 from ..config.switches import switched_on, switches_of
+from ..methods import method_of
 from ..words.quantize import NOMINAL_RMS
 
 Complex = NDArray[np.complex128]
@@ -139,11 +140,12 @@ def stress_draws(
     taps = ((0, 0), (0.4 * sample_ns, -2), (sample_ns, -6))
     still = Scenario(fd_hz=0, snr_db=math.inf, profile=taps)
     moving = still.replace(fd_hz=0.005 / config.shortest_step)
+    faint_db = method_of(config).study.faint_db
     inputs = (
         ("a constant noiseless channel", still, 0.0, _CONSTANT_DRAWS),
         ("a flat noiseless channel", still.replace(profile=((0, 0),)), 0.0, _CONSTANT_DRAWS),
         ("slow noiseless fading", moving, 0.0, 1),
-        ("an input 30 dB low", moving.replace(snr_db=30), -30.0, 1),
+        (f"an input {faint_db:g} dB low", moving.replace(snr_db=30), -faint_db, 1),
     )
     return [
         (name, Simulation(scenario, _link(config), level_db, symbols, (seed, number, n)))

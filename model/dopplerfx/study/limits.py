@@ -30,7 +30,6 @@ _ADDED_ERRORS = ("deviation_pct", "excess_pct")  # what fixed point adds to floa
 _FAR_BELOW = 1 / 5  # of floating point's RMSE
 _LOOSER = 1 / 3  # likewise; an independent deviation of this size adds 5 % to the RMSE
 _DEFAULT_OTHERS = {
-    "rank_agreement_pct": 95.0,
     "snr_error_db": 0.25,
     "valid_agreement_pct": 95.0,
     "valid_pct": 50.0,
@@ -110,10 +109,12 @@ class Assessment:
 def read_limits(table: object, method: str, cases: Sequence[Case]) -> Limits:
     """A Doppler limit that is given replaces the default one; `false` lifts a limit."""
     given = check_keys("[limits]", table, MEANINGS)
-    limits: dict[str, Any] = {**_DEFAULT_OTHERS, **given}
+    advice = BY_NAME[method].study
+    limits: dict[str, Any] = {"rank_agreement_pct": advice.rank_agreement_pct} | _DEFAULT_OTHERS
+    limits |= given
     if not any(key in given for key in _DOPPLER):
         known = all(case.has_truth for case in cases)
-        limits = (BY_NAME[method].study.doppler_limit if known else {"deviation_pct": 1.0}) | limits
+        limits = (advice.doppler_limit if known else {"deviation_pct": 1.0}) | limits
     limits = {key: value for key, value in limits.items() if value is not False}
     for key, value in limits.items():
         low, high = (2, 99.999) if key in AT_LEAST else (1e-12, 1e6)

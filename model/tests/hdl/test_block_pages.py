@@ -28,7 +28,6 @@ CONFIGS = {
     "odd": Config.load("odd").replace(alpha=0.999, window=128, decimation=2),
 }
 CORRELATING = ("paper", "refined")
-CORE_PAGES = dict.fromkeys(CORRELATING, "rtl.md") | {"spectral": "spectral.md"}
 KEYS = ("pilots", "max_rank", "lanes", "window", "decimation", "warmup")
 SYMBOLS = 4  # the first shows the latency, and the last two the period
 
@@ -134,7 +133,7 @@ def test_the_cores_formulas_give_its_cycles(tmp_path, method, preset, changes):
         for block in facts_of(config).blocks
         for count in ("latency", "period")
     }
-    page = evaluate(config, (DOCS / CORE_PAGES[method]).read_text(), **of_blocks)
+    page = evaluate(config, PAGES["core"], **of_blocks)
     taken, given = measure(config, "core", tmp_path)
     assert given[0][-1] - taken[0][-1] == page["latency"]
     assert given[-1][-1] - given[-2][-1] == page["period"]

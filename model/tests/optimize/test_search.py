@@ -13,7 +13,7 @@ from dopplerfx.cost import cost
 from dopplerfx.optimize import Spec
 from dopplerfx.optimize.confirm import confirm
 from dopplerfx.optimize.examiner import Examiner
-from dopplerfx.optimize.run import _borrowed
+from dopplerfx.optimize.run import _borrowed, _or_the_base
 from dopplerfx.optimize.space import Space
 from dopplerfx.study import Workers, open_result
 from dopplerfx.study.knobs import DATAPATH, changed
@@ -98,6 +98,16 @@ def test_an_impossible_limit_gets_the_best_that_was_reached(cli, tmp_path):
     assert f"RMSE is {row['rmse_pct']:.3g} % against a limit of 0.1 %" in done.out
     assert "Floating point itself" in done.out
     assert {path.name for path in out.glob("*.toml")} == {"best_reached.toml"}
+
+
+def test_a_winner_that_was_widened_beyond_the_base_gives_way_to_it():
+    asked = spec(limits={"deviation_pct": 5, "rank_agreement_pct": 80, "snr_error_db": 1})
+    base = asked.setup.config
+    with Workers(jobs=1) as workers:
+        examiner = Examiner(asked, workers, lambda count: None)
+        for h, chosen in ((24, base.formats.h.word), (14, 14)):
+            winner = confirm(examiner, Space(asked.free), changed(base, {"formats.h": h}))
+            assert _or_the_base(examiner, winner).config.formats.h.word == chosen
 
 
 def test_tiles_come_before_memory():

@@ -41,6 +41,15 @@ def test_a_configuration_that_names_its_method_decides_the_studys(tmp_path):
         assert (study.methods, study.warnings) == (methods, ())
 
 
+@pytest.mark.ci
+def test_the_default_core_of_envelope_meets_its_default_limits_and_wider_words_stay_stable():
+    table = {"methods": ["envelope"], "signal_draws": 1, "sweep": [{"datapath": [20]}]}
+    with Workers(1) as workers:
+        found = verdicts(run_study(Study.from_dict(table), workers))
+    assert found["envelope", "base"] in ("meets", "unproven")
+    assert found["envelope", "datapath = 20"] == "meets"
+
+
 def test_methods_that_leave_out_the_configurations_get_a_warning():
     study = Study.from_dict({"config": SPECTRAL, "methods": ["paper"]})
     assert study.methods == ("paper",)

@@ -17,6 +17,9 @@ ENVELOPE = replace(
     reference=reference,
     hardware=EnvelopeHardware,
     c_parts=envelope_parts,
+    # Powers have many modes of nearly one size, so their count wavers. They also fall by twice as
+    # many dB as the input.
+    study=GUARDED.study._replace(rank_agreement_pct=75.0, faint_db=GUARDED.study.faint_db / 2),
     regression=steps,
     front=Powers,
 )

@@ -1,4 +1,4 @@
-"""`spectral` in fixed point. `-m long -s` prints the tables of docs/spectral-accuracy.md."""
+"""`spectral` in fixed point. `-m long -s` prints the tables of docs/accuracy.md."""
 
 from typing import NamedTuple
 

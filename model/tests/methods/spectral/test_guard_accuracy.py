@@ -19,7 +19,7 @@ EVENTS = {
     "6 dB": {"gain_step_db": 6},
 }
 SEVEN_OF_TEN = {"pattern": "0,1,2,3,4,5,6/10"}
-# The cells of docs/spectral-accuracy.md, each with its target for the RMSE at symbol 1000
+# The cells of docs/accuracy.md, each with its target for the RMSE at symbol 1000
 SHAPES = [
     *({"rice_factor": 10, "los_angle_deg": angle} for angle in (0, 30, 90)),
     {"rice_factor": 1, "los_angle_deg": 135},

@@ -1,12 +1,16 @@
 """The manual's examples run, and its tables and links are today's."""
 
 import dataclasses
+import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from c_exports import STRICT, export_of, needs_other_builds, require_pass_everywhere
 from checkout import ROOT
 
 import dopplerfx
@@ -15,6 +19,8 @@ from dopplerfx.cli import build_parser
 from dopplerfx.config import METHODS, facts_of
 from dopplerfx.config.pattern import Pattern
 from dopplerfx.cost import timing
+from dopplerfx.hdl import tools
+from dopplerfx.vectors import suite
 
 DOCS = ROOT / "docs"
 PAGES = {path.relative_to(DOCS).as_posix(): path for path in sorted(DOCS.rglob("*.md"))}
@@ -67,7 +73,8 @@ def test_the_receiver_page_runs_and_has_each_links_range_and_delay(tmp_path, mon
     page = PAGES["receiver.md"].read_text()
     for name, text in re.findall(r"This is `(\w+\.toml)`.*?```toml\n(.*?)```", page, re.DOTALL):
         Path(name).write_text(text)
-    exec(blocks("receiver.md", "python")[0], {})
+    for script in blocks("receiver.md", "python"):
+        exec(script, {})
     commands = commands_in(page)
     assert {command[0] for command in commands} == {"estimate", "vectors"}
     for command in commands:
@@ -89,6 +96,40 @@ def test_the_study_of_a_capture_runs_on_the_sample(beside_the_sample, cli):
     (command,) = commands_in(example.read_text())
     assert cli(*command, "--jobs", 1, "--journal", "journal").status == 0
     assert "estimates.npy" in Path("build/capture/report.html").read_text()
+
+
+@pytest.mark.ci
+@needs_other_builds
+def test_the_tutorial_runs_as_typed(tmp_path):
+    """In a copy of the checkout, since it edits the RTL. Its export tests the C model too."""
+    for folder in ("model/dopplerfx", "rtl", "cocotb_tests"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "PYTHONPATH": str(tmp_path / "model")}
+    steps = re.findall(r"```(sh|text)\n(.*?)```", PAGES["tutorial.md"].read_text(), re.DOTALL)
+    statuses = []
+    for language, text in steps:
+        if language == "sh":
+            options = {"cwd": tmp_path, "env": environment, "capture_output": True, "text": True}
+            typed = subprocess.run(["sh", "-ec", text], check=False, **options)
+            statuses.append(typed.returncode)
+        else:
+            assert all(line in typed.stdout for line in text.splitlines()), typed
+    assert statuses == [0, 0, 0, 0, 0, 1, 0]
+    require_pass_everywhere(tmp_path / "build/tutorial/core")
+
+
+def test_the_examples_of_verilog_and_of_the_c_model_compile(tmp_path):
+    config = Config()
+    core = export_of(tmp_path, config, [suite.constant(config, 1, 1)], name="doppler")
+    (core / "mine.v").write_text(blocks("rtl.md", "verilog")[0])
+    (core / "mine.c").write_text(blocks("c-model.md", "c")[0])
+    for command in (
+        [tools.require("iverilog"), "-g2005", "-s", "speedometer", "-f", "files.f", "mine.v"],
+        ["gcc", "-std=c99", *STRICT, "-Ic", "-c", "mine.c"],
+    ):
+        built = subprocess.run(command, cwd=core, capture_output=True, text=True, check=False)
+        assert (built.returncode, built.stdout, built.stderr) == (0, "", "")
 
 
 def links(page):

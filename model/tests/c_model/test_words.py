@@ -50,10 +50,10 @@ def test_the_fastest_build(tmp_path):
 
 @pytest.mark.ci
 @needs_other_builds
-@pytest.mark.parametrize(
-    "core", [*(f"small --method {method}" for method in METHODS), "small --method spectral --guard"]
-)
+@pytest.mark.parametrize("core", ["paper", "refined", "spectral --guard", "envelope"])
 def test_a_whole_golden_suite(tmp_path, cli, core):
-    """Those of the cores with `lags` are in test_timed.py, which searches for them anyway."""
-    assert cli("export", "--config", *core.split(), "--out", tmp_path).status == 0
+    """The other cores' are where CI searches anyway: in test_timed.py, and in the tutorial."""
+    assert (
+        cli("export", "--config", "small", "--method", *core.split(), "--out", tmp_path).status == 0
+    )
     require_pass_everywhere(tmp_path)

@@ -159,7 +159,7 @@
 `define DFX_ENERGY 2'd2
 `define DFX_LAG_INDEX_BITS 3
 
-// The rules of `spectral`; docs/spectral.md has the reasons. A _SHIFT is a ratio of 2**shift.
+// The rules of `spectral`; docs/blocks/edges.md has the reasons. A _SHIFT is a ratio of 2**shift.
 `define DFX_MIN_LENGTH 64
 `define DFX_REFERENCE_SHIFT 3
 `define DFX_LEAST_NOISE_SHIFT 14
@@ -180,7 +180,7 @@
 `define DFX_PLACE_FRAC 8
 `define DFX_PLACE_BITS(window) ($clog2(window) + 2 + `DFX_PLACE_FRAC)
 
-// The rules of its guard; docs/guard.md has the reasons.
+// The rules of its guard; docs/blocks/guard.md has the reasons.
 `define DFX_GUARDED_MIN_LENGTH 80
 `define DFX_GROWING_NOISE_SHIFT 12
 `define DFX_COLOURING_GAP 2
@@ -198,7 +198,7 @@
 `define DFX_GAP_LSB `DFX_NO_SIGNAL
 `define DFX_GAP_BITS 2
 
-// The rules of `envelope`; docs/envelope.md has the reasons.
+// The rules of `envelope`; docs/blocks/envelope.md has the reasons.
 `define DFX_LEAST_POWER_SHIFT 3
 `define DFX_FIRST_CREDIT 8
 `define DFX_MOST_CREDIT 63

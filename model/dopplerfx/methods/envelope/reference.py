@@ -1,4 +1,4 @@
-"""`envelope` in floating point. docs/envelope.md explains each step."""
+"""`envelope` in floating point. docs/blocks/envelope.md explains each step."""
 
 import math
 

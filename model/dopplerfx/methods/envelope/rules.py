@@ -1,4 +1,4 @@
-"""The constants of the block `envelope`, for both models. docs/envelope.md has the reasons."""
+"""The constants of the block `envelope`. docs/blocks/envelope.md has the reasons."""
 
 from ..spectral.guard.rules import LONGEST_GAP
 

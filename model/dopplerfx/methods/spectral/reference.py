@@ -1,4 +1,4 @@
-"""The edges of the Doppler spectrum in floating point. docs/spectral.md explains each step."""
+"""The edges of the Doppler spectrum in floating point. docs/blocks/edges.md explains each step."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The constants of the method `spectral`, for both of its models. docs/spectral.md has the reasons.
+"""The constants of `spectral`, for both of its models. docs/blocks/edges.md has the reasons.
 
 A `_SHIFT` stands for a ratio of 2**shift. A bin is the window's resolution, one cycle in its
 length. A point is a step of the transform, which has two for each symbol of the full window.

@@ -1,4 +1,4 @@
-"""`envelope` in fixed point. `-m long -s` prints the tables of docs/envelope.md."""
+"""`envelope` in fixed point. `-m long -s` prints the tables of docs/accuracy.md."""
 
 import pytest
 from shares import APART, DRAWS, GAPS, SYMBOLS, beyond, cases, shares_of

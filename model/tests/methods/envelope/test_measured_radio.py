@@ -1,4 +1,4 @@
-"""`envelope` on recordings at a known speed. `-s` prints the figures of docs/envelope.md."""
+"""`envelope` on recordings at a known speed. `-s` prints the figures of docs/accuracy.md."""
 
 import numpy as np
 import pytest

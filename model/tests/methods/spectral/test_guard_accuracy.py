@@ -1,4 +1,4 @@
-"""`spectral` with its guard, in fixed point. `-m long -s` prints the tables of docs/guard.md."""
+"""`spectral` with its guard, in fixed point. `-m long -s` prints the tables of docs/accuracy.md."""
 
 import pytest
 from shares import APART, DRAWS, GAPS, beyond, cases, shares_of

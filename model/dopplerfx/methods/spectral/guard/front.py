@@ -1,4 +1,4 @@
-"""The block `guard` in floating point. docs/guard.md explains each step."""
+"""The block `guard` in floating point. docs/blocks/guard.md explains each step."""
 
 from collections import deque
 from typing import NamedTuple, Protocol

@@ -1,4 +1,4 @@
-"""The constants of the block `guard`, for both of its models. docs/guard.md has the reasons."""
+"""The constants of the block `guard`. docs/blocks/guard.md has the reasons."""
 
 from ....config.facts.spectral import GuardedFacts
 

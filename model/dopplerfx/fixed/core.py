@@ -7,6 +7,7 @@ subclass adds its own blocks.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -16,11 +17,11 @@ from ..config import ROUNDING_MODES, Config, facts_of
 from ..words.flags import Flag
 from .arith import Wide, Words
 from .decisions import Decision
-from .history import new_history
+from .history import History, new_history
 from .ls import ls
 from .mdl import MdlState, mdl
 from .parameters import SIGNALS, make_parameters
-from .qr_update import new_subspace
+from .qr_update import Subspace, new_subspace
 from .sites import About, Site
 from .state import new_record, new_records
 
@@ -29,7 +30,10 @@ Misframed = NDArray[np.bool_] | bool
 
 
 class Core(ABC):
-    """After a reset."""
+    """After a reset.
+
+    A block's state is made when it is first used, since a search often runs one block alone.
+    """
 
     SITES: ClassVar[dict[str, About]]  # those of the shared blocks first
     DECISIONS: ClassVar[dict[str, Decision]]  # likewise
@@ -40,9 +44,15 @@ class Core(ABC):
         self.params = make_parameters(config, len(self.DECISIONS))
         rounding = ROUNDING_MODES.index(config.rounding)
         self.sites = new_records(Site, len(self.SITES), rounding=rounding)
-        self.history = new_history(self.facts)
-        self.subspaces = [new_subspace(config) for _ in range(self.facts.trackers)]  # lag 0 first
         self.mdl_state = new_record(MdlState)
+
+    @cached_property
+    def history(self) -> History:
+        return new_history(self.facts)
+
+    @cached_property
+    def subspaces(self) -> list[Subspace]:
+        return [new_subspace(self.config) for _ in range(self.facts.trackers)]  # lag 0 first
 
     def site(self, name: str) -> Site:
         return self.sites[list(self.SITES).index(name)]

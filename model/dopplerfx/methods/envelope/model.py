@@ -1,13 +1,14 @@
 """The blocks of `envelope` in a row. `reference.py` is the same in floating point."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config import Config
 from ...fixed.arith import Wide, Words
 from ...fixed.core import Core, Wires, copy, zeros
 from ..spectral.guard.model import GuardedCore
-from .envelope import envelope, new_envelope
+from .envelope import Envelope, envelope, new_envelope
 from .goals import DECISIONS, IDLE, SITES
 
 
@@ -15,9 +16,9 @@ class EnvelopeCore(GuardedCore):
     SITES = SITES
     DECISIONS = DECISIONS
 
-    def __init__(self, config: Config) -> None:
-        super().__init__(config)
-        self.watcher = new_envelope(config)
+    @cached_property
+    def watcher(self) -> Envelope:
+        return new_envelope(self.config)
 
     @property
     def idle_decisions(self) -> tuple[str, ...]:

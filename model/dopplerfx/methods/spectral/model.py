@@ -1,17 +1,18 @@
 """The blocks of `spectral` in a row. `reference.py` is the same in floating point."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config import Config
 from ...config.facts.spectral import SpectralFacts
 from ...fixed.arith import Wide, Words
 from ...fixed.core import Core, Wires, copy, zeros
-from .edges import Results, edges, new_edges
+from .edges import Edges, Results, edges, new_edges
 from .goals import DECIMATING, DECISIONS, SITES
-from .pool import new_pool
-from .spectrum import new_transform, spectrum
-from .window import new_window, track_and_project
+from .pool import Pool, new_pool
+from .spectrum import Transform, new_transform, spectrum
+from .window import Window, new_window, track_and_project
 
 
 class SpectralCore(Core):
@@ -20,10 +21,21 @@ class SpectralCore(Core):
     SITES = SITES
     DECISIONS = DECISIONS
 
-    def __init__(self, config: Config) -> None:
-        super().__init__(config)
-        self.window, self.transform = new_window(config), new_transform(config)
-        self.pool, self.band = new_pool(config), new_edges(self.facts)
+    @cached_property
+    def window(self) -> Window:
+        return new_window(self.config)
+
+    @cached_property
+    def transform(self) -> Transform:
+        return new_transform(self.config)
+
+    @cached_property
+    def pool(self) -> Pool:
+        return new_pool(self.config)
+
+    @cached_property
+    def band(self) -> Edges:
+        return new_edges(self.facts)
 
     @property
     def idle_decisions(self) -> tuple[str, ...]:

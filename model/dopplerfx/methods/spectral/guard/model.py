@@ -1,6 +1,7 @@
 """`spectral` with its guard. `reference.py` is the same in floating point."""
 
-from ....config import Config
+from functools import cached_property
+
 from ....fixed.arith import Wide, Words, magnitude
 from ....fixed.core import Misframed, Wires, complex_words, copy
 from ....fixed.decisions import Slips, bound, obeyed
@@ -20,9 +21,13 @@ class GuardedCore(SpectralCore):
     SITES = GUARDED_SITES
     DECISIONS = GUARDED_DECISIONS
 
-    def __init__(self, config: Config) -> None:
-        super().__init__(config)
-        self.bridge, self.jumps = new_bridge(config), new_jumps(config)
+    @cached_property
+    def bridge(self) -> Bridge:
+        return new_bridge(self.config)
+
+    @cached_property
+    def jumps(self) -> Jumps:
+        return new_jumps(self.config)
 
     @property
     def idle_decisions(self) -> tuple[str, ...]:

@@ -38,7 +38,8 @@ class Trial:
             core.site(site).watched |= event.value
         self._wires: Wires = {}
         self._first_block: dict[SiteGoal, str] = {}  # in which each event happened
-        for block in core.facts.blocks:
+        self._blocks = core.facts.blocks
+        for block in self._blocks:
             self._wires |= self._run_block(core, block, self._wires)
             self._seen = dict(zip(core.SITES, core.sites["seen"].tolist(), strict=True))
             for goal in watched:
@@ -132,12 +133,12 @@ class Trial:
                 site = core.site(fault.site)
                 site.watched |= fault.event.value
                 site.mishandled |= fault.event.value
-        faulty, blocks = self._block_of(faults[0]), core.facts.blocks
+        faulty = self._block_of(faults[0])
         wrong = self._run_block(core, faulty, self._wires)
         if not self._differs(wrong, list(wrong)).any():
             return 0
         wires = self._wires | wrong
-        for block in blocks[blocks.index(faulty) + 1 :]:
+        for block in self._blocks[self._blocks.index(faulty) + 1 :]:
             wires |= self._run_block(core, block, wires)
         differs = self._differs(wires, streams)
         return int(differs.argmax()) + 1 if differs.any() else 0

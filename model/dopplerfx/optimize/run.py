@@ -91,10 +91,13 @@ def _search(examiner: Examiner, start: Config) -> tuple[Candidate, Candidate | N
 
 
 def _or_the_base(examiner: Examiner, best: Candidate) -> Candidate:
-    """Failed confirmations may have widened the winner beyond a base that passes the same draws."""
+    """Failed confirmations may have widened the winner beyond a base that passes the same draws.
+
+    A base that missed a limit in the search would pass those only by luck.
+    """
     spec, base = examiner.spec, examiner.spec.setup.config
     is_allowed = any(changed(base, dict(shape)) == base for shape in spec.shapes)
-    if not (best.confirmed and is_allowed) or examiner.search(base).faults:
+    if not (best.confirmed and is_allowed and examiner.search(base).word in ("meets", "unproven")):
         return best
     as_it_is = Candidate(base, best.stage, examiner.confirm(base, best.stage), best.rejections)
     return min(best, as_it_is, key=lambda design: _rank(design, spec.target))

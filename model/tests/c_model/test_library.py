@@ -9,7 +9,7 @@ from c_exports import GCC, STRICT, export_of, make
 from needs import needs
 
 from dopplerfx import Config
-from dopplerfx.c_model import state_bytes
+from dopplerfx.c_model import c_files, state_bytes
 from dopplerfx.config import METHODS
 from dopplerfx.vectors import suite
 
@@ -99,6 +99,22 @@ def test_make_c_model_can_fail(tmp_path, file, right, wrong, said):
 
 def test_the_rtls_bench_needs_no_c_compiler(built, tmp_path):
     assert "PASS" in make(shutil.copytree(built, tmp_path / "core"), "CC=false").stdout
+
+
+@pytest.mark.parametrize("core", CORES)
+def test_no_name_of_an_export_turns_a_public_name_into_a_private_one(core):
+    """The tag of a struct clashes with nothing but another tag."""
+    code = re.sub(
+        r"/\*.*?\*/|#include.*?\n|struct \w+",
+        "",
+        "".join(c_files(CORES[core]).values()),
+        flags=re.S,
+    )
+    names = set(re.findall(r"\b[A-Za-z]\w+", code))
+    public = {name for name in names if name.lower().startswith("dfx_")}
+    endings = tuple(name[len("dfx") :] for name in public)
+    assert len(public) > 30
+    assert [name for name in names - public if name.endswith(endings)] == []
 
 
 def test_two_cores_and_a_driver_go_into_one_program_in_cpp(tmp_path):

@@ -5,7 +5,7 @@
 #include "dfx_arith.h"
 
 #define PLACE_FRAC 8             /* a place counts points from one end of the spectrum */
-#define END_POINTS (POINTS / 8) /* at each end, which are the reference */
+#define END_LENGTH (POINTS / 8) /* at each end, which are the reference */
 
 #ifdef DFX_GUARD
 #define GUARDED true
@@ -36,7 +36,7 @@ static inline int64_t sum_of(const int64_t *x, int count) {
 }
 
 static inline int64_t ends(const int64_t x[POINTS]) {
-    return sum_of(x, END_POINTS) + sum_of(&x[POINTS - END_POINTS], END_POINTS);
+    return sum_of(x, END_LENGTH) + sum_of(&x[POINTS - END_LENGTH], END_LENGTH);
 }
 
 void dfx_add_to_pool(struct dfx_pool *pool, const struct dfx_power *in);

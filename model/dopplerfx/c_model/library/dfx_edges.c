@@ -33,7 +33,7 @@ static struct survey survey_of(const struct dfx_edges *e, int32_t length) {
     const struct dfx_pool *pool = &e->pool;
     struct survey s = {.bin = (POINTS << PLACE_FRAC) / length};
     for (int point = 0; point < POINTS; point++) s.peak = most_of(s.peak, pool->pooled[point]);
-    s.floor = ends(pool->pooled) / (2 * END_POINTS);
+    s.floor = ends(pool->pooled) / (2 * END_LENGTH);
     if (e->longest >= COLOURING_GAP) s.floor *= 2;
     s.threshold = most_of(s.floor << OCCUPIED_SHIFT, s.peak >> SIDE_LOBE_SHIFT);
     for (int point = 0; point < POINTS; point++) {
@@ -65,7 +65,7 @@ static int32_t verdict_of(
     if (e->spoilt) return DFX_NO_SIGNAL;
     if (e->rank > 0 && pool->reference_noise > quiet) return DFX_ETA_RANGE;
     if (is_faint(e, s) || !lower.found || !upper.found) return DFX_NO_SIGNAL;
-    if (least_of(lower.first, upper.first) <= END_POINTS) return DFX_ETA_RANGE;
+    if (least_of(lower.first, upper.first) <= END_LENGTH) return DFX_ETA_RANGE;
     if (GUARDED && least_of(lower.place, upper.place) < nearest) return DFX_ETA_RANGE;
     return 0;
 }

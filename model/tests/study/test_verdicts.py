@@ -46,8 +46,7 @@ def test_the_default_core_of_envelope_meets_its_default_limits_and_wider_words_s
     table = {"methods": ["envelope"], "signal_draws": 1, "sweep": [{"datapath": [20]}]}
     with Workers(1) as workers:
         found = verdicts(run_study(Study.from_dict(table), workers))
-    assert found["envelope", "base"] in ("meets", "unproven")
-    assert found["envelope", "datapath = 20"] == "meets"
+    assert found == {("envelope", "base"): "meets", ("envelope", "datapath = 20"): "meets"}
 
 
 def test_methods_that_leave_out_the_configurations_get_a_warning():

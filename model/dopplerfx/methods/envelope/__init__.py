@@ -17,9 +17,12 @@ ENVELOPE = replace(
     reference=reference,
     hardware=EnvelopeHardware,
     c_parts=envelope_parts,
-    # Powers have many modes of nearly one size, so their count wavers. They also fall by twice as
-    # many dB as the input.
-    study=GUARDED.study._replace(rank_agreement_pct=75.0, faint_db=GUARDED.study.faint_db / 2),
+    study=GUARDED.study._replace(
+        # A soft edge now and then falls elsewhere than in floating point, and is no worse there.
+        doppler_limit={"excess_pct": 1.0},
+        rank_agreement_pct=75.0,  # powers have many modes of nearly one size, so the count wavers
+        faint_db=GUARDED.study.faint_db / 2,  # they fall by twice as many dB as the input
+    ),
     regression=steps,
     front=Powers,
 )

@@ -14,12 +14,22 @@ from random_configs import SEEDS, random_config
 from dopplerfx import Config
 from dopplerfx.config import METHODS, facts_of
 from dopplerfx.hdl.export import export
-from dopplerfx.vectors import suite
+from dopplerfx.methods.refined import BURSTS
+from dopplerfx.vectors import powers, suite, upsets
+from dopplerfx.vectors.long_sets import long_sets
 from dopplerfx.vectors.vector_set import VectorSet
 
 # One for each core
 COMMITTED = [f"{method}_odd_gaps" for method in METHODS]
 COMMITTED += ["refined_bursts_gaps", "spectral_guarded_missing_rows"]
+
+
+def plain_sets(config, seed):
+    """Those of the golden suite that need no search."""
+    facts, symbols = facts_of(config), suite.usual_length(config)
+    corners = [*upsets.CORNERS] * bool(facts.longest_gap)
+    corners += [*powers.CORNERS] * (not facts.needs_phase)
+    return [*suite.suite(config, symbols, seed), *(make(config, symbols, seed) for make in corners)]
 
 
 @pytest.mark.parametrize("name", COMMITTED)
@@ -43,17 +53,31 @@ def test_a_random_legal_configuration(tmp_path, seed):
 @pytest.mark.ci
 def test_the_fastest_build(tmp_path):
     config = Config(method="spectral", guard=True)
-    stimuli = suite.suite(config, suite.usual_length(config), 1)
-    folder = export_of(tmp_path, config, stimuli)
+    folder = export_of(tmp_path, config, plain_sets(config, 1))
     require_pass(folder, {"GCC": variables("gcc", "-O3", "-march=native")})
 
 
 @pytest.mark.ci
 @needs_other_builds
-@pytest.mark.parametrize("core", ["paper", "refined", "spectral --guard", "envelope"])
+@pytest.mark.parametrize(
+    "config",
+    [
+        *(Config.load("small").replace(method=method) for method in METHODS),
+        Config.load("small").replace(method="spectral", guard=True),
+        BURSTS,
+    ],
+    ids=[*METHODS, "guard", "lags"],
+)
+def test_the_sets_that_outlast_every_memory(tmp_path, config):
+    stimuli = [*plain_sets(config, 1), *long_sets(config, 1)]
+    require_pass_everywhere(export_of(tmp_path, config, stimuli))
+
+
+@pytest.mark.ci
+@needs_other_builds
+@pytest.mark.parametrize("core", [*METHODS, "spectral --guard"])
 def test_a_whole_golden_suite(tmp_path, cli, core):
-    """The other cores' are where CI searches anyway: in test_timed.py, and in the tutorial."""
-    assert (
-        cli("export", "--config", "small", "--method", *core.split(), "--out", tmp_path).status == 0
-    )
+    """Those of the cores with `lags` are in test_timed.py, which searches for them anyway."""
+    options = ["--config", "small", "--method", *core.split()]
+    assert cli("export", *options, "--out", tmp_path).status == 0
     require_pass_everywhere(tmp_path)

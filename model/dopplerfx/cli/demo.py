@@ -53,13 +53,12 @@ def _in_each_model(words: Sequence[int]) -> str:
     from ..fixed.framer import frame
     from ..words.flags import INVALID
 
+    symbols = frame(streams(Config())["input"], words)
+    received, known = symbols.rx.swapaxes(1, 2), symbols.pilot.swapaxes(1, 2)
     readings = []
     for method in METHODS:
         config = Config(method=method)
-        symbols = frame(streams(config)["input"], words)
-        stages = Model(config).process_words(
-            symbols.rx.swapaxes(1, 2), symbols.pilot.swapaxes(1, 2)
-        )
+        stages = Model(config).process_words(received, known)
         fd_hz = stages.values("doppler")[-1] / config.symbol_period
         reading = "not valid" if stages.words("flags")[-1] & INVALID else f"{fd_hz:.1f} Hz"
         readings.append(f"\n  {method:10}{reading}")

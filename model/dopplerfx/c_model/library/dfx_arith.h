@@ -18,14 +18,20 @@ static inline int64_t two_to(int power) { return (int64_t)1 << power; }
 static inline int64_t max_word(struct format f) { return two_to(f.word - f.sign_bits) - 1; }
 static inline int64_t min_word(struct format f) { return -f.sign_bits * two_to(f.word - 1); }
 
+/* The ones are summed in twos, in fours, in bytes and then all. Where the processor has an
+ * instruction for this, a compiler knows the form. */
+static inline int count_ones(uint64_t x) {
+    const uint64_t each_byte = UINT64_MAX / 0xFF;
+    x -= (x >> 1) & (0x55 * each_byte);
+    x = (x & (0x33 * each_byte)) + ((x >> 2) & (0x33 * each_byte));
+    x = (x + (x >> 4)) & (0x0F * each_byte);
+    return (int)((x * each_byte) >> 56);
+}
+
 static inline int bits(int64_t x) {
-    int length = 0;
-    for (int step = 32; step > 0; step /= 2) {
-        int taken = (x >> step) != 0 ? step : 0;
-        x >>= taken;
-        length += taken;
-    }
-    return length + (int)x;
+    uint64_t filled = (uint64_t)x; /* with ones, from its leading one down */
+    for (int step = 1; step < 64; step *= 2) filled |= filled >> step;
+    return count_ones(filled);
 }
 
 /* x >> shift on the pages, for an x of either sign */
@@ -34,10 +40,11 @@ static inline int64_t floor_by(int64_t x, int shift) { return x < 0 ? ~(~x >> sh
 /* What the rounding mode adds to x before `shift` bits are dropped */
 static inline uint64_t rounding_bias(uint64_t x, int shift) {
     uint64_t dropped = ((uint64_t)1 << shift) - 1, is_negative = x >> 63;
+    uint64_t under_half = dropped >> 1, tie_up = dropped & 1; /* both 0 if no bit is dropped */
     switch (ROUNDING) {
-    case HALF_EVEN: return (dropped + ((x >> shift) & 1)) >> 1;
-    case HALF_UP: return (dropped + 1) >> 1;
-    case HALF_AWAY: return (dropped + 1 - is_negative) >> 1;
+    case HALF_EVEN: return under_half + (tie_up & (x >> shift));
+    case HALF_UP: return under_half + tie_up;
+    case HALF_AWAY: return under_half + (tie_up & ~is_negative);
     case TO_ZERO: return dropped & (0 - is_negative);
     default: return 0;
     }

@@ -33,7 +33,9 @@ void dfx_window(
     struct dfx_tracker *t, const struct dfx_row *in, struct dfx_diag *diag,
     struct dfx_modes *modes);
 
-extern const int32_t dfx_circle_re[WINDOW], dfx_circle_im[WINDOW], dfx_taper[WINDOW];
+/* circle[(i >> low) << low] for each i, stage after stage */
+extern const int32_t dfx_twiddle_re[STAGES * WINDOW], dfx_twiddle_im[STAGES * WINDOW];
+extern const int32_t dfx_taper[WINDOW];
 void dfx_spectrum(struct dfx_spectrum *room, const struct dfx_modes *in, struct dfx_power *out);
 
 void dfx_edges_reset(struct dfx_edges *e);

@@ -27,7 +27,7 @@ static int taper(const struct dfx_modes *in, struct dfx_points *x) {
     return up;
 }
 
-/* STAGE, with circle[(i >> low) << low] laid out in `twiddle` */
+/* STAGE */
 static void stage(
     const struct dfx_points *restrict x, const int32_t *restrict twiddle_re,
     const int32_t *restrict twiddle_im, struct dfx_points *restrict y) {
@@ -70,12 +70,9 @@ void dfx_spectrum(struct dfx_spectrum *room, const struct dfx_modes *in, struct 
     }
 
     int now = 0, up = taper(in, &room->x[now]);
-    for (int low = bits(WINDOW) - 2; low >= 0; low--, now = !now) {
-        for (int i = 0; i < WINDOW; i++) {
-            room->twiddle_re[i] = dfx_circle_re[(i >> low) << low];
-            room->twiddle_im[i] = dfx_circle_im[(i >> low) << low];
-        }
-        stage(&room->x[now], room->twiddle_re, room->twiddle_im, &room->x[!now]);
+    for (int done = 0; done < STAGES; done++, now = !now) {
+        int first = done * WINDOW;
+        stage(&room->x[now], &dfx_twiddle_re[first], &dfx_twiddle_im[first], &room->x[!now]);
     }
     square_points(&room->x[now], up, out);
 }

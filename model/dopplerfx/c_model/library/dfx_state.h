@@ -79,8 +79,6 @@ struct dfx_points {
 /* Room to work in, of which no symbol leaves anything to the next */
 struct dfx_spectrum {
     struct dfx_points x[2];
-    int32_t twiddle_re[DFX_WINDOW];
-    int32_t twiddle_im[DFX_WINDOW];
 };
 
 struct dfx_pool {

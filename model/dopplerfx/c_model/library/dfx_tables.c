@@ -33,8 +33,8 @@ int32_t dfx_decibels(int64_t octaves) {
 }
 
 #ifdef DFX_SPECTRAL
-const int32_t dfx_circle_re[WINDOW] = DFX_CIRCLE_RE;
-const int32_t dfx_circle_im[WINDOW] = DFX_CIRCLE_IM;
+const int32_t dfx_twiddle_re[STAGES * WINDOW] = DFX_TWIDDLE_RE;
+const int32_t dfx_twiddle_im[STAGES * WINDOW] = DFX_TWIDDLE_IM;
 const int32_t dfx_taper[WINDOW] = DFX_TAPER;
 #else
 static const DFX_ROW_TYPE j0_rows[][2] = DFX_J0_ROWS;

@@ -4,13 +4,24 @@
 void dfx_tracker_reset(struct dfx_tracker *t) { t->refill = REFILL; }
 
 #ifdef DFX_REFINED
-/* CHANGE and PROBE. `back` has the row of each lag. */
+/* CHANGE */
+static int32_t change(
+    const struct dfx_vector *h, const struct dfx_vector *h_before, int drop, struct dfx_vector *d) {
+    struct sums exact;
+    for (int p = 0; p < PILOTS; p++) {
+        exact.re[p] = (int64_t)h->re[p] - h_before->re[p];
+        exact.im[p] = (int64_t)h->im[p] - h_before->im[p];
+    }
+    return store(&exact, drop, F.work, d);
+}
+
+/* PROBE. `back` has the row of each lag. */
 static int32_t probe(const struct dfx_tracker *t, const int back[PROBES], struct dfx_modes *modes) {
     const struct dfx_subspace *s = &t->subspaces[0];
     const struct dfx_vector *h = row_back(&t->history, 0);
     struct dfx_vector d;
     int drop = (int)most_of(F.h.word + 1 - F.work.word, 0);
-    int32_t flags = store_difference(h, row_back(&t->history, back[1]), drop, F.work, &d);
+    int32_t flags = change(h, row_back(&t->history, back[1]), drop, &d);
 
     modes->power = dot_re(h, h);
     modes->change = dot_re(&d, &d) << (2 * drop);

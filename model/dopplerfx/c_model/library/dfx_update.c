@@ -9,7 +9,8 @@ struct term {
     int scale;
 };
 
-struct coef {
+/* A complex word that multiplies a whole vector */
+struct scalar {
     int32_t re, im;
 };
 
@@ -26,13 +27,25 @@ void dfx_subspace_reset(struct dfx_subspace *s) {
     }
 }
 
-/* TURN and WEIGH */
+/* TURN. The square of a word of Q fits MAX_BITS, so a difference of two fits 32 bits. */
+static int32_t turn_part(const int32_t *q, const int32_t *q_before, int32_t *restrict turn) {
+    int32_t least = (int32_t)min_word(F.q), most = (int32_t)max_word(F.q), clamped = 0;
+    for (int p = 0; p < PILOTS; p++) {
+        int32_t difference = q[p] - q_before[p];
+        turn[p] = difference < least ? least : difference > most ? most : difference;
+        clamped |= turn[p] ^ difference;
+    }
+    return clamped ? DFX_SATURATED : 0;
+}
+
+/* WEIGH */
 static void weigh(
     const struct dfx_subspace *s, int j, int64_t energy, const struct dfx_vector *h_lagged,
     struct term terms[TERMS], int32_t *flags) {
     const struct dfx_vector *q = s->q[s->bank], *q_before = s->q[!s->bank];
     struct dfx_vector turn;
-    *flags |= store_difference(&q[j], &q_before[j], 0, F.q, &turn);
+    *flags |= turn_part(q[j].re, q_before[j].re, turn.re);
+    *flags |= turn_part(q[j].im, q_before[j].im, turn.im);
 
     for (int k = 0; k < MAX_RANK; k++) {
         struct exact total = dot(&q_before[k], &turn);
@@ -52,7 +65,7 @@ static void weigh(
 }
 
 /* ALIGN. Returns `top`. */
-static int align(const struct term terms[TERMS], struct coef coefs[TERMS]) {
+static int align(const struct term terms[TERMS], struct scalar coefs[TERMS]) {
     int top = 0;
     for (int k = 0; k < TERMS; k++) {
         int reach = terms[k].scale + bits(mag(terms[k].weight.re) | mag(terms[k].weight.im));
@@ -69,7 +82,7 @@ static int align(const struct term terms[TERMS], struct coef coefs[TERMS]) {
 /* S = S + (x << (width - f.word)) * coef */
 static inline void add_term(
     struct sums *restrict sums, const struct dfx_vector *restrict x, struct format f,
-    struct coef coef) {
+    struct scalar coef) {
     int32_t up = (int32_t)two_to(WIDTH - f.word);
     for (int p = 0; p < PILOTS; p++) {
         int32_t re = x->re[p] * up, im = x->im[p] * up;
@@ -80,13 +93,13 @@ static inline void add_term(
 
 /* COMBINE and STORE */
 static void combine(
-    struct dfx_subspace *s, int j, const struct dfx_vector *h, const struct coef coefs[TERMS],
+    struct dfx_subspace *s, int j, const struct dfx_vector *h, const struct scalar coefs[TERMS],
     int top, struct dfx_vector *w, int32_t *flags) {
     struct sums sums = {{0}, {0}};
     int64_t largest = 0; /* an OR is as long as the greatest of its operands */
     for (int k = 0; k < MAX_RANK; k++) add_term(&sums, &s->a[s->bank][k], F.a, coefs[k]);
     add_term(&sums, h, F.h, coefs[INPUT_TERM]);
-    add_term(&sums, &s->q[s->bank][j], F.q, coefs[LOADING_TERM]);
+    add_term(&sums, &s->q[s->bank][j], F.q, (struct scalar){coefs[LOADING_TERM].re, 0});
 
     for (int p = 0; p < PILOTS; p++) largest |= mag(sums.re[p]) | mag(sums.im[p]);
     int size = (int)most_of(bits(largest), most_of(F.a.frac, F.work.frac));
@@ -122,21 +135,26 @@ static int64_t diagonal(int64_t total, int exponent, int32_t *flags) {
     return saturate(round_by(total, shift), F.diag, flags);
 }
 
-/* The rest of PROJECT, and DEFLATE, for one later column */
-static void deflate(const struct dfx_vector *q, struct dfx_vector *w, int32_t *flags) {
+/* The rest of PROJECT, for one later column */
+static struct scalar projection(
+    const struct dfx_vector *q, const struct dfx_vector *w, int32_t *flags) {
     struct exact total = dot(q, w);
     int shift = F.q.frac + F.work.frac - F.proj.frac;
-    int32_t proj_re = (int32_t)saturate(round_by(total.re, shift), F.proj, flags);
-    int32_t proj_im = (int32_t)saturate(round_by(total.im, shift), F.proj, flags);
+    int32_t re = (int32_t)saturate(round_by(total.re, shift), F.proj, flags);
+    int32_t im = (int32_t)saturate(round_by(total.im, shift), F.proj, flags);
+    return (struct scalar){re, im};
+}
 
+/* DEFLATE, for one later column */
+static int32_t deflate(const struct dfx_vector *q, struct scalar proj, struct dfx_vector *w) {
     struct sums rest;
-    shift = F.proj.frac + F.q.frac - F.work.frac;
+    int shift = F.proj.frac + F.q.frac - F.work.frac;
     for (int p = 0; p < PILOTS; p++) {
         int32_t re = q->re[p], im = q->im[p];
-        rest.re[p] = w->re[p] * two_to(shift) - (product(re, proj_re) - product(im, proj_im));
-        rest.im[p] = w->im[p] * two_to(shift) - (product(re, proj_im) + product(im, proj_re));
+        rest.re[p] = w->re[p] * two_to(shift) - (product(re, proj.re) - product(im, proj.im));
+        rest.im[p] = w->im[p] * two_to(shift) - (product(re, proj.im) + product(im, proj.re));
     }
-    *flags |= store(&rest, shift, F.work, w);
+    return store(&rest, shift, F.work, w);
 }
 
 /* Returns DFX_SATURATED, or 0. */
@@ -147,7 +165,7 @@ int32_t dfx_update(
     int64_t energy = dot_re(h, h);
     for (int j = 0; j < MAX_RANK; j++) {
         struct term terms[TERMS];
-        struct coef coefs[TERMS];
+        struct scalar coefs[TERMS];
         weigh(s, j, energy, h_lagged, terms, &flags);
         int top = align(terms, coefs);
         combine(s, j, h, coefs, top, &work[j], &flags);
@@ -156,9 +174,11 @@ int32_t dfx_update(
     s->bank = !s->bank; /* so the new Q takes the place of Q_before */
     for (int j = 0; j < MAX_RANK; j++) {
         struct dfx_vector *q = &s->q[s->bank][j];
+        struct scalar proj[MAX_RANK];
         flags |= normalise(&work[j], j, q);
         diag[j] = diagonal(dot_re(q, &work[j]), s->exponent[s->bank][j], &flags);
-        for (int k = j + 1; k < MAX_RANK; k++) deflate(q, &work[k], &flags);
+        for (int k = j + 1; k < MAX_RANK; k++) proj[k] = projection(q, &work[k], &flags);
+        for (int k = j + 1; k < MAX_RANK; k++) flags |= deflate(q, proj[k], &work[k]);
     }
     return flags;
 }

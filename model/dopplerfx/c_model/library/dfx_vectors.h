@@ -18,54 +18,45 @@ struct sums {
 static inline int64_t product(int32_t x, int32_t y) { return (int64_t)x * y; }
 
 static inline struct exact dot(const struct dfx_vector *x, const struct dfx_vector *y) {
-    int64_t rr = 0, ii = 0, ri = 0, ir = 0;
+    int64_t re = 0, im = 0;
     for (int p = 0; p < PILOTS; p++) {
-        rr += product(x->re[p], y->re[p]);
-        ii += product(x->im[p], y->im[p]);
-        ri += product(x->re[p], y->im[p]);
-        ir += product(x->im[p], y->re[p]);
+        re += product(x->re[p], y->re[p]) + product(x->im[p], y->im[p]);
+        im += product(x->re[p], y->im[p]) - product(x->im[p], y->re[p]);
     }
-    return (struct exact){rr + ii, ri - ir};
+    return (struct exact){re, im};
 }
 
 static inline int64_t dot_re(const struct dfx_vector *x, const struct dfx_vector *y) {
-    int64_t rr = 0, ii = 0;
+    return dot(x, y).re;
+}
+
+/* y = round(x, shift), if every word then fits the signed format. Nearly every vector does, so
+ * this is made quick. A word is counted from the format's least, which spares it a sign, and one
+ * OR shows if any is too long. */
+static inline bool store_if_it_fits(
+    const int64_t *restrict x, int shift, struct format to, int32_t *restrict y) {
+    if (shift < 0 || shift + to.word > MAX_BITS) return false;
+    uint64_t least = (uint64_t)min_word(to) << shift, seen = 0;
     for (int p = 0; p < PILOTS; p++) {
-        rr += product(x->re[p], y->re[p]);
-        ii += product(x->im[p], y->im[p]);
+        uint64_t above_least = (uint64_t)x[p] + rounding_bias((uint64_t)x[p], shift) - least;
+        seen |= above_least;
+        y[p] = (int32_t)((int64_t)(above_least >> shift) + min_word(to));
     }
-    return rr + ii;
+    return seen >> (shift + to.word) == 0;
 }
 
 /* y = limit(round(x, shift), to), for a signed format. Returns DFX_SATURATED if any was clamped. */
 static inline int32_t store_part(
     const int64_t *restrict x, int shift, struct format to, int32_t *restrict y) {
-    uint64_t above_min = 0;
-    for (int p = 0; p < PILOTS; p++) {
-        int64_t rounded = round_by(x[p], shift);
-        above_min |= (uint64_t)(rounded - min_word(to));
-        y[p] = (int32_t)rounded;
-    }
-    if (above_min >> to.word == 0) return 0;
-    for (int p = 0; p < PILOTS; p++) y[p] = (int32_t)limit(round_by(x[p], shift), to);
-    return DFX_SATURATED;
+    int32_t flags = 0;
+    if (store_if_it_fits(x, shift, to, y)) return flags;
+    for (int p = 0; p < PILOTS; p++) y[p] = (int32_t)saturate(round_by(x[p], shift), to, &flags);
+    return flags;
 }
 
 static inline int32_t store(
     const struct sums *x, int shift, struct format to, struct dfx_vector *y) {
     return store_part(x->re, shift, to, y->re) | store_part(x->im, shift, to, y->im);
-}
-
-/* saturate(round(x - y, shift), to) */
-static inline int32_t store_difference(
-    const struct dfx_vector *x, const struct dfx_vector *y, int shift, struct format to,
-    struct dfx_vector *difference) {
-    struct sums exact;
-    for (int p = 0; p < PILOTS; p++) {
-        exact.re[p] = (int64_t)x->re[p] - y->re[p];
-        exact.im[p] = (int64_t)x->im[p] - y->im[p];
-    }
-    return store(&exact, shift, to, difference);
 }
 
 /* saturate(round(dot(q, h), q.frac + h.frac - z.frac), z): the mode of h on the column q */

@@ -6,7 +6,7 @@ from ...config import Config, facts_of
 from ...config.facts.spectral import SpectralFacts
 from ..method import CParts
 from .guard.rules import LONGEST_GAP, SPANS
-from .spectrum import coefficients
+from .spectrum import tables
 
 _FILES = (
     "dfx_window.c", "dfx_spectrum.c", "dfx_band.h", "dfx_pool.c", "dfx_skirt.c", "dfx_edges.c",
@@ -15,18 +15,19 @@ _FILES = (
 
 def spectral_parts(config: Config) -> CParts:
     facts = cast(SpectralFacts, facts_of(config))
-    circle, taper = coefficients(config.window, config.formats.twiddle.frac)
+    taper, twiddles, _ = tables(config.window, config.formats.twiddle.frac)
     numbers = {
         "SPECTRAL": 1,
         "WINDOW": config.window,
         "POINTS": 2 * config.window,
+        "STAGES": len(twiddles),
         "DECIMATION": config.decimation,
         "LEAST_LENGTH": facts.least_length,
         "AVERAGE_SHIFT": facts.average_shift,
         **{f"{name.upper()}_BITS": form.word for name, form in facts.round_fields.items()},
     }
-    lists = {"CIRCLE_RE": circle[0], "CIRCLE_IM": circle[1], "TAPER": taper}
-    return CParts(_FILES, numbers, {name: words.tolist() for name, words in lists.items()})
+    lists = {"TWIDDLE_RE": twiddles[:, 0], "TWIDDLE_IM": twiddles[:, 1], "TAPER": taper}
+    return CParts(_FILES, numbers, {name: words.ravel().tolist() for name, words in lists.items()})
 
 
 def guarded_parts(config: Config) -> CParts:

@@ -51,11 +51,12 @@ def coefficients(window: int, frac: int) -> tuple[Words, Words]:
 
 def new_transform(config: Config) -> Transform:
     acc, data = (aligned_zeros((2, 2 * config.window), kind) for kind in (np.int64, np.int32))
-    return Transform(*_tables(config.window, config.formats.twiddle.frac), acc, data)
+    return Transform(*tables(config.window, config.formats.twiddle.frac), acc, data)
 
 
 @lru_cache(maxsize=64)
-def _tables(window: int, frac: int) -> tuple[Words, Words, Wide]:
+def tables(window: int, frac: int) -> tuple[Words, Words, Wide]:
+    """The first three fields of a `Transform`."""
     circle, taper = coefficients(window, frac)
     stages, index = window.bit_length() - 1, np.arange(window)
     twiddles = np.stack([circle[:, index >> low << low] for low in reversed(range(stages))])

@@ -4,13 +4,13 @@ import ctypes
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from timing import best_microseconds
 
 from dopplerfx import Config, Model
 from dopplerfx.c_model import c_files, state_bytes
@@ -20,9 +20,10 @@ from dopplerfx.words.quantize import NOMINAL_RMS, quantize, unit_pilots
 
 CORES = {method: Config(method=method) for method in METHODS}
 CORES["spectral, guarded"] = Config(method="spectral", guard=True)
-BUILDS = ("-O3 -march=native", "-O2")
-SYMBOLS, REPEATS = 2000, 7
+NATIVE, PLAIN = "-O3 -march=native", "-O2"
+SYMBOLS, ROUNDS = 2000, 25
 USERS = 32  # whose states do not fit the processor's nearer caches together
+CROWD_SYMBOLS = 384  # for each of those users
 USER_PERIOD_US = 500
 
 # Each user takes the same symbols, in turn.
@@ -39,7 +40,8 @@ void run(struct dfx_model *models, int users, const struct dfx_model_pilot *pilo
 """
 
 
-def build(config: Config, flags: str, folder: Path) -> Any:
+def build(config: Config, flags: str, scratch: Path) -> Any:
+    folder = Path(tempfile.mkdtemp(dir=scratch))
     library = {name: text for name, text in c_files(config).items() if "/" not in name}
     for name, text in (library | {"loop.c": LOOP}).items():
         (folder / name).write_text(text)
@@ -60,39 +62,39 @@ def in_python(config: Config, words: Any) -> Any:
     return Model(config).process_words(words[..., :2], words[..., 2:]).words("doppler")
 
 
-def best_seconds(runs: list[Callable[[], Any]]) -> Any:
-    """They take turns, so that a change in the machine's speed meets them all."""
-    seconds = np.zeros((REPEATS, len(runs)))
-    for repeat, which in np.ndindex(seconds.shape):
-        start = time.process_time()
-        runs[which]()
-        seconds[repeat, which] = time.process_time() - start
-    return seconds.min(axis=0)
-
-
-def row(name: str, config: Config, scratch: Path) -> str:
+def runs_of(name: str, scratch: Path) -> dict[str, Callable[[], Any]]:
+    """What is timed for one core: Python, each build, and the faster build on a crowd of users."""
+    config = CORES[name]
     f, pilots = config.formats, NOMINAL_RMS * draw_pilots(config, Scenario(fd_hz=400), SYMBOLS, 1)
     parts = [quantize(pilots, f.rx)[0], unit_pilots(SYMBOLS, config.pilots, f.pilot)]
     words = np.ascontiguousarray(np.concatenate(parts, axis=1).swapaxes(1, 2))
-    libraries = [build(config, flags, Path(tempfile.mkdtemp(dir=scratch))) for flags in BUILDS]
-    runs: list[Callable[[], Any]] = [partial(in_python, config, words)]
-    runs += [partial(in_c, library, config, words) for library in libraries]
-    if any((run() != runs[0]()).any() for run in runs[1:]):
+    libraries = {flags: build(config, flags, scratch) for flags in (NATIVE, PLAIN)}
+    builds = {flags: partial(in_c, library, config, words) for flags, library in libraries.items()}
+    if any((run() != in_python(config, words)).any() for run in builds.values()):
         sys.exit(f"The C model of {name} gives other words than the Python model")
-
-    python, native, plain = 1e6 * best_seconds(runs) / SYMBOLS
-    some = words[: 2 * config.first_valid_symbol + 200]
-    (crowd,) = best_seconds([partial(in_c, libraries[0], config, some, USERS)])
-    users = int(USER_PERIOD_US / (1e6 * crowd / (USERS * len(some))))
-    times = f"{python:.1f} | {native:.1f} | {native / python:.2f} | {plain:.1f}"
-    return f"| {name} | {times} | {users} | {state_bytes(config):,} |"
+    return {
+        "python": partial(in_python, config, words),
+        **builds,
+        "crowd": partial(in_c, libraries[NATIVE], config, words[:CROWD_SYMBOLS], USERS),
+    }
 
 
 def main() -> None:
-    print(f"| us a symbol | Python | C, `{BUILDS[0]}` | Ratio | C, `{BUILDS[1]}` | Users | Bytes |")
+    names = sys.argv[1:] or list(CORES)
     with tempfile.TemporaryDirectory() as scratch:
-        for name in sys.argv[1:] or CORES:
-            print(row(name, CORES[name], Path(scratch)), flush=True)
+        runs = {
+            (name, kind): run
+            for name in names
+            for kind, run in runs_of(name, Path(scratch)).items()
+        }
+        best = best_microseconds(runs, ROUNDS)
+
+    print(f"| us a symbol | Python | C, `{NATIVE}` | Ratio | C, `{PLAIN}` | Users | Bytes |")
+    for name in names:
+        python, native, plain = (best[name, kind] / SYMBOLS for kind in ("python", NATIVE, PLAIN))
+        users = int(USER_PERIOD_US * USERS * CROWD_SYMBOLS / best[name, "crowd"])
+        times = f"{python:.1f} | {native:.1f} | {native / python:.2f} | {plain:.1f}"
+        print(f"| {name} | {times} | {users} | {state_bytes(CORES[name]):,} |")
 
 
 if __name__ == "__main__":

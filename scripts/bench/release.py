@@ -1,4 +1,4 @@
-"""The model of this checkout against that of a release, and against NumPy.
+"""The model of this checkout against that of a release.
 
     python scripts/bench/release.py [REVISION]
 
@@ -51,15 +51,9 @@ def serve() -> None:
         words = np.concatenate([np.ravel(stages.words(name)) for name in sorted(stages.names)])
         return f"{hashlib.sha256(words.tobytes()).hexdigest()} {model.saturations} {model.peaks}"
 
-    def numpy_float() -> int:
-        import peers  # which only this checkout can load
-
-        return len(peers.numpy_float(Config(method="paper"), h))
-
     jobs: dict[str, Callable[..., Any]] = {
         "digest": digest,
         "model": lambda method: len(Model(Config(method=method)).process(h).values("doppler")),
-        "numpy": numpy_float,
     }
     for line in sys.stdin:
         job, *arguments = json.loads(line)
@@ -99,7 +93,7 @@ def check_words(old: Ask, new: Ask) -> None:
 
 
 def compare_models(old: Ask, new: Ask) -> None:
-    runs = {"NumPy": partial(new, "numpy")}
+    runs = {}
     for method in METHODS:
         runs[f"{method} then"] = partial(old, "model", method)
         runs[f"{method} now"] = partial(new, "model", method)
@@ -115,7 +109,6 @@ def compare_models(old: Ask, new: Ask) -> None:
     for method in METHODS:
         then, now = f"{method} then", f"{method} now"
         print(f"{method:12} {us(then):6.1f} {us(now):6.1f} {ratio(now, then):6.2f}")
-    print(f"NumPy takes {us('NumPy'):.0f} us, {ratio('NumPy', 'paper now'):.2f} times `paper`.")
 
 
 def main(revision: str = RELEASE) -> None:

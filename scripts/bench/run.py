@@ -1,4 +1,4 @@
-"""Speed of the bit-true model on one core: against its peers, the RTL, and the problem's size."""
+"""Speed of the bit-true model on one core: against the problem's size, its peers and the RTL."""
 
 import os
 
@@ -8,7 +8,6 @@ import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -18,6 +17,7 @@ import apytypes
 import numpy as np
 import peers
 from shortcuts import verilate_bench
+from timing import best_microseconds
 
 from dopplerfx import Config, Model
 from dopplerfx.api.engines import float_estimator, open_engine
@@ -30,10 +30,14 @@ from dopplerfx.vectors.writer import write_set
 from dopplerfx.words.quantize import NOMINAL_RMS
 
 PAPER, SPECTRAL = Config(method="paper"), Config(method="spectral")
+SIZES = [Config(pilots=count) for count in (16, 32, 64, 128, 256, 512)]
+SIZES += [Config(max_rank=rank) for rank in (2, 5, 16)]
+SYMBOLS, ROUNDS = 2000, 25
+SETTLED = 40  # from this symbol on, a peer of `paper` must agree with the model
 _RSS_PER_MB = 1 << (20 if sys.platform == "darwin" else 10)  # macOS counts bytes, and Linux KiB
 
 
-def pilots(config: Config, symbols: int) -> Any:
+def pilots(config: Config, symbols: int = SYMBOLS) -> Any:
     return NOMINAL_RMS * draw_pilots(config, Scenario(fd_hz=400), symbols, 1)
 
 
@@ -41,104 +45,92 @@ def model(config: Config, h: Any) -> Any:
     return Model(config).process(h).values("doppler")
 
 
-def each_symbol(run: Callable[[], Any], symbols: int, repeats: int) -> float:
-    """The best of some runs, in microseconds of wall time."""
-    best = float("inf")
-    for _ in range(repeats):
-        start = time.perf_counter()
-        run()
-        best = min(best, time.perf_counter() - start)
-    return best / symbols * 1e6
+def reference(config: Config, h: Any) -> Any:
+    return float_estimator(config.method, config).process(h).doppler
 
 
-def start_table(config: Config, ours: float) -> Callable[[str, float], None]:
-    """Print the model's row, and return what prints a peer's."""
-    print(f"{f'`{config.method}` at full size':26} {'us a symbol':>12} {'the model is':>14}")
-    print(
-        f"{'bit-true model':26} {ours:12,.1f} {config.symbol_period * 1e6 / ours:13.1f}x real time"
-    )
-
-    def row(name: str, cost: float) -> None:
-        print(f"{name:26} {cost:12,.1f} {cost / ours:13,.1f}x faster", flush=True)
-
-    return row
-
-
-def require_same(name: str, theirs: Any, ours: Any) -> None:
-    error = np.median(np.abs(theirs / ours - 1))
+def checked(peer: Callable[..., Any], config: Config, symbols: int) -> Callable[[], Any]:
+    """A run of the peer, once it has shown that it gives the model's Doppler."""
+    h, first = pilots(config, symbols), max(SETTLED, config.first_valid_symbol)
+    error = np.median(np.abs(peer(config, h)[first:] / model(config, h)[first:] - 1))
     if not error < 0.02:
-        sys.exit(f"{name} is not the same algorithm: it differs by {error:.1%}")
+        sys.exit(f"{peer} is not the same algorithm: it differs by {error:.1%}")
+    return partial(peer, config, h)
 
 
-def against_peers() -> None:
-    h = pilots(PAPER, 2000)
-    expected = model(PAPER, h)
-    row = start_table(PAPER, each_symbol(partial(model, PAPER, h), len(h), 9))
-    for name, peer, symbols, repeats in (
-        ("NumPy floating point", peers.numpy_float, 2000, 9),
-        ("APyTypes arrays", partial(peers.in_library, peers.Apy()), 300, 3),
-        ("fxpmath arrays", partial(peers.in_library, peers.Fxpmath()), 60, 1),
+def each_symbol(run: Callable[[], Any], symbols: int, rounds: int) -> float:
+    return best_microseconds({"run": run}, rounds)["run"] / symbols
+
+
+def slow_peers() -> dict[str, float]:
+    """The microseconds a symbol of `paper` in the fixed-point libraries and the simulators."""
+    costs = {}
+    for name, library, symbols, rounds in (
+        ("APyTypes arrays", peers.Apy(), 300, 9),
+        ("fxpmath arrays", peers.Fxpmath(), 60, 2),
     ):
-        run = partial(peer, PAPER, h[:symbols])
-        require_same(name, run()[40:], expected[40:symbols])
-        row(name, each_symbol(run, symbols, repeats))
+        run = checked(partial(peers.in_library, library), PAPER, symbols)
+        costs[f"`paper` in {name}"] = each_symbol(run, symbols, rounds)
 
-    with open_engine(PAPER, "paper", "rtl") as icarus:
-        row("RTL in Icarus", each_symbol(lambda: icarus(h[:4], None), 4, 2))
+    h = pilots(PAPER, 500)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        write_set(folder / "set", PAPER, suite.pilot_words(PAPER, h[:500]), {})
+        write_set(folder / "set", PAPER, suite.pilot_words(PAPER, h), {})
         export(folder, PAPER, "bench", [VectorSet(folder / "set")])
-        row("RTL in Verilator", each_symbol(verilate_bench(folder, "bench"), 500, 1))
+        bench = verilate_bench(folder, "bench")
+        costs["The RTL of `paper` in Verilator"] = each_symbol(bench, len(h), 3)
+    with open_engine(PAPER, "paper", "rtl") as icarus:
+        costs["The RTL of `paper` in Icarus"] = each_symbol(lambda: icarus(h[:4], None), 4, 3)
+    return costs
 
 
-def spectral_against_numpy() -> None:
-    """The peer is the method's floating-point reference: a matrix product, an FFT and a QR."""
-    h, first = pilots(SPECTRAL, 2000), SPECTRAL.first_valid_symbol
-
-    def peer() -> Any:
-        return float_estimator(SPECTRAL.method, SPECTRAL).process(h).doppler
-
-    require_same("NumPy floating point", peer()[first:], model(SPECTRAL, h)[first:])
-    row = start_table(SPECTRAL, each_symbol(partial(model, SPECTRAL, h), len(h), 9))
-    row("NumPy floating point", each_symbol(peer, len(h), 9))
-
-
-def against_size() -> None:
-    print(f"\n{'us a symbol':12} {'pilots':>6} {'max_rank':>8}", *(f"{m:>8}" for m in METHODS))
-    for size, rank in [(p, 10) for p in (16, 32, 64, 128, 256, 512)] + [(64, 2), (64, 5), (64, 16)]:
-        config, costs = Config(pilots=size, max_rank=rank), []
-        h = pilots(config, 2000)
+def print_speeds() -> None:
+    runs: dict[Config | str, Callable[[], Any]] = {
+        "numpy": checked(peers.numpy_float, PAPER, SYMBOLS),
+        "reference": checked(reference, SPECTRAL, SYMBOLS),
+    }
+    for size in SIZES:
+        h = pilots(size)
         for method in METHODS:
-            costs.append(each_symbol(partial(model, config.replace(method=method), h), len(h), 3))
-        print(f"{'':12} {size:6} {rank:8}", *(f"{cost:8.1f}" for cost in costs), flush=True)
+            config = size.replace(method=method)
+            runs[config] = partial(model, config, h)
+    costs = {name: us / SYMBOLS for name, us in best_microseconds(runs, ROUNDS).items()}
+
+    print("| `pilots` |", *(f"{size.pilots} |" for size in SIZES))
+    print("| `max_rank` |", *(f"{size.max_rank} |" for size in SIZES))
+    for method in METHODS:
+        print(f"| `{method}` |", *(f"{costs[size.replace(method=method)]:.1f} |" for size in SIZES))
+
+    def print_peer(name: str, cost: float, ours: Config) -> None:
+        print(f"| {name} | {cost:,.0f} | {cost / costs[ours]:,.1f} |", flush=True)
+
+    print("\n| In the default configuration | us a symbol | Times the model's |")
+    print_peer("`spectral` in NumPy floating point", costs["reference"], SPECTRAL)
+    print_peer("`paper` in NumPy floating point", costs["numpy"], PAPER)
+    for name, cost in slow_peers().items():
+        print_peer(name, cost, PAPER)
 
 
-def stream(symbols: int) -> None:
+def print_memory(symbols: int) -> None:
     h, core = pilots(PAPER, 1000), Model(PAPER)
-    core.process(h)
-    cost = each_symbol(
-        lambda: [core.process(h).names for _ in range(symbols // 1000)][-1], symbols, 1
-    )
+    for _ in range(symbols // len(h)):
+        core.process(h)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _RSS_PER_MB
-    print(f"{symbols:9,} symbols: {cost * symbols / 1e6:5.2f} s, peak memory {peak:.0f} MB")
+    print(f"{symbols:9,} symbols: a peak of {peak:.0f} MB")
 
 
 def main() -> None:
     if len(sys.argv) > 1:
-        return stream(int(sys.argv[1]))
+        return print_memory(int(sys.argv[1]))
     apytypes.reset_thread_pool(1)
-    against_peers()
-    print()
-    spectral_against_numpy()
-    against_size()
+    print_speeds()
     print(flush=True)
     for symbols in (30_000, 300_000):  # each in a process of its own, for its peak memory
         subprocess.run([sys.executable, __file__, str(symbols)], check=True)
     ask = partial(
         subprocess.run, [sys.executable, "-m", "dopplerfx", "--help"], capture_output=True
     )
-    print(f"\ndopplerfx --help: {each_symbol(ask, 1, 5) / 1e6:.2f} s")
+    print(f"\ndopplerfx --help: {each_symbol(ask, 1, 5) / 1e6:.2f} s\n")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,9 @@ from dopplerfx.reference.tracker import Tracker
 from dopplerfx.words.flags import INVALID
 from dopplerfx.words.quantize import NOMINAL_RMS
 
-BOTH = pytest.mark.parametrize("config", [Config(method=method) for method in METHODS], ids=METHODS)
+EACH_METHOD = pytest.mark.parametrize("config", [Config(method=x) for x in METHODS], ids=METHODS)
+# Each method's target for the RMSE at 400 Hz and 30 dB, as a share of the Doppler
+MOST_RMSE = {"paper": 0.1, "refined": 0.05, "spectral": 0.01, "envelope": 0.025}
 
 
 def fading(config, symbols, seed=1, **scenario):
@@ -28,7 +30,7 @@ def skew(q):
     return np.abs(q.conj().mT @ q - np.eye(q.shape[-1])).max()
 
 
-@BOTH
+@EACH_METHOD
 def test_it_follows_the_float_reference_through_a_gap(config):
     pilots = fading(config, 600)
     pilots[300:310] = 0
@@ -63,7 +65,7 @@ def test_the_trace_is_the_papers_recursion():
     np.testing.assert_allclose(stages.values("z")[1:, 0], z, atol=1e-4)
 
 
-@BOTH
+@EACH_METHOD
 @pytest.mark.parametrize("trace", [False, True])
 def test_any_chunking_gives_the_same_bits(config, trace):
     pilots = fading(config, 120)
@@ -116,7 +118,7 @@ def test_saturations_are_counted_for_each_signal_and_flagged():
     assert model.peaks["h"] == 1
 
 
-@BOTH
+@EACH_METHOD
 def test_warm_up_and_silence_are_never_valid(config):
     flags = Model(config).process(fading(config, 100)).words("flags")
     assert np.flatnonzero(flags & INVALID == 0)[0] == config.first_valid_symbol
@@ -138,7 +140,7 @@ def corners(pilots):
     }
 
 
-@BOTH
+@EACH_METHOD
 @pytest.mark.parametrize("corner", corners(8))
 @pytest.mark.parametrize("pilots", [13, 64, 200])
 def test_a_corner_neither_diverges_nor_sticks(config, pilots, corner):
@@ -153,7 +155,7 @@ def test_a_corner_neither_diverges_nor_sticks(config, pilots, corner):
     assert hz(config, recovered)[-1] == pytest.approx(hz(config, fresh)[-1], rel=0.03)
 
 
-@BOTH
+@EACH_METHOD
 @pytest.mark.parametrize("level", np.linspace(0.1, 0.9, 5))
 def test_q_stays_orthonormal_on_a_flat_constant_channel(config, level):
     """Here every pilot rounds alike, which is the worst case for Gram-Schmidt."""
@@ -168,14 +170,14 @@ def test_q_stays_orthonormal_on_a_flat_constant_channel(config, level):
 
 
 @pytest.mark.long
-@BOTH
+@EACH_METHOD
 def test_a_million_symbols(config):
     model, errors = Model(config), []
     for seed in range(20):
         stages = model.process(fading(config, 50_000, seed, snr_db=30))
         assert (stages.words("flags")[2000:] == 0).all()
         errors.append(np.sqrt(np.mean((hz(config, stages)[2000:] / 400 - 1) ** 2)))
-    assert max(errors) < {"paper": 0.1, "refined": 0.05, "spectral": 0.01}[config.method]
+    assert max(errors) < MOST_RMSE[config.method]
     assert not any(model.saturations.values())
 
 

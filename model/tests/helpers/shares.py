@@ -12,7 +12,8 @@ from dopplerfx.words.quantize import NOMINAL_RMS
 
 SYMBOLS, FIRST = 1000, 400
 DRAWS, QUICK_DRAWS = 100, 6
-A_LIMIT = pytest.mark.xfail(reason="the manual gives it as a limit")
+# Such a cell must miss its target. If it meets it, the manual is out of date.
+A_LIMIT = pytest.mark.xfail(reason="a limit in the manual", raises=AssertionError, strict=True)
 APART = {"event_period": 285, "event_jitter": 115}  # 170 to 400 symbols
 GAPS = {
     "4 of 5": {"pattern": "0,1,2,3/5"},

@@ -122,3 +122,9 @@ def test_what_it_cannot_read_is_flagged(fd_hz, snr_db, keys, draws):
 )
 def test_other_channels(snr_db, keys):
     assert measure(DRAWS, 300, snr_db, **keys).wrong <= 1
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("fd_hz", [600, beyond(1000)])
+def test_fast_waves_from_ahead(fd_hz):
+    assert measure(DRAWS, fd_hz, 15, spectrum="von_mises").wrong <= 1

@@ -1,7 +1,8 @@
-"""`refined` on uneven pilots, in fixed point. `-m long -s` prints the table of docs/receiver.md."""
+"""`refined` on uneven pilots, in fixed point. `-m long -s` prints the table of docs/accuracy.md."""
 
 import numpy as np
 import pytest
+from shares import cases
 
 from dopplerfx import Config
 from dopplerfx.api.engines import fixed_engine
@@ -10,7 +11,8 @@ from dopplerfx.config.choose_lags import choose_lags
 from dopplerfx.words.quantize import NOMINAL_RMS
 
 ROWS, OFFSET_HZ = 1000, 40
-DRAWS, QUICK_DRAWS = 100, 8
+QUICK_DRAWS = 8
+NOT_VALID_PCT, FAR_OFF_PCT = -100, 30
 
 NR = Config.load("nr_trs").replace(pilots=64, pattern="", lags=[1])
 SLOTS = NR.replace(pilot_period=0.5e-3)
@@ -33,8 +35,9 @@ CELLS = [
         for fd in (100, 600, 1000)
         for snr in (10, 20)
     ),
-    *(("TRS, 20 ms", fd, 20, 10) for fd in (10, 15, 20, 30, 50)),
+    *(("TRS, 20 ms", fd, snr, 10) for fd in (10, 15, 20, 30, 50) for snr in (10, 20)),
 ]
+LIMITS = [("TRS, 20 ms", fd, 10, 10) for fd in (10, 15, 20, 30)]
 QUICK_CELLS = [("slots at random", 70, 10, 6), ("LTE CRS", 900, 10, 9), ("TRS, 20 ms", 10, 20, 10)]
 
 
@@ -54,11 +57,12 @@ def error_pct(link, fd_hz, snr_db, seed):
 
 @pytest.mark.parametrize(
     ("link", "fd_hz", "snr_db", "limit_pct", "draws"),
-    [pytest.param(*cell, DRAWS, marks=pytest.mark.long) for cell in CELLS]
-    + [(*cell, QUICK_DRAWS) for cell in QUICK_CELLS],
+    cases(CELLS, [], LIMITS) + [(*cell, QUICK_DRAWS) for cell in QUICK_CELLS],
 )
 def test_the_error_after_1000_rows(link, fd_hz, snr_db, limit_pct, draws):
     errors = np.array([error_pct(link, fd_hz, snr_db, [fd_hz, snr_db, n]) for n in range(draws)])
     rmse = np.sqrt(np.mean(errors**2))
+    far_off = np.count_nonzero(np.abs(errors[errors != NOT_VALID_PCT]) > FAR_OFF_PCT)
     print(f"\n{link}, {fd_hz} Hz, {snr_db} dB: RMSE {rmse:.1f} %, bias {errors.mean():+.1f} %")
+    print(f"{far_off} of {draws} are valid and off by over {FAR_OFF_PCT} %")
     assert rmse <= limit_pct

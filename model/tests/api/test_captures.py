@@ -122,7 +122,8 @@ def test_the_rtl_and_the_c_model_give_the_same_words_on_every_capture(
             assert last["doppler"] == round(cycles * 2**result.config.formats.doppler.frac)
     export(tmp_path / "core", sets[0].config, "whole", sets)
     symbols = sum(each.symbols for each in sets)
-    assert verilate_bench(tmp_path / "core", "whole")().startswith(f"PASS: {symbols} results")
+    bench = verilate_bench(tmp_path / "core", "whole", optimise="-O1")
+    assert bench().startswith(f"PASS: {symbols} results")
     require_pass_everywhere(tmp_path / "core")
 
 

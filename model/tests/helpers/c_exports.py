@@ -21,8 +21,8 @@ def variables(compiler, *flags, emulator=""):
 GCC = variables("gcc", "-O2")
 OTHER_BUILDS = {
     "Clang": variables("clang", "-O1"),
-    "sanitizers": variables("gcc", *_SANITIZERS),
-    "32-bit ARM": variables("arm-linux-gnueabihf-gcc", "-O1", "-static", emulator="qemu-arm"),
+    "sanitizers": variables("gcc", "-O1", *_SANITIZERS),
+    "32-bit ARM": variables("arm-linux-gnueabihf-gcc", "-O2", "-static", emulator="qemu-arm"),
 }
 needs_other_builds = needs("clang", "arm-linux-gnueabihf-gcc", "qemu-arm")
 

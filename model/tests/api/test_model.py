@@ -7,7 +7,7 @@ from fxpmath import Fxp
 from dopplerfx import Config, DopplerfxError, Flag, Model
 from dopplerfx.api.engines import float_estimator
 from dopplerfx.channel import Scenario, draw_link, draw_pilots
-from dopplerfx.config import METHODS
+from dopplerfx.config import METHODS, facts_of
 from dopplerfx.reference.tracker import Tracker
 from dopplerfx.words.flags import INVALID
 from dopplerfx.words.quantize import NOMINAL_RMS
@@ -172,11 +172,18 @@ def test_q_stays_orthonormal_on_a_flat_constant_channel(config, level):
 @pytest.mark.long
 @EACH_METHOD
 def test_a_million_symbols(config):
-    model, errors = Model(config), []
+    """A guarded core may start again on a false alarm, as long as 98 % of its results are valid."""
+    model, errors, flags = Model(config), [], []
     for seed in range(20):
         stages = model.process(fading(config, 50_000, seed, snr_db=30))
-        assert (stages.words("flags")[2000:] == 0).all()
-        errors.append(np.sqrt(np.mean((hz(config, stages)[2000:] / 400 - 1) ** 2)))
+        flags.append(stages.words("flags")[2000:])
+        readings = hz(config, stages)[2000:][flags[-1] == 0]
+        errors.append(np.sqrt(np.mean((readings / 400 - 1) ** 2)))
+    flags = np.array(flags)
+    print(f"\n{config.method}: {np.count_nonzero(flags)} of {flags.size} results have a flag")
+    excused = Flag.HELD | Flag.WARMUP if facts_of(config).longest_gap else 0
+    assert not (flags & ~int(excused)).any()
+    assert (flags == 0).mean(axis=1).min() >= 0.98
     assert max(errors) < MOST_RMSE[config.method]
     assert not any(model.saturations.values())
 

@@ -1,7 +1,7 @@
 """`spectral` with its guard, in fixed point. `-m long -s` prints the tables of docs/accuracy.md."""
 
 import pytest
-from shares import APART, DRAWS, GAPS, beyond, cases, shares_of
+from shares import APART, DRAWS, GAPS, cases, shares_of
 
 from dopplerfx import Config
 
@@ -76,21 +76,25 @@ def test_jumps(event, fd_hz, snr_db, draws):
     assert shares.valid >= 40
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("event", ["4 samples", "1 rad", "6 dB"])
+SLOW_EVENTS = ("4 samples", "1 rad", "6 dB")
+SLOW_CHANNELS = [
+    *((snr, CLOSEST | keys) for keys in ({}, {"profile": "etu"}) for snr in (10, 30)),
+    *((snr, APART | keys) for keys in (NEARLY_FLAT, DIRECT_PATH) for snr in (10, 30)),
+    *((10, CLOSEST | keys) for keys in (NEARLY_FLAT, DIRECT_PATH)),
+]
+SLOW_LIMITS = [
+    *((10, spacing | DIRECT_PATH, event) for spacing in (APART, CLOSEST) for event in SLOW_EVENTS),
+    *((10, CLOSEST | NEARLY_FLAT, event) for event in ("1 rad", "6 dB")),
+]
+
+
 @pytest.mark.parametrize(
-    ("snr_db", "keys"),
-    [
-        *((snr, CLOSEST | keys) for keys in ({}, {"profile": "etu"}) for snr in (10, 30)),
-        *((snr, APART | NEARLY_FLAT) for snr in (10, 30)),
-        (30, APART | DIRECT_PATH),
-        beyond(10, APART | DIRECT_PATH),
-        *(beyond(10, CLOSEST | keys) for keys in (NEARLY_FLAT, DIRECT_PATH)),
-    ],
+    ("snr_db", "keys", "event", "draws"),
+    cases([(*cell, event) for cell in SLOW_CHANNELS for event in SLOW_EVENTS], [], SLOW_LIMITS),
     ids=str,
 )
-def test_jumps_on_other_slow_channels(snr_db, keys, event):
-    shares = measure(DRAWS, 60, snr_db, **EVENTS[event], **keys)
+def test_jumps_on_other_slow_channels(snr_db, keys, event, draws):
+    shares = measure(draws, 60, snr_db, **EVENTS[event], **keys)
     assert shares.wrong <= 2
     assert shares.valid >= 40
 
@@ -129,23 +133,28 @@ def test_what_it_cannot_read_is_flagged(fd_hz, snr_db, keys, draws):
     assert measure(draws, fd_hz, snr_db, **keys).wrong <= 1
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("event", ["1 sample", "1 rad", "6 dB"])
+SMALL_EVENTS = ("1 sample", "1 rad", "6 dB")
+IN_TDD = {"config": SLOTS, **GAPS["4 of 5"]}
+HARD_CHANNELS = [
+    *((fd, snr, {}) for fd in (100, 300) for snr in (5, 0, -5)),
+    *((fd, 15, IN_TDD) for fd in (30, 70, 150)),
+]
+HARD_LIMITS = [
+    *((100, 0, {}, event) for event in ("1 sample", "1 rad")),
+    *((100, -5, {}, event) for event in SMALL_EVENTS),
+    (150, 15, IN_TDD, "1 sample"),
+]
+
+
 @pytest.mark.parametrize(
-    ("fd_hz", "snr_db", "keys"),
-    [
-        (100, 5, {}),
-        *(beyond(100, snr, {}) for snr in (0, -5)),
-        *((300, snr, {}) for snr in (5, 0, -5)),
-        *((fd, 15, {"config": SLOTS, **GAPS["4 of 5"]}) for fd in (30, 70)),
-        beyond(150, 15, {"config": SLOTS, **GAPS["4 of 5"]}),
-    ],
+    ("fd_hz", "snr_db", "keys", "event", "draws"),
+    cases([(*cell, event) for cell in HARD_CHANNELS for event in SMALL_EVENTS], [], HARD_LIMITS),
 )
-def test_where_the_detection_ends(fd_hz, snr_db, keys, event):
+def test_where_the_detection_ends(fd_hz, snr_db, keys, event, draws):
     """The target for 10 dB and no gaps is pursued further."""
     if not keys:
-        measure(DRAWS, fd_hz, snr_db, GUARDED.replace(guard=False), **EVENTS[event], **APART)
-    assert measure(DRAWS, fd_hz, snr_db, **keys, **EVENTS[event], **APART).wrong <= 2
+        measure(draws, fd_hz, snr_db, GUARDED.replace(guard=False), **EVENTS[event], **APART)
+    assert measure(draws, fd_hz, snr_db, **keys, **EVENTS[event], **APART).wrong <= 2
 
 
 @pytest.mark.long

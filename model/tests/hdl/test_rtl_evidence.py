@@ -56,13 +56,11 @@ def test_a_random_legal_configuration(tmp_path, seed):
     ):
         write_set(tmp_path / stimulus.name, config, stimulus.words, stimulus.source)
         sets.append(VectorSet(tmp_path / stimulus.name))
-    core = make_jobs(sets, lambda c: ["core"], seed=seed, golden_only=True)
+    jobs = make_jobs(sets, lambda c: ["core"], seed=seed, golden_only=True)
     blocks = [block for block in blocks_of(config) if block not in ("ls", "tracker", "core")]
-    # To fill a window through the whole core would take Icarus minutes.
-    simulator = "verilator" if "spectrum" in blocks else "icarus"
-    outcomes = Runner(tmp_path, simulator).run_all(core, 1)
-    outcomes += Runner(tmp_path).run_all(make_jobs(sets[:1], lambda c: blocks, seed=seed), 1)
-    assert not [outcome.failures for outcome in outcomes if outcome.failures], config.to_toml()
+    jobs += make_jobs(sets[:1], lambda c: blocks, seed=seed)
+    failures = [o.failures for o in Runner(tmp_path).run_all(jobs, 1) if o.failures]
+    assert not failures, config.to_toml()
 
 
 @pytest.mark.ci

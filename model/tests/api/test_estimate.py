@@ -92,6 +92,7 @@ def antennas(count, seed, config=None, **scenario):
     return np.stack(drawn, axis=1)
 
 
+@pytest.mark.filterwarnings("ignore:the timing.* jumps once")  # one fade passes for a jump
 def test_four_antennas_are_more_accurate_than_one():
     """Their 24 paths outnumber `max_rank`. Four independent draws halve the scatter."""
     config = Config(pilots=16, fft_size=128, cp_length=16, sample_rate=1.25e6)

@@ -163,6 +163,7 @@ def test_the_levels_undo_a_gain_control(packets):
         dopplerfx.estimate(levelled, method="envelope")
 
 
+@pytest.mark.filterwarnings("ignore:the channel is too fast")  # as random phases make it look
 def test_each_method_gets_the_warning_that_matters_to_it(cli, packets):
     np.save("h.npy", packets[1])
 

@@ -93,7 +93,6 @@ def test_the_command_gives_the_words_of_the_worst_draw(cli, folder, result, meth
     assert cli("vectors", "--check", f"worst_draw_{method}").status == 0
 
 
-@pytest.mark.ci
 @pytest.mark.parametrize(
     "content",
     [
